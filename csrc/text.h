@@ -1,0 +1,76 @@
+/* Borrowed strings, their hashes, and the spellings that count as one word or one category. */
+#ifndef HF_TEXT_H
+#define HF_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef struct {
+    const char *data; /* not terminated */
+    size_t size;
+} hf_text;
+
+#define HF_TEXT(literal) ((hf_text){literal, sizeof(literal) - 1})
+
+static inline hf_text hf_text_of(const char *data, size_t size) { return (hf_text){data, size}; }
+
+static inline bool hf_text_equal(hf_text a, hf_text b) {
+    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+}
+
+static inline bool hf_text_is(hf_text text, const char *string) {
+    return hf_text_equal(text, hf_text_of(string, strlen(string)));
+}
+
+/* Only ASCII white space separates tokens: real treebanks have U+200A and U+3000 inside words. */
+static inline bool hf_is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+
+/* Stored models depend on the values of hf_mix and hf_hash. */
+static inline uint64_t hf_mix(uint64_t hash, uint64_t value) {
+    hash = (hash ^ value) * UINT64_C(0x9e3779b97f4a7c15);
+    return hash ^ (hash >> 32);
+}
+
+static inline uint64_t hf_hash(hf_text text) {
+    uint64_t hash = text.size + UINT64_C(0x6a09e667f3bcc908), tail = 0;
+    for (; text.size >= 8; text.data += 8, text.size -= 8) {
+        uint64_t chunk;
+        memcpy(&chunk, text.data, 8);
+        hash = hf_mix(hash, chunk);
+    }
+    for (size_t i = 0; i < text.size; i++) tail = tail << 8 | (unsigned char)text.data[i];
+    return hf_mix(hf_mix(hash, 0), tail);
+}
+
+/* The labels that parsers and treebanks give the node above the sentence. */
+static inline bool hf_is_root_label(hf_text label) {
+    return label.size == 0 || hf_text_is(label, "S1") || hf_text_is(label, "TOP") ||
+           hf_text_is(label, "ROOT");
+}
+
+/* The tag of a trace or other empty element. */
+static inline bool hf_is_trace_tag(hf_text tag) { return hf_text_is(tag, "-NONE-"); }
+
+/* The tags that EVALB's COLLINS.prm leaves out of spans. */
+static inline bool hf_is_punctuation_tag(hf_text tag) {
+    return hf_text_is(tag, ",") || hf_text_is(tag, ":") || hf_text_is(tag, ".") ||
+           hf_text_is(tag, "``") || hf_text_is(tag, "''");
+}
+
+/* A phrase label without function tags and co-indices: NP-SBJ-1 and NP=2 are both NP. */
+static inline hf_text hf_category(hf_text label) {
+    if (label.size == 0 || label.data[0] == '-') return label;
+    size_t size = 1;
+    while (size < label.size && label.data[size] != '-' && label.data[size] != '=') size++;
+    return hf_text_of(label.data, size);
+}
+
+/* Whether two spellings are the same word, such as "[" and "-LSB-". */
+bool hf_same_word(hf_text a, hf_text b);
+
+/* A hash that is equal for all spellings of a word. */
+uint64_t hf_word_hash(hf_text word);
+
+#endif

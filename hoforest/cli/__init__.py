@@ -1,0 +1,81 @@
+"""The `hoforest` command.
+
+Each command is a module of this package with a docstring (its help), an `EXAMPLE`,
+`configure(parser)` and `run(args)`. Only the chosen one is imported, so start-up stays short.
+"""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from hoforest import __version__
+from hoforest.errors import InputError, UsageError
+from hoforest.progress import notice
+
+COMMANDS: dict[str, str] = {
+}
+
+BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hoforest",
+        description="Turn the N-best lists of constituency parsers into better trees.",
+        epilog="example:\n  hoforest rerank test.charniak test.berkeley -o out.trees",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"hoforest {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # An abbreviation would become a promise that a later flag could break.
+        command = commands.add_parser(
+            name, help=summary, formatter_class=parser.formatter_class, allow_abbrev=False
+        )
+        if name == chosen:
+            module = importlib.import_module(f"hoforest.cli.{name}")
+            command.description = module.__doc__
+            command.epilog = "example:\n  " + module.EXAMPLE.replace("\n", "\n  ")
+            command.set_defaults(run=module.run)
+            module.configure(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    argv = sys.argv[1:] if argv is None else argv
+    try:
+        args = _parser(argv[0] if argv else None).parse_args(argv)
+        args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        notice(f"error: {error}")
+        return BAD_INPUT
+    except UsageError as error:
+        notice(f"error: {error}")
+        return BAD_USAGE
+    except BrokenPipeError:
+        _drop_unwritten_output()
+        return PIPE_CLOSED
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        notice(f"error: {place}{error.strerror or error}")
+        _drop_unwritten_output()
+        return BAD_INPUT
+    except MemoryError:
+        notice("error: out of memory")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        notice("interrupted")
+        return INTERRUPTED
+    return 0
+
+
+def _drop_unwritten_output() -> None:
+    """Keep Python from failing once more when it flushes standard output at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,1 @@
+"""Readers and writers of files. Private: use the command line or the names in `hoforest`."""

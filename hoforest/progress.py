@@ -1,0 +1,35 @@
+"""Progress bars and notices. Both go to standard error, and bars only to a terminal."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Advance = Callable[[int], None]
+
+
+def notice(message: str) -> None:
+    """Tell the user something that is not part of the output."""
+    print(f"hoforest: {message}", file=sys.stderr)
+
+
+@contextmanager
+def progress(title: str, total: int | None = None, unit: str = "sentences") -> Iterator[Advance]:
+    """Show a bar while the block runs, and yield the function that moves it on."""
+    if not sys.stderr.isatty():
+        yield lambda steps: None
+        return
+    from rich import console
+    from rich import progress as bars
+
+    count = "{task.completed:,.0f}" + ("" if total is None else f" of {total:,}")
+    with bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TextColumn(f"{count} {unit}"),
+        bars.TimeElapsedColumn() if total is None else bars.TimeRemainingColumn(),
+        console=console.Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as display:
+        task = display.add_task(title, total=total)
+        yield lambda steps: display.advance(task, steps)

@@ -1,0 +1,1 @@
+"""Trees, head tables and dependencies."""
