@@ -9,7 +9,7 @@ typedef struct hf_heads hf_heads;
 /* All that a table needs to know of a label. Classify a label once, then use it in any rule. */
 typedef uint64_t hf_head_class;
 
-/* Compile a table from its text (docs/formats.md). Returns NULL, with a static `cause` and its
+/* Compile a table from its text (docs/heads.md). Returns NULL, with a static `cause` and its
  * `line`, if the text is malformed or memory runs out. Empty text gives the rule for unknown tag
  * sets. The table is read-only from then on, and does not refer to the text. */
 hf_heads *hf_heads_parse(hf_text text, const char **cause, int *line);

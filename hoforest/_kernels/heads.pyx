@@ -1,0 +1,52 @@
+# distutils: sources = csrc/heads.c
+"""Python's door to the compiled head tables."""
+
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.stdint cimport uint64_t
+
+from hoforest.errors import InputError
+
+
+cdef extern from "heads.h" nogil:
+    ctypedef struct hf_text:
+        pass
+    ctypedef struct hf_heads:
+        pass
+    hf_text hf_text_of(const char *data, size_t size)
+    hf_heads *hf_heads_parse(hf_text text, const char **cause, int *line)
+    void hf_heads_free(hf_heads *heads)
+    uint64_t hf_heads_classify(const hf_heads *heads, hf_text label)
+    int hf_head_child(const hf_heads *heads, uint64_t parent, const uint64_t *children, int count)
+
+
+cdef class CompiledHeads:
+    cdef hf_heads *heads
+
+    def __cinit__(self, bytes text not None, str name):
+        cdef const char *cause = NULL
+        cdef int line = 0
+        self.heads = hf_heads_parse(hf_text_of(text, len(text)), &cause, &line)
+        if self.heads == NULL:
+            raise InputError(cause.decode(), name, line)
+
+    def __dealloc__(self):
+        hf_heads_free(self.heads)
+
+    cdef uint64_t classify(self, str label) except? 0:
+        cdef bytes text = label.encode("utf-8", "surrogateescape")
+        return hf_heads_classify(self.heads, hf_text_of(text, len(text)))
+
+    def head_child(self, str parent not None, children):
+        cdef tuple labels = tuple(children)
+        cdef int i, count = len(labels)
+        if count == 0:
+            raise ValueError("a phrase without children has no head")
+        cdef uint64_t *classes = <uint64_t *>PyMem_Malloc(count * sizeof(uint64_t))
+        if classes == NULL:
+            raise MemoryError
+        try:
+            for i in range(count):
+                classes[i] = self.classify(labels[i])
+            return hf_head_child(self.heads, self.classify(parent), classes, count)
+        finally:
+            PyMem_Free(classes)
