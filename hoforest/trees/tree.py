@@ -1,0 +1,107 @@
+"""Constituency trees. They can be thousands of levels deep, so nothing here recurses."""
+
+from collections.abc import Iterable, Iterator
+
+from hoforest._kernels import brackets
+from hoforest.errors import InputError
+
+_Row = tuple[str, str | None, int]
+
+
+class Tree:
+    """A phrase with its children, or a part-of-speech tag with its word.
+
+    >>> tree = Tree("NP", [Tree("DT", word="the"), Tree("NN", word="dog")])
+    >>> print(tree)
+    (NP (DT the) (NN dog))
+    >>> tree.words(), tree.tags()
+    (['the', 'dog'], ['DT', 'NN'])
+    """
+
+    __slots__ = ("children", "label", "word")
+
+    def __init__(self, label: str, children: Iterable["Tree"] = (), word: str | None = None):
+        self.label = label
+        self.children = list(children)
+        self.word = word
+
+    @classmethod
+    def from_string(cls, text: str) -> "Tree":
+        """Read one tree in bracket notation. Round brackets in words become -LRB- and -RRB-.
+
+        >>> Tree.from_string("(NP (NN f(x)))").words()
+        ['f-LRB-x-RRB-']
+        """
+        trees = brackets.parse(text.encode(errors="surrogatepass"), cls)
+        if len(trees) != 1:
+            raise InputError(f"expected one tree, found {len(trees)}")
+        return trees[0][0]
+
+    def words(self) -> list[str]:
+        """The words, left to right."""
+        return [node.word for node in self._preorder() if node.word is not None]
+
+    def tags(self) -> list[str]:
+        """The part-of-speech tag of each word."""
+        return [node.label for node in self._preorder() if node.word is not None]
+
+    def spans(self) -> Iterator[tuple["Tree", int, int]]:
+        """Every node, tags too, with the words `begin:end` that it covers. Children come first.
+
+        >>> [(node.label, *span) for node, *span in Tree.from_string("(S (A a) (B b))").spans()]
+        [('A', 0, 1), ('B', 1, 2), ('S', 0, 2)]
+        """
+        position = 0
+        stack = [(self, 0, iter(self.children))]
+        while stack:
+            node, begin, rest = stack[-1]
+            child = next(rest, None)
+            if child is None:
+                stack.pop()
+                position += node.word is not None
+                yield node, begin, position
+            else:
+                stack.append((child, position, iter(child.children)))
+
+    def __str__(self) -> str:
+        parts = []
+        stack: list[Tree | str] = [self]
+        while stack:
+            node = stack.pop()
+            if isinstance(node, str):
+                parts.append(node)
+            elif node.word is not None:
+                word = node.word.replace("(", "-LRB-").replace(")", "-RRB-")
+                parts.append(f" ({node.label} {word})")
+            else:
+                parts.append(f" ({node.label}")
+                stack.append(")")
+                stack.extend(reversed(node.children))
+        text = "".join(parts)[1:]
+        return "(())" if text == "( ())" else text
+
+    def __repr__(self) -> str:
+        return f"Tree.from_string({str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return self._rows() == other._rows() if isinstance(other, Tree) else NotImplemented
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _from_rows, (self._rows(),)
+
+    def _preorder(self) -> Iterator["Tree"]:
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            stack.extend(reversed(node.children))
+
+    def _rows(self) -> list[_Row]:
+        return [(node.label, node.word, len(node.children)) for node in self._preorder()]
+
+
+def _from_rows(rows: list[_Row]) -> Tree:
+    stack: list[Tree] = []
+    for label, word, count in reversed(rows):
+        stack.append(Tree(label, [stack.pop() for _ in range(count)], word))
+    return stack[0]
