@@ -1,7 +1,9 @@
 """Run the Charniak-Johnson reranker, our peer in speed and accuracy, on a Charniak N-best file.
 
-Needs `pip install six bllipparser`. Prints one JSON object: the sentences reranked, the
-seconds spent on them and the peak memory of the process.
+Needs `pip install six bllipparser`. Prints one JSON object: the `sentences` reranked, the
+`seconds` spent on them, and the process's memory in `loaded_mb` (with the model loaded) and
+`peak_mb`. Compare memory with `loaded_mb`: the Python binding never frees a block's trees, so
+its peak grows with the input and overstates what the reranker needs.
 """
 
 import argparse
@@ -27,11 +29,12 @@ FOREIGN_LABEL = re.compile(rb"(?<=\()(?:%b)(?= )" % b"|".join(STAND_INS))
 
 @dataclass
 class Reranking:
-    """The peer's choice for each sentence, its score for each candidate, and the time taken."""
+    """The peer's choice for each sentence, its score for each candidate, and the cost."""
 
     trees: list[str] = field(default_factory=list)
     scores: list[list[float]] = field(default_factory=list)
     seconds: float = 0.0
+    loaded_mb: float = 0.0
 
 
 def read_blocks(path: Path) -> Iterator[list[bytes]]:
@@ -77,7 +80,7 @@ def rerank(path: Path, peers: Path = PEERS, sentences: int | None = None) -> Rer
             raise FileNotFoundError(f"{file}: no such file")
     model = RerankerModel(None, str(features), str(weights))
 
-    result = Reranking()
+    result = Reranking(loaded_mb=peak_megabytes())
     for block in read_blocks(path) if sentences is None else spread_blocks(path, sentences):
         candidates = block[2::2]
         if not candidates:
@@ -91,6 +94,8 @@ def rerank(path: Path, peers: Path = PEERS, sentences: int | None = None) -> Rer
         # The tree comes from the input, so no label has to be renamed back.
         result.trees.append(candidates[scores.index(max(scores))].strip().decode())
         result.scores.append(scores)
+    if not result.trees:
+        raise ValueError(f"{path}: the file is empty or cut off")
     return result
 
 
@@ -128,7 +133,8 @@ def main() -> None:
         sys.exit(f"{error}; install the peer with `pip install six bllipparser`")
     except (OSError, ValueError, zstandard.ZstdError) as error:
         sys.exit(str(error))
-    print(json.dumps({"sentences": len(result.trees), "seconds": result.seconds, "peak_mb": peak}))
+    memory = {"loaded_mb": result.loaded_mb, "peak_mb": peak}
+    print(json.dumps({"sentences": len(result.trees), "seconds": result.seconds, **memory}))
 
 
 if __name__ == "__main__":
