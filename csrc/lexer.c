@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "lines.h"
+
 enum { SPACE = 1, BRACKET = 2, CONTROL = 4 };
 
 static const unsigned char CLASS[256] = {
@@ -15,36 +17,11 @@ enum { UNDECIDED = 0, DECIDED = 1, EMPTY_WORDS = 2, MARKS = 4 };
 #define UNTAGGED HF_TEXT("XX")
 #define RARE __attribute__((noinline, cold))
 
-static inline const char *skip_space(const char *at, const char *end) {
-    while (at < end && CLASS[(unsigned char)*at] == SPACE) at++;
-    return at;
-}
-
-static inline const char *skip_blanks(const char *at, const char *end) {
-    while (at < end && *at != '\n' && hf_is_space(*at)) at++;
-    return at;
-}
-
 static inline const char *skip_token(const char *at, const char *end) {
     while (at < end && !CLASS[(unsigned char)*at]) at++;
     return at;
 }
 
-static inline const char *line_end(const char *at, const char *end) {
-    const char *newline = memchr(at, '\n', (size_t)(end - at));
-    return newline ? newline : end;
-}
-
-static inline hf_text between(const char *start, const char *stop) {
-    return hf_text_of(start, (size_t)(stop - start));
-}
-
-static inline bool starts(const char *at, const char *end, const char *prefix) {
-    size_t size = strlen(prefix);
-    return (size_t)(end - at) >= size && memcmp(at, prefix, size) == 0;
-}
-
-static inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 static inline bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
 static inline bool is_lower(char c) { return c >= 'a' && c <= 'z'; }
 
@@ -99,7 +76,9 @@ RARE static int decide_closers(const hf_lexer *lexer) {
         /* The rest of a tree that closed too early is on the same line, or indented. */
         const char *next = skip_space(trial.at, trial.end);
         if (next == trial.end || (next[-1] == '\n' && *next != ')')) break;
-        if (next - trial.at > 1 && *next != ')' && starts(next, trial.end, "( ")) break;
+        if (*next != ')' && (*next != '(' || *trial.at == '\t')) break;
+        hf_lexer peek = trial;
+        if (hf_lex(&peek) == HF_OPEN && hf_is_root_label(peek.label)) break;
     }
     if (depth >= 0) return DECIDED;
     if (-depth == empty_words) return DECIDED | EMPTY_WORDS;
@@ -331,7 +310,7 @@ static const char *skip_header(const char *at, const char *end) {
     const char *id = at;
     while (id < end && is_digit(*id)) id++;
     if (id == at || id == end || (*id != ' ' && *id != '\t')) return NULL;
-    const char *stop = line_end(id, end);
+    const char *stop = next_line(id, end);
     for (; id < stop; id++) {
         if (*id == '(' && hf_is_space(id[-1])) return NULL;
     }
@@ -348,25 +327,35 @@ static const char *skip_markup(const char *at, const char *end) {
     return at;
 }
 
+/* A line such as "nsubj(barks-2, dog-1)", which Stanford's scripts print under each tree. */
+static bool is_dependency(const char *at, const char *stop) {
+    while (stop > at && hf_is_space(stop[-1])) stop--;
+    return is_lower(*at) && starts(skip_token(at, stop), stop, "(") && stop[-1] == ')' &&
+           (is_digit(stop[-2]) || stop[-2] == '\'') && memchr(at, ',', (size_t)(stop - at));
+}
+
 static const char *skip_comment(hf_lexer *lexer, const char *at) {
     const char *end = lexer->end;
-    if (!(*at == '#' || *at == '%' || *at == ';' || *at == '*' || starts(at, end, "//") ||
-          starts(at, end, "/*"))) {
-        return NULL;
-    }
-    const char *stop = line_end(at, end);
+    static const char *const MARKERS[] = {
+        "#", "%", ";", "*", "//", "/*", "Sentence skipped:", "SENTENCE_SKIPPED_OR_UNPARSABLE",
+    };
+    const char *stop = next_line(at, end);
     if (starts(at, end, "# Parse ")) { /* Stanford's "# Parse 1 with score -42.5" */
         for (at += strlen("# Parse "); at < stop && is_digit(*at);) at++;
         if (starts(at, stop, " with score ")) return read_scores(lexer, at + strlen(" with score "));
+        return stop;
     }
-    return stop;
+    for (size_t i = 0; i < sizeof MARKERS / sizeof *MARKERS; i++) {
+        if (starts(at, end, MARKERS[i])) return stop;
+    }
+    return is_dependency(at, stop) ? stop : NULL;
 }
 
 hf_event hf_lex_preamble(hf_lexer *lexer) {
-    const char *at = lexer->at, *end = lexer->end;
+    const char *at = lexer->at, *end = lexer->end, *last = at;
     lexer->scored = false;
     lexer->closers = UNDECIDED;
-    while ((at = skip_space(at, end)) < end) {
+    while ((at = skip_filler(at, end)) < end) {
         const char *next;
         if (*at == '(') {
             next = starts(at, end, "(ID ") ? skip_token(at + strlen("(ID "), end) : end;
@@ -376,17 +365,18 @@ hf_event hf_lex_preamble(hf_lexer *lexer) {
             }
             next++;
         } else if (*at == ')') {
-            return fail(lexer, at, "a bracket is closed that was never opened");
+            return fail(lexer, at, HF_SURPLUS_BRACKET);
         } else if (*at == '<') {
             next = skip_markup(at, end);
-        } else if (starts(at, end, "\xef\xbb\xbf")) { /* files that were joined keep their marks */
-            next = at + 3;
         } else if (!(next = read_scores(lexer, at)) && !(next = skip_header(at, end))) {
             next = skip_comment(lexer, at);
         }
         if (!next) return fail(lexer, at, "expected a tree or a score");
+        last = at;
         at = next;
     }
+    /* "0 ID" is the header of a failed sentence. */
+    if (lexer->scored && lexer->score != 0) return fail(lexer, last, "a score has no tree");
     lexer->at = at;
     return HF_END;
 }

@@ -4,33 +4,13 @@
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.string cimport memchr
 
+from hoforest._kernels.lexer cimport (
+    HF_BAD, HF_CLOSE, HF_END, HF_LEAF, HF_MAX_CANDIDATES, HF_MAX_DEPTH, HF_MAX_WORDS, HF_OPEN,
+    hf_category, hf_event, hf_is_root_label, hf_is_trace_tag, hf_lex, hf_lex_preamble, hf_lexer,
+    hf_text,
+)
+
 from hoforest.errors import InputError
-
-
-cdef extern from "lexer.h" nogil:
-    ctypedef struct hf_text:
-        const char *data
-        size_t size
-
-    ctypedef enum hf_event:
-        HF_OPEN, HF_LEAF, HF_CLOSE, HF_END, HF_BAD
-
-    enum:
-        HF_MAX_WORDS, HF_MAX_CANDIDATES, HF_MAX_DEPTH
-
-    ctypedef struct hf_lexer:
-        const char *at
-        const char *end
-        hf_text label
-        hf_text word
-        double score
-        bint scored
-        const char *cause
-        const char *tree
-
-    hf_event hf_lex(hf_lexer *lexer)
-    hf_event hf_lex_preamble(hf_lexer *lexer)
-    hf_text hf_category(hf_text label)
 
 
 def parse(const unsigned char[::1] text, node_type, file=None, Py_ssize_t line=1):
@@ -60,6 +40,18 @@ def category(str label):
     """A phrase label without its function tags and co-indices."""
     cdef bytes text = label.encode()
     return decode(hf_category(hf_text(text, len(text))))
+
+
+def is_root_label(str label):
+    """Whether parsers and treebanks give this label to the node above the sentence."""
+    cdef bytes text = label.encode()
+    return hf_is_root_label(hf_text(text, len(text)))
+
+
+def is_trace_tag(str tag):
+    """Whether this is the tag of an empty element."""
+    cdef bytes text = tag.encode()
+    return hf_is_trace_tag(hf_text(text, len(text)))
 
 
 cdef read_tree(hf_lexer *lexer, node_type):

@@ -1,11 +1,14 @@
 """gzip, bzip2, xz and zstd, known by their first bytes. Each library is imported when needed."""
 
-from collections.abc import Callable
+import io
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from hoforest.errors import InputError
 
 Source = Callable[[memoryview], int | None]  # fills a buffer as `readinto` does
+
+_ZSTD = b"\x28\xb5\x2f\xfd"
 
 
 def decompressed(stream: Any, start: bytes, name: str) -> Source | None:
@@ -24,13 +27,13 @@ def decompressed(stream: Any, start: bytes, name: str) -> Source | None:
         import lzma
 
         kind, source, errors = "xz", lzma.LZMAFile(stream).readinto, (lzma.LZMAError,)
-    elif start.startswith(b"\x28\xb5\x2f\xfd") or (start[1:4] == b"*M\x18" and start[0] >> 4 == 5):
+    elif start.startswith(_ZSTD) or _is_skippable(start):
         import zstandard
 
         kind, errors = "zstd", (zstandard.ZstdError,)
-        source = (
-            zstandard.ZstdDecompressor().stream_reader(stream, read_across_frames=True).readinto
-        )
+        decompressor = zstandard.ZstdDecompressor(max_window_size=1 << 31)  # zstd --long=31
+        frames: Any = _ZstdFrames(stream)
+        source = decompressor.stream_reader(frames, read_across_frames=True).readinto
     else:
         return None
 
@@ -45,3 +48,50 @@ def decompressed(stream: Any, start: bytes, name: str) -> Source | None:
             raise InputError(f"the {kind} data is damaged ({error})", name) from None
 
     return read
+
+
+class _ZstdFrames:
+    """Hands on zstd data block by block (RFC 8878), and raises EOFError inside a frame.
+
+    The library's reader decompresses straight into our buffer, but takes a cut-off file for whole.
+    """
+
+    def __init__(self, stream: io.RawIOBase) -> None:
+        self._stream = io.BufferedReader(stream, 1 << 16)
+        self._pieces = self._walk()
+
+    def read(self, _size: int) -> bytes:
+        return next(self._pieces, b"")
+
+    def _exactly(self, size: int) -> bytes:
+        data = self._stream.read(size)
+        if len(data) < size:
+            raise EOFError
+        return data
+
+    def _walk(self) -> Iterator[bytes]:
+        while self._stream.peek(1):
+            magic = self._exactly(4)
+            if _is_skippable(magic):
+                size = int.from_bytes(self._exactly(4), "little")
+                while size:
+                    size -= len(self._exactly(min(size, 1 << 16)))
+                continue
+            if magic != _ZSTD:
+                raise OSError("something else follows a frame")
+            flags = self._exactly(1)[0]
+            single_segment = flags >> 5 & 1
+            size = 1 - single_segment + (0, 1, 2, 4)[flags & 3]
+            size += (single_segment, 2, 4, 8)[flags >> 6]
+            yield magic + bytes([flags]) + self._exactly(size)
+            last = 0
+            while not last:
+                header = self._exactly(3)
+                fields = int.from_bytes(header, "little")
+                last, run_length = fields & 1, fields >> 1 & 3 == 1
+                size = (1 if run_length else fields >> 3) + (flags & 4 if last else 0)  # checksum
+                yield header + self._exactly(size)
+
+
+def _is_skippable(start: bytes) -> bool:
+    return start[1:4] == b"*M\x18" and start[0] >> 4 == 5

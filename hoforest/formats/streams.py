@@ -4,7 +4,8 @@ import codecs
 import io
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from hoforest.errors import InputError, UsageError
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
 Path = str | os.PathLike[str]
 
 BINARY_MAGIC = b"\x89HF"  # how forest files and models start
+MAX_BLOCK = 1 << 28
+TOO_LARGE = f"a sentence has more than {MAX_BLOCK >> 20} MB of text, or never ends"
+NOT_UTF8 = "the text is not UTF-8; name its encoding with --encoding, such as latin-1 or gb18030"
+
 _CHUNK = 1 << 16
 _MAX_TEXT = 1 << 24
 _MARKS = (
@@ -25,6 +30,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# Our files start in ASCII, so zero bytes give away UTF-16 and UTF-32 that have no mark.
+_WIDE = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
 
 
 class Input(io.RawIOBase):
@@ -39,6 +46,23 @@ class Input(io.RawIOBase):
         self._source = source
         self._close = close
         self._ahead = b""
+        self._ended = False  # a terminal says so only once
+
+    @classmethod
+    def of_chunks(
+        cls, name: str, chunks: Iterator[bytes], close: Callable[[], None] = lambda: None
+    ) -> "Input":
+        """The stream of all that `chunks` yields."""
+        rest = memoryview(b"")
+
+        def source(view: memoryview) -> int:
+            nonlocal rest
+            rest = rest or memoryview(next(filter(None, chunks), b""))
+            count = min(len(view), len(rest))
+            view[:count], rest = rest[:count], rest[count:]
+            return count
+
+        return cls(name, source, close)
 
     def readable(self) -> bool:
         return True
@@ -54,8 +78,10 @@ class Input(io.RawIOBase):
             filled = min(len(self._ahead), len(view))
             view[:filled] = self._ahead[:filled]
             self._ahead = self._ahead[filled:]
-            while filled < len(view) and (count := self._source(view[filled:])):
-                filled += count
+            while filled < len(view) and not self._ended:
+                count = self._source(view[filled:])
+                self._ended = not count
+                filled += count or 0
             return filled
 
     def close(self) -> None:
@@ -64,7 +90,7 @@ class Input(io.RawIOBase):
 
 
 def open_input(path: Path, encoding: str | None = None) -> Input:
-    """Open a file, or standard input for "-". A byte-order mark overrules `encoding`."""
+    """Open a file, or standard input for "-". `encoding` is for text that does not show its own."""
     name = os.fspath(path)
     if name == "-":
         stream = Input("<stdin>", sys.stdin.buffer.readinto, lambda: None)  # type: ignore[attr-defined]
@@ -105,8 +131,8 @@ def check_encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
-def _as_utf8(stream: Input, encoding: str | None) -> Input:
-    start = stream.peek(64)
+def _as_utf8(stream: Input, declared: str | None) -> Input:
+    start = stream.peek(_CHUNK)
     if start.startswith(BINARY_MAGIC):
         return stream
     for mark, marked in _MARKS:
@@ -115,43 +141,42 @@ def _as_utf8(stream: Input, encoding: str | None) -> Input:
             encoding = marked
             break
     else:
-        if encoding in (None, "utf-16", "utf-32"):
-            encoding = _wide_encoding(start) or encoding
-    if encoding in (None, "utf-8"):
-        return stream
-    return Input(stream.name, _Transcoder(stream, encoding), stream.close)
+        zeros = "".join("x" if byte else "0" for byte in start[:4])
+        if zeros in _WIDE and declared in (None, "utf-16", "utf-32"):
+            encoding = _WIDE[zeros]
+        elif declared is None and b"<S ID=" in start and not _is_utf8(start):
+            encoding = "gb18030"  # the Penn Chinese Treebank comes in one or the other
+        elif declared is None or (not start.isascii() and _is_utf8(start) and b"\0" not in start):
+            encoding = "utf-8"  # one flag serves all files of a command, and they may differ
+        else:
+            encoding = declared
+    if encoding != "utf-8":
+        stream = Input.of_chunks(stream.name, _transcoded(stream, encoding), stream.close)
+        start = stream.peek(_CHUNK)
+    if b"\r" in start[:-1] and b"\n" not in start:
+        chunks = (chunk.replace(b"\r", b"\n") for chunk in iter(partial(stream.read, _CHUNK), b""))
+        return Input.of_chunks(stream.name, chunks, stream.close)
+    return stream
 
 
-def _wide_encoding(start: bytes) -> str | None:
-    """Our files start in ASCII, so zero bytes give away UTF-16 and UTF-32 that have no mark."""
-    zeros = "".join("x" if byte else "0" for byte in start[:4])
-    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(
-        zeros
-    )
+def _is_utf8(start: bytes) -> bool:
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
-class _Transcoder:
-    def __init__(self, stream: Input, encoding: str) -> None:
-        self._stream = stream
-        self._encoding = encoding
-        self._decoder = codecs.getincrementaldecoder(encoding)()
-        self._ready = memoryview(b"")
-        self._line = 1
-
-    def __call__(self, view: memoryview) -> int:
-        while not self._ready:
-            chunk = self._stream.read(_CHUNK)
-            try:
-                text = self._decoder.decode(chunk, final=not chunk)
-                self._ready = memoryview(text.encode())
-            except UnicodeError as error:
-                line = self._line + chunk.count(b"\n", 0, getattr(error, "start", 0))
-                cause = f"the text is not {self._encoding}; name its encoding with --encoding"
-                raise InputError(cause, self._stream.name, line) from None
-            self._line += text.count("\n")
-            if not chunk:
-                break
-        count = min(len(view), len(self._ready))
-        view[:count] = self._ready[:count]
-        self._ready = self._ready[count:]
-        return count
+def _transcoded(stream: Input, encoding: str) -> Iterator[bytes]:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line, chunk = 1, b"?"
+    while chunk:
+        chunk = stream.read(_CHUNK)
+        try:
+            text = decoder.decode(chunk, final=not chunk).encode()
+        except UnicodeError as error:
+            line += chunk.count(b"\n", 0, getattr(error, "start", 0))
+            cause = f"the text is not {encoding}; name its encoding with --encoding"
+            raise InputError(cause, stream.name, line) from None
+        line += text.count(b"\n")
+        yield text

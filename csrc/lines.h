@@ -1,0 +1,50 @@
+/* Small steps through text, shared by the lexer and the framer. None reads at or past `end`. */
+#ifndef HF_LINES_H
+#define HF_LINES_H
+
+#include "text.h"
+
+#define HF_SURPLUS_BRACKET "a bracket is closed that was never opened (in a word, write -RRB-)"
+
+static inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+static inline hf_text between(const char *start, const char *stop) {
+    return hf_text_of(start, (size_t)(stop - start));
+}
+
+static inline bool starts(const char *at, const char *end, const char *prefix) {
+    size_t size = strlen(prefix);
+    return (size_t)(end - at) >= size && memcmp(at, prefix, size) == 0;
+}
+
+static inline const char *skip_space(const char *at, const char *end) {
+    while (at < end && hf_is_space(*at)) at++;
+    return at;
+}
+
+/* White space within a line. */
+static inline const char *skip_blanks(const char *at, const char *end) {
+    while (at < end && *at != '\n' && hf_is_space(*at)) at++;
+    return at;
+}
+
+/* White space, the byte-order marks of files that were joined, and the end-of-file mark of DOS. */
+static inline const char *skip_filler(const char *at, const char *end) {
+    for (;;) {
+        at = skip_space(at, end);
+        if (starts(at, end, "\xef\xbb\xbf")) {
+            at += 3;
+        } else if (starts(at, end, "\x1a")) {
+            at++;
+        } else {
+            return at;
+        }
+    }
+}
+
+static inline const char *next_line(const char *at, const char *end) {
+    const char *newline = memchr(at, '\n', (size_t)(end - at));
+    return newline ? newline + 1 : end;
+}
+
+#endif

@@ -1,0 +1,125 @@
+# distutils: sources = csrc/framer.c csrc/lexer.c csrc/text.c
+"""The framer's door to Python, and the quick look at a file from which its format is told."""
+
+from libc.stdint cimport int64_t, uint64_t
+
+from hoforest._kernels.lexer cimport HF_OPEN, hf_lex_preamble, hf_lexer
+
+
+cdef extern from "framer.h" nogil:
+    ctypedef enum hf_layout:
+        HF_COUNTED, HF_SEPARATED, HF_RANKED, HF_SINGLE, HF_LINES
+
+    ctypedef enum hf_frame_status:
+        HF_FRAMED, HF_MALFORMED, HF_NEEDS_TEXT, HF_NO_SENTENCE
+
+    ctypedef struct hf_framing:
+        hf_layout layout
+        bint whole, recover, empty_blocks
+        int gap, width
+
+    ctypedef struct hf_frame:
+        const char *start
+        const char *stop
+        const char *next
+        const char *cause
+        const char *place
+        long promised, found
+
+    hf_frame_status hf_frame_next(const hf_framing *, const char *at, const char *end, hf_frame *)
+    const char *hf_skip_tree(hf_lexer *lexer, uint64_t *words)
+
+
+cdef extern from "utf8.h" nogil:
+    int64_t hf_count_lines(const char *start, const char *end, const char **bad)
+
+
+cdef enum:
+    ROUND = 256  # sentences framed between two returns to Python
+
+LAYOUTS = {
+    "counted": HF_COUNTED,
+    "separated": HF_SEPARATED,
+    "ranked": HF_RANKED,
+    "single": HF_SINGLE,
+    "lines": HF_LINES,
+}
+
+
+cdef class Framer:
+    """Walks through a file's text. `position` and `line` say how far it has come."""
+
+    cdef hf_framing framing
+    cdef public Py_ssize_t position
+    cdef readonly int64_t line
+    cdef readonly bint starved, finished
+
+    def __init__(self, str layout, bint recover, bint empty_blocks=False, int gap=1, int width=0):
+        self.framing = hf_framing(LAYOUTS[layout], False, recover, empty_blocks, gap, width)
+        self.line = 1
+        self.starved = True
+
+    def frame(self, const unsigned char[::1] text, bint whole, bounds, Py_ssize_t count):
+        """Add the bounds of up to `count` sentences to the array `bounds`.
+
+        A malformed sentence gets an empty slice and ends the call, which then returns its
+        (cause, line); the cause is None for text that is not UTF-8.
+        """
+        cdef int64_t found[3 * ROUND]
+        cdef const char *base = <const char *>&text[0]
+        cdef const char *at = base + self.position
+        cdef const char *bad = NULL
+        cdef const char *ignored
+        cdef hf_frame frame
+        cdef hf_frame_status status = HF_FRAMED
+        cdef int64_t line = self.line
+        cdef Py_ssize_t size = 0
+        if not 0 <= self.position <= text.shape[0]:
+            raise ValueError("the position is outside the text")
+        self.framing.whole = whole
+        with nogil:
+            while size < 3 * min(count, <Py_ssize_t>ROUND):
+                status = hf_frame_next(&self.framing, at, base + text.shape[0], &frame)
+                if status == HF_NEEDS_TEXT or status == HF_NO_SENTENCE:
+                    break
+                line = self.line
+                self.line += hf_count_lines(at, frame.start, &ignored)
+                found[size] = frame.start - base
+                found[size + 1] = frame.stop - base
+                found[size + 2] = self.line
+                size += 3
+                self.line += hf_count_lines(frame.start, frame.next, &bad)
+                self.position = frame.next - base
+                if status == HF_MALFORMED or bad:
+                    found[size - 2] = found[size - 3]
+                    break
+                at = frame.next
+        bounds.frombytes((<char *>found)[:size * sizeof(int64_t)])
+        self.starved = status == HF_NEEDS_TEXT
+        self.finished = status == HF_NO_SENTENCE
+        if status == HF_MALFORMED:
+            cause = frame.cause.decode().format(promised=frame.promised, found=frame.found)
+            return cause, line + hf_count_lines(at, frame.place, &ignored)
+        if bad:
+            return None, line + hf_count_lines(at, bad, &ignored)
+        return None
+
+
+def survey(const unsigned char[::1] text, Py_ssize_t limit):
+    """The first sound trees of `text`, as (start, stop, hash of the words, score or None)."""
+    cdef hf_lexer lexer
+    cdef uint64_t words = 0
+    cdef list trees = []
+    if text.shape[0] == 0:
+        return trees
+    cdef const char *base = <const char *>&text[0]
+    lexer.at = base
+    lexer.end = base + text.shape[0]
+    while len(trees) < limit and lexer.at < lexer.end:
+        if hf_lex_preamble(&lexer) == HF_OPEN and not hf_skip_tree(&lexer, &words):
+            score = lexer.score if lexer.scored else None
+            trees.append((lexer.tree - base, lexer.at - base, words, score))
+        else:
+            while lexer.at < lexer.end and lexer.at[0] != c"\n":
+                lexer.at += 1
+    return trees

@@ -1,0 +1,40 @@
+"""Flags and argument types that several commands share."""
+
+import argparse
+
+from hoforest.formats.blocks import FORMATS, SCORES, ReadOptions
+
+
+def positive(text: str) -> int:
+    """An argument type: a whole number from 1 up, small enough for a C int."""
+    if not (text.isascii() and text.isdigit() and len(text) < 11 and 0 < int(text) < 1 << 31):
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not {text!r}")
+    return int(text)
+
+
+def add_read_options(parser: argparse.ArgumentParser, lists: bool = True) -> None:
+    """Add the flags that overrule detection. Without `lists`, only those that apply to trees."""
+    group = parser.add_argument_group("input")
+    if lists:
+        group.add_argument(
+            "--input-format", choices=FORMATS, help="the format of the lists (default: detected)"
+        )
+        group.add_argument(
+            "--scores", choices=SCORES, help="what the lists' scores are (default: detected)"
+        )
+    group.add_argument(
+        "--encoding",
+        metavar="NAME",
+        help="the encoding of files that are not UTF-8, such as gb18030 or latin-1",
+    )
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    """The options that those flags give, with --keep-going if the command has it."""
+    given = vars(args)
+    return ReadOptions(
+        given.get("input_format"),
+        given.get("scores"),
+        args.encoding,
+        given.get("keep_going", False),
+    )

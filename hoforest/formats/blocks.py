@@ -1,0 +1,71 @@
+"""What readers are told, and what they hand on."""
+
+from array import array
+
+from hoforest._kernels import brackets
+from hoforest.errors import InputError, UsageError
+from hoforest.trees.tree import Tree
+
+FORMATS = ("charniak", "berkeley", "blocks", "stanford", "jsonl", "trees")
+SCORES = ("log", "probability", "cost")
+
+
+class ReadOptions:
+    """How to read a file. Whatever is None is detected."""
+
+    __slots__ = ("encoding", "format", "keep_going", "scores")
+
+    def __init__(
+        self,
+        format: str | None = None,
+        scores: str | None = None,
+        encoding: str | None = None,
+        keep_going: bool = False,
+    ) -> None:
+        for name, value, choices in ("format", format, FORMATS), ("scores", scores, SCORES):
+            if value is not None and value not in choices:
+                raise UsageError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        self.format = format
+        self.scores = scores
+        self.encoding = encoding
+        self.keep_going = keep_going
+
+
+DETECT = ReadOptions()
+
+
+class Blocks:
+    """The text of some consecutive sentences of one file.
+
+    `bounds` has three numbers a sentence: its start and end in `data`, and the line of its start.
+    A sentence that `faults` names was malformed, and its slice is empty.
+    """
+
+    __slots__ = ("bounds", "data", "faults", "name", "scores")
+
+    def __init__(
+        self,
+        name: str,
+        data: bytes | bytearray | memoryview,
+        bounds: "array[int]",
+        scores: str = "log",
+        faults: dict[int, InputError] | None = None,
+    ) -> None:
+        self.name = name
+        self.data = data
+        self.bounds = bounds
+        self.scores = scores
+        self.faults = faults or {}
+
+    def __len__(self) -> int:
+        return len(self.bounds) // 3
+
+    def line(self, index: int) -> int:
+        """The line on which a sentence starts."""
+        return self.bounds[3 * index + 2]
+
+    def candidates(self, index: int) -> list[tuple[Tree, float | None]]:
+        """A sentence's trees and scores as they came. A tree without words is no candidate."""
+        start, stop, line = self.bounds[3 * index : 3 * index + 3]
+        trees = brackets.parse(memoryview(self.data)[start:stop], Tree, self.name, line)
+        return [(tree, score) for tree, score in trees if tree.words()]

@@ -1,0 +1,28 @@
+"""Treebanks: one tree a sentence, in any layout, in a file or a folder."""
+
+from collections.abc import Iterator
+
+from hoforest.formats.blocks import DETECT, ReadOptions
+from hoforest.formats.lists import ListReader, read_aligned
+from hoforest.formats.streams import Input, Path
+from hoforest.progress import notice
+from hoforest.trees.cleaning import ROOT, clean
+from hoforest.trees.tree import Tree
+
+
+class TreebankReader(ListReader):
+    """A reader that takes each tree for a sentence, whatever `options` say of the lists."""
+
+    def __init__(self, source: Path | Input, options: ReadOptions = DETECT) -> None:
+        super().__init__(source, ReadOptions("trees", "log", options.encoding, options.keep_going))
+
+
+def read_trees(path: Path, options: ReadOptions = DETECT) -> Iterator[Tree]:
+    """The cleaned tree of each sentence. A failed sentence gives a root without children."""
+    with TreebankReader(path, options) as reader:
+        for (blocks,) in read_aligned([reader]):
+            for index in range(len(blocks)):
+                if index in blocks.faults:
+                    notice(str(blocks.faults[index]))
+                candidates = blocks.candidates(index)
+                yield clean(candidates[0][0]) if candidates else Tree(ROOT)

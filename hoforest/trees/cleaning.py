@@ -1,0 +1,31 @@
+"""Treebank trees as parsers see them."""
+
+from functools import lru_cache
+
+from hoforest._kernels import brackets
+from hoforest.trees.tree import Tree
+
+ROOT = "TOP"
+
+_category = lru_cache(maxsize=4096)(brackets.category)
+
+
+def clean(tree: Tree) -> Tree:
+    """A copy under the root TOP, without traces, phrases of traces, function tags and co-indices.
+
+    >>> print(clean(Tree.from_string("( (S (NP-SBJ-1 (-NONE- *)) (VP=2 (VB Go))) )")))
+    (TOP (S (VP (VB Go))))
+    """
+    done: list[Tree | None] = []
+    for node, _, _ in tree.spans():
+        if node.word is not None:
+            trace = brackets.is_trace_tag(node.label)
+            done.append(None if trace else Tree(node.label, word=node.word))
+            continue
+        first = len(done) - len(node.children)
+        children = [child for child in done[first:] if child is not None]
+        done[first:] = [Tree(_category(node.label), children) if children else None]
+    top = [] if done[0] is None else [done[0]]
+    while len(top) == 1 and top[0].word is None and brackets.is_root_label(top[0].label):
+        top = top[0].children
+    return Tree(ROOT, top)
