@@ -6,8 +6,7 @@
 enum { LOOKAHEAD = 1 << 15 };
 
 static const char UNCLOSED[] = "a bracket is never closed";
-static const char CUT_OFF[] = "a bracket is never closed: the file is cut off";
-static const char TOO_MANY[] = "a sentence has more than 100,000 candidates";
+static const char CUT_OFF[] = "a bracket is never closed; the file may be cut off";
 static const char SKIPPED[] = "SENTENCE_SKIPPED_OR_UNPARSABLE";
 _Static_assert(HF_MAX_CANDIDATES == 100000 && HF_MAX_WORDS == 5000 && HF_MAX_DEPTH == 10000,
                "the messages name these limits");
@@ -39,7 +38,8 @@ static bool starts_afresh(const char *at, const char *end) {
     return *at == '<' || *at == '#' || (stop && stop < end && hf_is_space(*stop));
 }
 
-const char *hf_skip_tree(hf_lexer *lexer, uint64_t *words) {
+/* As hf_skip_tree, but CUT_OFF if the text ends inside the tree. */
+static const char *skip_tree(hf_lexer *lexer, uint64_t *words) {
     long depth = 0, count = 0;
     const char *cause = NULL;
     if (words) *words = 0;
@@ -62,13 +62,18 @@ const char *hf_skip_tree(hf_lexer *lexer, uint64_t *words) {
     return cause;
 }
 
+const char *hf_skip_tree(hf_lexer *lexer, uint64_t *words) {
+    const char *cause = skip_tree(lexer, words);
+    return cause == CUT_OFF ? UNCLOSED : cause;
+}
+
 /* Count a block's trees by reading them, and note the first fault. */
 static long count_trees(hf_frame *frame, const char *start, const char *stop, bool last) {
     hf_lexer lexer = {.at = start, .end = stop};
     hf_event event;
     long count = 0;
     for (; (event = hf_lex_preamble(&lexer)) == HF_OPEN; count++) {
-        const char *cause = hf_skip_tree(&lexer, NULL);
+        const char *cause = skip_tree(&lexer, NULL);
         if (!cause) continue;
         blame(frame, lexer.at, cause == CUT_OFF && !last ? UNCLOSED : cause);
         break;
@@ -107,7 +112,7 @@ static hf_frame_status frame_counted(const hf_framing *framing, const char *at, 
     const char *header = at, *start = stop;
     long promised = header_count(at, stop), found = 0;
     if (promised < 0) blame(frame, at, "expected a line with the number of trees and a sentence id");
-    if (promised > HF_MAX_CANDIDATES) blame(frame, at, TOO_MANY);
+    if (promised > HF_MAX_CANDIDATES) blame(frame, at, HF_TOO_MANY_CANDIDATES);
     if (frame->cause && !framing->recover) return framed(frame, at, at, at);
 
     for (at = start;; at = stop) {
@@ -167,7 +172,7 @@ static hf_frame_status frame_separated(const hf_framing *framing, const char *at
             blanks = 0;
             if (++lines % (2 * HF_MAX_CANDIDATES) == 0 &&
                 count_trees(&(hf_frame){0}, start, stop, false) > HF_MAX_CANDIDATES) {
-                blame(frame, start, TOO_MANY);
+                blame(frame, start, HF_TOO_MANY_CANDIDATES);
                 if (!framing->recover) break;
             }
         } else if (!start) {
@@ -209,7 +214,7 @@ static const char *find_surplus(const char *floor, hf_lexer lexer) {
     lexer.end = skip_continuation(floor, lexer.tree, lexer.end);
     if (*next == ')') return next;
     while (hf_lex_preamble(&lexer) == HF_OPEN) {
-        if (hf_skip_tree(&lexer, NULL)) return NULL;
+        if (skip_tree(&lexer, NULL)) return NULL;
     }
     return starts(lexer.at, lexer.end, ")") ? lexer.at : NULL;
 }
@@ -225,7 +230,7 @@ static hf_frame_status frame_single(const hf_framing *framing, const char *at, c
         return stop == end && !framing->whole ? HF_NEEDS_TEXT : framed(frame, line, stop, stop);
     }
     if (event == HF_END) return framing->whole ? HF_NO_SENTENCE : HF_NEEDS_TEXT;
-    const char *cause = event == HF_BAD ? lexer.cause : hf_skip_tree(&lexer, NULL);
+    const char *cause = event == HF_BAD ? lexer.cause : skip_tree(&lexer, NULL);
     if (!framing->whole && (cause == CUT_OFF || end - lexer.at < LOOKAHEAD)) return HF_NEEDS_TEXT;
     const char *surplus = cause ? NULL : find_surplus(at, lexer);
     if (!cause && !surplus) return framed(frame, start, lexer.at, lexer.at);
@@ -263,7 +268,7 @@ static hf_frame_status frame_ranked(const hf_framing *framing, const char *at, c
         if (rank == 0) frame->start = tree.start;
         rank = rank_of(&tree);
         if (tree.cause) blame(frame, tree.place, tree.cause);
-        if (count > HF_MAX_CANDIDATES) blame(frame, frame->start, TOO_MANY);
+        if (count > HF_MAX_CANDIDATES) blame(frame, frame->start, HF_TOO_MANY_CANDIDATES);
         frame->stop = tree.stop;
         frame->next = tree.next;
     }

@@ -5,6 +5,8 @@
 
 #include "lexer.h"
 
+#define HF_TOO_MANY_CANDIDATES "a sentence has more than 100,000 candidates"
+
 typedef enum {
     HF_COUNTED,   /* a line "COUNT ID", then that many trees */
     HF_SEPARATED, /* trees up to a blank line */

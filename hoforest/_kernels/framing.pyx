@@ -1,9 +1,15 @@
 # distutils: sources = csrc/framer.c csrc/lexer.c csrc/text.c
-"""The framer's door to Python, and the quick look at a file from which its format is told."""
+"""The framer's door to Python, and passes over trees that need no `Tree` objects."""
 
 from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
 
-from hoforest._kernels.lexer cimport HF_OPEN, hf_lex_preamble, hf_lexer
+from hoforest._kernels.lexer cimport (
+    HF_BAD, HF_LEAF, HF_MAX_CANDIDATES, HF_OPEN, hf_event, hf_leaf_room, hf_lex, hf_lex_preamble,
+    hf_lexer, hf_write_leaf,
+)
+
+from hoforest.errors import InputError
 
 
 cdef extern from "framer.h" nogil:
@@ -27,6 +33,7 @@ cdef extern from "framer.h" nogil:
         long promised, found
 
     hf_frame_status hf_frame_next(const hf_framing *, const char *at, const char *end, hf_frame *)
+    const char *HF_TOO_MANY_CANDIDATES
     const char *hf_skip_tree(hf_lexer *lexer, uint64_t *words)
 
 
@@ -123,3 +130,63 @@ def survey(const unsigned char[::1] text, Py_ssize_t limit):
             while lexer.at < lexer.end and lexer.at[0] != c"\n":
                 lexer.at += 1
     return trees
+
+
+def reprint(const unsigned char[::1] text, file, Py_ssize_t line):
+    """A block's candidates as (tree on one line, score or None). All must have the same words."""
+    cdef hf_lexer lexer, again
+    cdef hf_event event
+    cdef uint64_t words = 0, first_words = 0
+    cdef const char *cause = NULL
+    cdef list candidates = []
+    cdef bytearray scratch = bytearray()
+    if text.shape[0] == 0:
+        return candidates
+    cdef const char *base = <const char *>&text[0]
+    lexer.at = base
+    lexer.end = base + text.shape[0]
+    while not cause and (event := hf_lex_preamble(&lexer)) == HF_OPEN:
+        again = lexer
+        cause = hf_skip_tree(&lexer, &words)
+        if cause or words == 0:
+            continue
+        if candidates and words != first_words:
+            cause = "this tree has other words than the first of its sentence"
+            lexer.at = lexer.tree
+        elif len(candidates) == HF_MAX_CANDIDATES:
+            cause = HF_TOO_MANY_CANDIDATES
+        first_words = words
+        candidates.append((print_tree(&again, scratch), lexer.score if lexer.scored else None))
+    if cause or event == HF_BAD:
+        line += hf_count_lines(base, lexer.at, &again.at)
+        raise InputError((cause if cause else lexer.cause).decode(), file, line)
+    return candidates
+
+
+cdef str print_tree(hf_lexer *lexer, bytearray scratch):
+    """Print a tree that is known to be sound."""
+    cdef Py_ssize_t size = 0, depth = 0, room
+    cdef hf_event event
+    cdef char *start
+    cdef char *out
+    while size == 0 or depth > 0:
+        event = hf_lex(lexer)
+        room = hf_leaf_room(lexer.label, lexer.word) if event == HF_LEAF else lexer.label.size
+        if size + room + 2 > len(scratch):
+            scratch.extend(bytes(size + room + 2))
+        start = scratch
+        out = start + size
+        out[0] = c" "
+        if event == HF_LEAF:
+            out = hf_write_leaf(out + 1, lexer.label, lexer.word)
+        elif event == HF_OPEN:
+            out[1] = c"("
+            memcpy(out + 2, lexer.label.data, lexer.label.size)
+            out += 2 + lexer.label.size
+            depth += 1
+        else:
+            out[0] = c")"
+            out += 1
+            depth -= 1
+        size = out - start
+    return (<char *>scratch)[1:size].decode()

@@ -23,6 +23,8 @@ cdef extern from "lexer.h" nogil:
 
     hf_event hf_lex(hf_lexer *lexer)
     hf_event hf_lex_preamble(hf_lexer *lexer)
+    size_t hf_leaf_room(hf_text tag, hf_text word)
+    char *hf_write_leaf(char *out, hf_text tag, hf_text word)
     hf_text hf_category(hf_text label)
     bint hf_is_root_label(hf_text label)
     bint hf_is_trace_tag(hf_text tag)

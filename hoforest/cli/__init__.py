@@ -15,6 +15,7 @@ from hoforest.errors import InputError, UsageError
 from hoforest.progress import notice
 
 COMMANDS: dict[str, str] = {
+    "convert": "rewrite lists and treebanks in another format",
 }
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

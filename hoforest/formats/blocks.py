@@ -64,8 +64,11 @@ class Blocks:
         """The line on which a sentence starts."""
         return self.bounds[3 * index + 2]
 
+    def text(self, index: int) -> memoryview:
+        """A sentence's slice of `data`."""
+        return memoryview(self.data)[self.bounds[3 * index] : self.bounds[3 * index + 1]]
+
     def candidates(self, index: int) -> list[tuple[Tree, float | None]]:
         """A sentence's trees and scores as they came. A tree without words is no candidate."""
-        start, stop, line = self.bounds[3 * index : 3 * index + 3]
-        trees = brackets.parse(memoryview(self.data)[start:stop], Tree, self.name, line)
+        trees = brackets.parse(self.text(index), Tree, self.name, self.line(index))
         return [(tree, score) for tree, score in trees if tree.words()]

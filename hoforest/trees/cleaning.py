@@ -13,6 +13,8 @@ _category = lru_cache(maxsize=4096)(brackets.category)
 def clean(tree: Tree) -> Tree:
     """A copy under the root TOP, without traces, phrases of traces, function tags and co-indices.
 
+    Where the loss of a trace would leave NP over NP, or the like, one of the two is kept.
+
     >>> print(clean(Tree.from_string("( (S (NP-SBJ-1 (-NONE- *)) (VP=2 (VB Go))) )")))
     (TOP (S (VP (VB Go))))
     """
@@ -24,7 +26,11 @@ def clean(tree: Tree) -> Tree:
             continue
         first = len(done) - len(node.children)
         children = [child for child in done[first:] if child is not None]
-        done[first:] = [Tree(_category(node.label), children) if children else None]
+        phrase = Tree(_category(node.label), children) if children else None
+        if phrase and 1 == len(children) < len(node.children):
+            only = children[0]
+            phrase = only if only.word is None and only.label == phrase.label else phrase
+        done[first:] = [phrase]
     top = [] if done[0] is None else [done[0]]
     while len(top) == 1 and top[0].word is None and brackets.is_root_label(top[0].label):
         top = top[0].children

@@ -1,0 +1,121 @@
+"""Sentences as text. A format is a function from sentences to strings, named in `WRITERS`."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+
+from hoforest._kernels.framing import reprint
+from hoforest.errors import InputError
+from hoforest.formats.conllu import conllu_sentence
+from hoforest.formats.lists import ListReader, read_aligned
+from hoforest.progress import notice
+from hoforest.trees.cleaning import clean
+from hoforest.trees.heads import HeadTable, guess_head_table
+from hoforest.trees.tree import Tree
+
+Sentence = list[tuple[str, float | None]]  # each candidate's tree on one line, and its log score
+Writer = Callable[[Iterable[Sentence], HeadTable | None], Iterator[str]]
+
+FAILED = "(())"
+_TREES_TO_GUESS_FROM = 200
+
+
+def read_sentences(reader: ListReader, keep_going: bool = False) -> Iterator[Sentence]:
+    """Every sentence of a file. With `keep_going`, a malformed one is reported and left empty."""
+    for (blocks,) in read_aligned([reader]):
+        for index in range(len(blocks)):
+            try:
+                if index in blocks.faults:
+                    raise blocks.faults[index]
+                candidates = reprint(blocks.text(index), blocks.name, blocks.line(index))
+                yield [(tree, _as_log(score, blocks.scores)) for tree, score in candidates]
+            except InputError as error:
+                if not keep_going:
+                    raise
+                notice(f"{error}; written as a failed sentence")
+                yield []
+
+
+def _as_log(score: float | None, kind: str) -> float | None:
+    if score is None or kind == "log" or math.isnan(score):
+        return score
+    if kind == "cost":
+        return -score
+    return math.log(score) if score > 0 else -math.inf
+
+
+def _number(score: float | None, end: str) -> str:
+    if score is None:
+        return ""
+    return (f"{score:.15g}" if math.isfinite(score) else json.dumps(score)) + end
+
+
+def _charniak(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:
+    for number, sentence in enumerate(sentences, 1):
+        lines = (_number(score, "\n") + tree + "\n" for tree, score in sentence)
+        yield f"{len(sentence)}\t{number}\n{''.join(lines)}\n"
+
+
+def _berkeley(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:
+    for sentence in sentences:
+        lines = [_number(score, "\t") + tree for tree, score in sentence]
+        yield "\n".join(lines or [FAILED]) + "\n\n"
+
+
+def _jsonl(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:
+    for sentence in sentences:
+        record: dict[str, object] = {"trees": [tree for tree, _score in sentence]}
+        if any(score is not None for _tree, score in sentence):
+            record["scores"] = [_json_number(score) for _tree, score in sentence]
+        yield json.dumps(record, ensure_ascii=False) + "\n"
+
+
+def _json_number(score: float | None) -> float | str | None:
+    """Strict JSON has no infinities, so they are strings."""
+    if score is None:
+        return None
+    return float(_number(score, "")) if math.isfinite(score) else _number(score, "")
+
+
+def first_trees(sentences: Iterable[Sentence]) -> Iterator[Tree]:
+    """The cleaned first tree of each sentence; a failed one has no words."""
+    for sentence in sentences:
+        yield clean(Tree.from_string(sentence[0][0] if sentence else FAILED))
+
+
+def with_heads(trees: Iterator[Tree], table: HeadTable | None) -> tuple[Iterator[Tree], HeadTable]:
+    """The same trees, and `table` or else the built-in one that fits the first of them."""
+    if table is not None:
+        return trees, table
+    start = list(islice(trees, _TREES_TO_GUESS_FROM))
+    labels = (node.label for tree in start for node, _, _ in tree.spans())
+    return chain(start, trees), guess_head_table(labels)
+
+
+def _trees(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:
+    for tree in first_trees(sentences):
+        yield f"{tree if tree.children else FAILED}\n"
+
+
+def _tokens(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:
+    for tree in first_trees(sentences):
+        # A parser that reads these lines must find as many words as the tree has.
+        words = (b"\xc2\xa0".join(word.encode().split()).decode() or "_" for word in tree.words())
+        yield " ".join(words) + "\n"
+
+
+def _conllu(sentences: Iterable[Sentence], table: HeadTable | None) -> Iterator[str]:
+    trees, table = with_heads(first_trees(sentences), table)
+    for number, tree in enumerate(trees, 1):
+        yield conllu_sentence(tree, table, number)
+
+
+WRITERS: dict[str, Writer] = {
+    "trees": _trees,
+    "charniak": _charniak,
+    "berkeley": _berkeley,
+    "jsonl": _jsonl,
+    "tokens": _tokens,
+    "conllu": _conllu,
+}
