@@ -1,10 +1,9 @@
 from libc.stdint cimport uint64_t
 
+from hoforest._kernels.lexer cimport hf_text
+
 
 cdef extern from "heads.h" nogil:
-    ctypedef struct hf_text:
-        const char *data
-        size_t size
     ctypedef struct hf_heads:
         pass
     hf_text hf_text_of(const char *data, size_t size)

@@ -15,6 +15,8 @@ from hoforest.errors import InputError, UsageError
 from hoforest.progress import notice
 
 COMMANDS: dict[str, str] = {
+    "eval": "score trees against the gold, as EVALB does",
+    "compare": "test whether two systems differ by more than chance",
     "convert": "rewrite lists and treebanks in another format",
 }
 

@@ -36,11 +36,11 @@ class HeadTable:
     def __init__(self, text: str, name: str = "head table") -> None:
         self.text = text
         self.name = name
-        self._compiled = CompiledHeads(text.encode("utf-8", "surrogateescape"), name)
+        self.compiled = CompiledHeads(text.encode("utf-8", "surrogateescape"), name)
 
     def head_child(self, parent_label: str, child_labels: Iterable[str]) -> int:
         """The index of the child that holds the head word."""
-        return self._compiled.head_child(parent_label, child_labels)
+        return self.compiled.head_child(parent_label, child_labels)
 
     def __reduce__(self) -> tuple[type["HeadTable"], tuple[str, str]]:
         return HeadTable, (self.text, self.name)

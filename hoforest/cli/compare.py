@@ -1,0 +1,63 @@
+"""Test whether two systems differ in F1 by more than chance.
+
+Runs the paired bootstrap and the randomisation test, both two-sided. The systems are scored on
+every sentence, as by `eval --gold-punctuation`.
+"""
+
+import argparse
+import json
+
+from hoforest.cli.eval import add_gold_and_parameters
+from hoforest.cli.options import add_read_options, positive
+from hoforest.evaluation import evaluate, report
+from hoforest.evaluation.corpus import check_standard_input, read_gold
+from hoforest.evaluation.parameters import read_parameters
+from hoforest.evaluation.significance import compare
+from hoforest.formats.output import open_output
+from hoforest.progress import notice
+
+EXAMPLE = "hoforest compare test.gold baseline.trees reranked.trees"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_gold_and_parameters(parser)
+    add = parser.add_argument
+    add("a", metavar="A", help="the trees of one system")
+    add("b", metavar="B", help="the trees of the other; the difference is B minus A")
+    add(
+        "--samples",
+        type=positive,
+        default=10_000,
+        metavar="N",
+        help="for each test (default: 10000)",
+    )
+    add("--seed", type=int, default=0, metavar="S", help="of the samples (default: 0)")
+    add(
+        "--confidence",
+        type=float,
+        default=0.95,
+        metavar="C",
+        help="the level of the intervals (default: 0.95)",
+    )
+    add("--json", action="store_true", help="print the result as JSON")
+    add_read_options(parser, lists=False)
+
+
+def run(args: argparse.Namespace) -> None:
+    check_standard_input(args.gold, args.a, args.b, args.parameters)
+    # Each is read once, since it may be a pipe.
+    parameters = read_parameters(args.parameters)
+    gold = read_gold(args.gold, args.encoding)
+    counts = []
+    for path in args.a, args.b:
+        result = evaluate(gold, path, parameters, gold_punctuation=True, encoding=args.encoding)
+        counts.append(result.counts)
+        for warning in result.warnings:
+            notice(warning if warning.startswith(path) else f"{path}: {warning}")
+    comparison = compare(*counts, samples=args.samples, seed=args.seed, confidence=args.confidence)
+    if args.json:
+        text = json.dumps(report.comparison_as_json(comparison), indent=2)
+    else:
+        text = "\n".join(report.comparison_table(comparison, args.a, args.b))
+    with open_output(None) as out:
+        out.write(f"{text}\n".encode(errors="surrogateescape"))

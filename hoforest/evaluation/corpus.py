@@ -1,0 +1,138 @@
+"""The text of each sentence of a set of trees, held in memory."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from hoforest._kernels.framing import survey
+from hoforest.errors import InputError, UsageError
+from hoforest.formats.lists import ListReader, ReadOptions
+from hoforest.formats.streams import Input, Path, open_input
+from hoforest.trees.tree import Tree
+
+_T = TypeVar("_T")
+_BATCH = 256
+
+
+@dataclass
+class Corpus:
+    """For each sentence: its text, and the file and line where that starts."""
+
+    name: str
+    blocks: list[bytes] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    line_count: int = 0  # of the file; 0 for a folder or a sequence
+
+    def place(self, index: int) -> tuple[str, int]:
+        return self.files[index], self.lines[index]
+
+    def feed(self, index: int, read: Callable[[bytes], _T]) -> _T:
+        """Give a sentence to `read`, and place its errors in the file."""
+        try:
+            return read(self.blocks[index])
+        except InputError as error:
+            file, line = self.place(index)
+            raise InputError(error.cause, file, line + (error.line or 1) - 1) from None
+
+    def by_line(self, blanks: bool) -> "Corpus":
+        """EVALB's reading, in which a line is a sentence. Itself if a tree has several lines."""
+        if not self.line_count:
+            return self
+        texts = dict.fromkeys(range(1, self.line_count + 1) if blanks else (), b"")
+        for start, block in zip(self.lines, self.blocks, strict=True):
+            for line, text in enumerate(block.split(b"\n"), start):
+                if text.count(b"(") != text.count(b")"):
+                    return self
+                if b"(" in text:
+                    texts[line] = texts.get(line, b"") + text
+        return Corpus(self.name, list(texts.values()), [self.name] * len(texts), list(texts))
+
+
+Trees = Path | Iterable[str | Tree] | Corpus
+
+
+def check_standard_input(*sources: object) -> None:
+    if sum(isinstance(source, str) and source == "-" for source in sources) > 1:
+        raise UsageError('only one input can be "-"')
+
+
+def read_gold(source: Trees, encoding: str | None = None) -> Corpus:
+    """A treebank, in which every tree is a sentence."""
+    corpus = _read(source, "gold", ReadOptions("trees", "log", encoding))
+    if not corpus.blocks:
+        raise InputError("there are no gold trees", corpus.name)
+    return corpus
+
+
+def read_test(source: Trees, encoding: str | None = None) -> Corpus:
+    """A parser's output in any format."""
+    return _read(source, "test", ReadOptions(None, "log", encoding))
+
+
+def in_step(gold: Corpus, test: Corpus) -> tuple[Corpus, Corpus]:
+    """The reading of the two that gives them equally many sentences, or else comes closest.
+
+    A blank line may be stray or a failed parse, and trees over the same words may be rivals or a
+    repeated sentence. Only the other file can tell.
+    """
+    if len(gold.blocks) == len(test.blocks):
+        return gold, test
+    with_blanks = test.by_line(blanks=True)
+    readings = [(gold, test), (gold, test.by_line(blanks=False))]
+    for golds in gold, gold.by_line(blanks=True):
+        if len(golds.blocks) == len(with_blanks.blocks):
+            readings.append((golds, with_blanks))
+    return min(readings, key=lambda pair: abs(len(pair[0].blocks) - len(pair[1].blocks)))
+
+
+def _read(source: Trees, role: str, options: ReadOptions) -> Corpus:
+    if isinstance(source, Corpus):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        blocks = [str(tree).encode(errors="surrogatepass") for tree in source]
+        name = f"<{role}>"
+        return Corpus(name, blocks, [name] * len(blocks), list(range(1, len(blocks) + 1)))
+
+    counter = None
+    if source == "-" or not os.path.isdir(source):
+        counter = _LineCounter(open_input(source, options.encoding))
+    with ListReader(counter.stream if counter else source, options) as reader:
+        corpus = Corpus(reader.name)
+        while batch := reader.read(_BATCH):
+            data, bounds = memoryview(batch.data), batch.bounds
+            blocks = [bytes(data[i:j]) for i, j in zip(bounds[::3], bounds[1::3], strict=True)]
+            if reader.format != "trees":
+                blocks = [_first_tree(block, reader.format) for block in blocks]
+            corpus.blocks += blocks
+            corpus.files += [batch.name] * len(blocks)
+            corpus.lines += bounds[2::3]
+    if counter and reader.format in ("trees", "berkeley"):
+        corpus.line_count = counter.lines
+    return corpus
+
+
+def _first_tree(block: bytes, format: str) -> bytes:
+    """Without scores, what looks like a Berkeley list may yet prove to be a tree a line."""
+    if format == "berkeley" and block.lstrip().startswith(b"("):
+        return block
+    trees = survey(block, 1)
+    return block[: trees[0][1]] if trees else block
+
+
+class _LineCounter:
+    """Readers pass over blank lines at the end of a file, which may stand for failed parses."""
+
+    def __init__(self, source: Input) -> None:
+        self._source = source
+        self.stream = Input(source.name, self._read, source.close)
+        self.lines = 0
+        self._in_line = False
+
+    def _read(self, view: memoryview) -> int:
+        count = self._source.readinto(view)
+        if count:
+            was_in_line, self._in_line = self._in_line, view[count - 1] != ord("\n")
+            self.lines += bytes(view[:count]).count(b"\n") + self._in_line - was_in_line
+        return count

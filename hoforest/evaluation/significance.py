@@ -1,0 +1,136 @@
+"""Whether two systems differ in F1 by more than chance. Both tests are paired and two-sided."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hoforest.errors import InputError, UsageError
+from hoforest.evaluation.scores import f1
+
+_Floats = NDArray[np.float64]
+Interval = tuple[float, float]
+
+_BATCH = 1 << 18  # draws at a time, so that they stay in the cache
+_ROUNDING = 1e-9  # a sample that equals the observed difference must count as reaching it
+
+
+class Bootstrap(NamedTuple):
+    """The p-value, and percentile intervals for each F1 and for B's minus A's."""
+
+    p_value: float
+    a: Interval
+    b: Interval
+    difference: Interval
+
+
+class Comparison(NamedTuple):
+    """Two systems' F1, both tests of their difference, and how the tests were run."""
+
+    a: float
+    b: float
+    bootstrap: Bootstrap
+    randomisation_p: float
+    sentences: int
+    samples: int
+    seed: int
+    confidence: float
+
+
+def compare(
+    a: ArrayLike, b: ArrayLike, *, samples: int = 10_000, seed: int = 0, confidence: float = 0.95
+) -> Comparison:
+    """Run both tests."""
+    bootstrap = paired_bootstrap(a, b, samples, seed, confidence)
+    p_value = randomisation_test(a, b, samples, seed)
+    return Comparison(f1(a), f1(b), bootstrap, p_value, np.shape(a)[0], samples, seed, confidence)
+
+
+def paired_bootstrap(
+    a: ArrayLike, b: ArrayLike, samples: int = 10_000, seed: int = 0, confidence: float = 0.95
+) -> Bootstrap:
+    """Redraw the test set with replacement. `a` and `b` are as from `bracket_counts`.
+
+    Resampled differences centre on the observed one, so the p-value is the share of samples that
+    stray from it by as much as it strays from zero.
+
+    >>> paired_bootstrap([[3, 4, 4]] * 30, [[4, 4, 4]] * 30, samples=999)
+    Bootstrap(p_value=0.001, a=(75.0, 75.0), b=(100.0, 100.0), difference=(25.0, 25.0))
+    """
+    if not 0 < confidence < 1:
+        raise UsageError("the confidence must lie between 0 and 1")
+    terms = _terms(a, b)
+    random = _generator(seed)
+    size = len(terms)
+    totals = []
+    for batch in _batches(samples, size):
+        drawn = random.integers(size, size=(batch, size)) + size * np.arange(batch)[:, None]
+        times = np.bincount(drawn.ravel(), minlength=batch * size).reshape(batch, size)
+        totals.append(times.astype(np.float64) @ terms)
+    first, second = _f1s(np.concatenate(totals))
+    observed = _difference(terms.sum(axis=0))
+
+    def interval(values: _Floats) -> Interval:
+        low, high = np.quantile(values, [(1 - confidence) / 2, (1 + confidence) / 2])
+        return float(low), float(high)
+
+    p_value = _p_value(second - first - observed, observed)
+    return Bootstrap(p_value, interval(first), interval(second), interval(second - first))
+
+
+def randomisation_test(a: ArrayLike, b: ArrayLike, samples: int = 10_000, seed: int = 0) -> float:
+    """The p-value from swapping the two systems' trees of each sentence at random.
+
+    >>> randomisation_test([[3, 4, 4]] * 30, [[4, 4, 4]] * 30, samples=999)
+    0.001
+    """
+    terms = _terms(a, b)
+    total = terms.sum(axis=0)
+    changes = terms[:, [2, 3, 0, 1]] - terms
+    changes = changes[changes.any(axis=1)]
+    random = _generator(seed)
+    totals = [
+        total + random.integers(2, size=(batch, len(changes)), dtype=bool) @ changes
+        for batch in _batches(samples, len(changes))
+    ]
+    return _p_value(_difference(np.concatenate(totals)), _difference(total))
+
+
+def _terms(a: ArrayLike, b: ArrayLike) -> _Floats:
+    """Numerator and denominator of each system's F1, by sentence. Their sums are exact."""
+    a, b = np.asarray(a, np.float64), np.asarray(b, np.float64)
+    if a.shape != b.shape or a.shape[1:] != (3,) or len(a) == 0:
+        raise InputError(
+            f"expected equally long tables of (matched, gold, test), not {a.shape} and {b.shape}"
+        )
+    return np.stack([200 * a[:, 0], a[:, 1] + a[:, 2], 200 * b[:, 0], b[:, 1] + b[:, 2]], axis=1)
+
+
+def _generator(seed: int) -> np.random.Generator:
+    if seed < 0:
+        raise UsageError("the seed cannot be negative")
+    return np.random.default_rng(seed)
+
+
+def _batches(samples: int, size: int) -> Iterator[int]:
+    if samples < 1:
+        raise UsageError("a test needs at least one sample")
+    step = max(_BATCH // max(size, 1), 1)
+    return (min(step, samples - done) for done in range(0, samples, step))
+
+
+def _f1s(totals: _Floats) -> tuple[_Floats, _Floats]:
+    scores = totals[..., ::2] / np.maximum(totals[..., 1::2], 1)
+    return scores[..., 0], scores[..., 1]
+
+
+def _difference(totals: _Floats) -> _Floats:
+    first, second = _f1s(totals)
+    return second - first
+
+
+def _p_value(by_chance: _Floats, observed: _Floats) -> float:
+    """The observed split counts as a sample too, so a p-value is never zero."""
+    reached = int((np.abs(by_chance) >= np.abs(observed) - _ROUNDING).sum())
+    return (reached + 1) / (len(by_chance) + 1)
