@@ -4,7 +4,7 @@
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.stdint cimport uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from hoforest._kernels.heads cimport CompiledHeads, hf_head_child, hf_heads_classify, hf_text_of
 from hoforest._kernels.lexer cimport (
@@ -41,6 +41,7 @@ cdef inline hf_text text_of(bytes text):
 
 
 include "parseval_labels.pxi"
+include "parseval_rows.pxi"
 include "parseval_sentence.pxi"
 
 
@@ -48,13 +49,6 @@ cdef enum:
     VALID = 0  # EVALB's numbers
     ERROR = 1
     SKIPPED = 2
-
-
-cdef struct Row:
-    int length, status, matched, gold, test, crossing, words, tags, heads
-
-
-COLUMNS = ("length", "status", "matched", "gold", "test", "crossing", "words", "tags", "heads")
 
 
 @cython.final
@@ -209,13 +203,18 @@ cdef class Scorer:
             )
         return crossing
 
+    def wording_key(self, bytes block not None):
+        """A hash of the words of a tree, which is the same for all their spellings."""
+        self.test.read(block)
+        return self.test.wording_hash()
+
     def same_word(self, str a not None, str b not None):
         return bool(self.equal(text_of(a.encode()), text_of(b.encode())))
 
     def wording(self, bytes block not None):
-        """The words of a tree, and a hash of them that is the same for all spellings."""
+        """The words of a tree, without its traces."""
         self.test.read(block)
-        return self.test.wording(), self.test.wording_hash()
+        return self.test.wording()
 
     def label_names(self, bytes block not None):
         """The label of every node of a tree."""

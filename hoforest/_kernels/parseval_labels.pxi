@@ -12,6 +12,16 @@ cdef struct Slot:
     int label
 
 
+cdef inline uint64_t label_hash(hf_text text) noexcept:
+    """Four bytes cover nearly every label, without a loop whose end the processor must guess."""
+    cdef const unsigned char *c = <const unsigned char *>text.data
+    cdef uint64_t size = text.size
+    if size == 0 or size > 4:
+        return hf_hash(text)
+    cdef uint64_t ends = c[0] | c[size - 1] << 8, middle = c[(size - 1) // 2] | c[size // 2] << 8
+    return hf_mix(size << 32, ends | middle << 16)
+
+
 @cython.final
 cdef class Labels:
     cdef Label *labels
@@ -55,7 +65,7 @@ cdef class Labels:
         return 0
 
     cdef inline int find(self, hf_text text) except -1:
-        cdef uint64_t hash = hf_hash(text) | 1
+        cdef uint64_t hash = label_hash(text) | 1
         cdef Slot *slot = self.slot(hash)
         return slot.label if slot.hash else self.add(text, hash)
 

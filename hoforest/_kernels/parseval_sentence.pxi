@@ -145,8 +145,8 @@ cdef class Sentence:
             self.labels.table.heads, parent, &self.classes[first], self.pending - first
         )]
         for i in range(first, self.pending):
-            if self.head_words[i] != head:
-                self.words[self.head_words[i]].head = head
+            self.words[self.head_words[i]].head = head
+        self.words[head].head = ROOT
         self.classes[first] = parent
         self.head_words[first] = head
         self.pending = first + 1
@@ -199,8 +199,7 @@ cdef class Sentence:
             if word.head != ROOT:
                 word.head = UNSCORED if self.words[word.head].deleted else self.positions[word.head]
         for i in range(self.word_count):
-            if not self.words[i].deleted:
-                self.words[self.positions[i]] = self.words[i]
+            self.words[self.positions[i]] = self.words[i]  # the next word overwrites a deleted one
         self.word_count = kept
 
         kept = 0

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+import numpy as np
+
 from hoforest._kernels.framing import survey
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.lists import ListReader, ReadOptions
@@ -102,7 +104,7 @@ def _read(source: Trees, role: str, options: ReadOptions) -> Corpus:
         corpus = Corpus(reader.name)
         while batch := reader.read(_BATCH):
             data, bounds = memoryview(batch.data), batch.bounds
-            blocks = [bytes(data[i:j]) for i, j in zip(bounds[::3], bounds[1::3], strict=True)]
+            blocks = [data[i:j].tobytes() for i, j in zip(bounds[::3], bounds[1::3], strict=True)]
             if reader.format != "trees":
                 blocks = [_first_tree(block, reader.format) for block in blocks]
             corpus.blocks += blocks
@@ -133,6 +135,7 @@ class _LineCounter:
     def _read(self, view: memoryview) -> int:
         count = self._source.readinto(view)
         if count:
-            was_in_line, self._in_line = self._in_line, view[count - 1] != ord("\n")
-            self.lines += bytes(view[:count]).count(b"\n") + self._in_line - was_in_line
+            newlines = np.frombuffer(view, np.uint8, count) == ord("\n")
+            was_in_line, self._in_line = self._in_line, not newlines[-1]
+            self.lines += int(np.count_nonzero(newlines)) + self._in_line - was_in_line
         return count

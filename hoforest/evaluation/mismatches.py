@@ -1,18 +1,12 @@
 """Telling a sentence that was tokenised differently from files that are out of step."""
 
 from itertools import takewhile
-from typing import NamedTuple
 
 from hoforest._kernels.parseval import Scorer
 from hoforest.errors import InputError
 from hoforest.evaluation.corpus import Corpus
 
 _SHOWN_WORDS = 20
-
-
-class _Wording(NamedTuple):
-    words: list[str]
-    key: int
 
 
 class Mismatches:
@@ -29,19 +23,19 @@ class Mismatches:
 
         They have if the words of one mismatched sentence turn up across from another.
         """
-        gold, test = self._wordings(index)
-        if gold.key == test.key:
+        gold, test = map(self._scorer.wording_key, self._blocks(index))
+        if gold == test:
             return  # only the tags differ, so that one tree deletes a word that the other keeps
         self.sentences.append(index)
-        earlier = min(self._gold_keys.get(test.key, index), self._test_keys.get(gold.key, index))
+        earlier = min(self._gold_keys.get(test, index), self._test_keys.get(gold, index))
         if earlier < index:
             raise self.error("the files are out of step from here", earlier)
-        self._gold_keys.setdefault(gold.key, index)
-        self._test_keys.setdefault(test.key, index)
+        self._gold_keys.setdefault(gold, index)
+        self._test_keys.setdefault(test, index)
 
     def error(self, cause: str, index: int) -> InputError:
         """`cause` at a sentence of the test trees, with both wordings."""
-        gold, test = (wording.words for wording in self._wordings(index))
+        gold, test = map(self._scorer.wording, self._blocks(index))
         common = sum(takewhile(bool, map(self._scorer.same_word, gold, test)))
         start = max(common - _SHOWN_WORDS // 2, 0)
         file, line = self._gold.place(index)
@@ -51,9 +45,8 @@ class Mismatches:
             *self._test.place(index),
         )
 
-    def _wordings(self, index: int) -> list[_Wording]:
-        sides = self._gold, self._test
-        return [_Wording(*self._scorer.wording(side.blocks[index])) for side in sides]
+    def _blocks(self, index: int) -> tuple[bytes, bytes]:
+        return self._gold.blocks[index], self._test.blocks[index]
 
 
 def _excerpt(words: list[str], start: int) -> str:

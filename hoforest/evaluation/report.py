@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from hoforest.evaluation.scores import Evaluation, Summary, percent
+from hoforest._kernels.parseval import format_rows
+from hoforest.evaluation.scores import Evaluation, Summary
 from hoforest.evaluation.significance import Comparison
 
 _RULE = "=" * 76
@@ -12,20 +13,16 @@ _HEADER = (
     "  Sent.                        Matched  Bracket   Cross        Correct Tag\n"
     " ID  Len.  Stat. Recal  Prec.  Bracket gold test Bracket Words  Tags Accracy"
 )
-_ROW = "%4d  %3d    %d  %6.2f %6.2f   %3d    %3d  %3d    %3d   %4d  %4d   %6.2f"
 
 
 def sentence_table(result: Evaluation) -> Iterator[str]:
     """A line for each sentence, and their totals."""
     yield _HEADER
     yield _RULE
-    for number, row in enumerate(result.rows.tolist(), 1):
-        length, status, matched, gold, test, crossing, words, tags, _ = row
-        scores = percent(matched, gold), percent(matched, test)
-        counts = matched, gold, test, crossing, words, tags
-        yield _ROW % (number, length, status, *scores, *counts, percent(tags, words))
-        if result.details:
-            yield from _details(*result.details[number - 1])
+    for line, details in zip_longest(format_rows(result.rows.tobytes()), result.details):
+        yield line
+        if details:
+            yield from _details(*details)
     yield _RULE
     total = result.summary()
     crossing, words, tags = (result.rows[name].sum() for name in ("crossing", "words", "tags"))

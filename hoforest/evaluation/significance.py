@@ -107,7 +107,7 @@ def _terms(a: ArrayLike, b: ArrayLike) -> _Floats:
     return np.stack([200 * a[:, 0], a[:, 1] + a[:, 2], 200 * b[:, 0], b[:, 1] + b[:, 2]], axis=1)
 
 
-def _generator(seed: int) -> np.random.Generator:
+def _generator(seed: int) -> "np.random.Generator":
     if seed < 0:
         raise UsageError("the seed cannot be negative")
     return np.random.default_rng(seed)

@@ -2,8 +2,10 @@ import importlib.util
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from hoforest._kernels.parseval import format_rows
 from hoforest.errors import InputError
 from hoforest.evaluation import bracket_counts, evaluate, f1
 from hoforest.evaluation.parameters import read_parameters
@@ -73,6 +75,13 @@ def test_the_kernel_equals_the_slow_scorer(parameters, gold_punctuation):
     result = evaluate(golds, tests, parameters, gold_punctuation=gold_punctuation, heads="penn")
     pairs = zip(golds, tests, strict=True)
     assert result.rows.tolist() == [slow_row(*pair, parameters, gold_punctuation) for pair in pairs]
+
+
+def test_rows_are_rounded_as_by_printf():
+    pairs = [(part, whole) for whole in (*range(1, 170), 4000) for part in range(whole + 1)]
+    rows = np.array([(0, 0, part, whole, 0, 0, 0, 0, 0) for part, whole in pairs], np.intc)
+    recalls = [line.split()[3] for line in format_rows(rows.tobytes())]
+    assert recalls == [f"{100 * part / whole:.2f}" for part, whole in pairs]
 
 
 def test_spellings_of_one_tree_are_a_complete_match():
