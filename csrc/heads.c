@@ -187,12 +187,21 @@ static hf_text take_token(hf_text *rest) {
 
 static bool is_pattern(hf_text name) { return name.data[name.size - 1] == '*'; }
 
+static bool holds(hf_text text, hf_text part) {
+    for (; text.size >= part.size; text.data++, text.size--) {
+        if (memcmp(text.data, part.data, part.size) == 0) return true;
+    }
+    return false;
+}
+
 /* Why no label could ever match `name`, or NULL. */
 static const char *fault_of(hf_text name) {
     if (name.size == 0) return "a label is missing beside |";
     char last = name.data[name.size - 1];
     if (is_letter(name.data[0]) && (last == ',' || last == ';' || last == ':'))
         return "labels are separated by spaces, or by | where they rank alike";
+    if (holds(name, HF_TEXT("\xc2\xa0")) || holds(name, HF_TEXT("\xe3\x80\x80")))
+        return "labels are separated by plain spaces, not no-break or ideographic ones";
     if (memchr(name.data, '*', name.size - 1)) return "* may stand only at the end of a label";
     if (is_pattern(name) && name.size - 1 > MAX_PREFIX) return "a pattern is over 63 bytes long";
     if (hf_category(name).size != name.size)

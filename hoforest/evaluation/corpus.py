@@ -38,11 +38,14 @@ class Corpus:
             file, line = self.place(index)
             raise InputError(error.cause, file, line + (error.line or 1) - 1) from None
 
-    def by_line(self, blanks: bool) -> "Corpus":
-        """EVALB's reading, in which a line is a sentence. Itself if a tree has several lines."""
+    def by_line(self, blanks_to: int) -> "Corpus":
+        """EVALB's reading, in which a line is a sentence. Itself if a tree has several lines.
+
+        Blank lines up to the line `blanks_to` are failed parses, and later ones are stray.
+        """
         if not self.line_count:
             return self
-        texts = dict.fromkeys(range(1, self.line_count + 1) if blanks else (), b"")
+        texts = dict.fromkeys(range(1, min(blanks_to, self.line_count) + 1), b"")
         for start, block in zip(self.lines, self.blocks, strict=True):
             for line, text in enumerate(block.split(b"\n"), start):
                 if text.count(b"(") != text.count(b")"):
@@ -81,11 +84,11 @@ def in_step(gold: Corpus, test: Corpus) -> tuple[Corpus, Corpus]:
     """
     if len(gold.blocks) == len(test.blocks):
         return gold, test
-    with_blanks = test.by_line(blanks=True)
-    readings = [(gold, test), (gold, test.by_line(blanks=False))]
-    for golds in gold, gold.by_line(blanks=True):
-        if len(golds.blocks) == len(with_blanks.blocks):
-            readings.append((golds, with_blanks))
+    readings = [(gold, test), (gold, test.by_line(0))]
+    for golds in gold, gold.by_line(max(gold.lines)):
+        tests = test.by_line(len(golds.blocks))
+        if len(golds.blocks) == len(tests.blocks) == max(tests.lines, default=0):
+            readings.append((golds, tests))
     return min(readings, key=lambda pair: abs(len(pair[0].blocks) - len(pair[1].blocks)))
 
 

@@ -29,6 +29,9 @@ class Mismatches:
         self.sentences.append(index)
         earlier = min(self._gold_keys.get(test, index), self._test_keys.get(gold, index))
         if earlier < index:
+            mismatched = set(self.sentences)
+            while earlier - 1 in mismatched:
+                earlier -= 1
             raise self.error("the files are out of step from here", earlier)
         self._gold_keys.setdefault(gold, index)
         self._test_keys.setdefault(test, index)

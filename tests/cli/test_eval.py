@@ -98,6 +98,10 @@ def test_a_failed_parse_is_reported(run, failure, index):
     assert "count as wholly wrong" in result.err
 
 
+def test_blank_lines_at_the_end_do_not_hide_a_failed_parse(run):
+    assert run([GOLD[0], "", *GOLD[2:], "", ""]).out == run([GOLD[0], "(())", *GOLD[2:]]).out != ""
+
+
 @pytest.mark.parametrize("flags", [(), ("--gold-punctuation",)])
 @pytest.mark.parametrize("order", [(0, 2, 3), (0, 2, 1, 3), (0, 2, 3, 3), (0, 2)])
 def test_a_slip_is_caught_where_it_starts(run, order, flags):
@@ -105,6 +109,11 @@ def test_a_slip_is_caught_where_it_starts(run, order, flags):
     assert (result.status, result.out) == (1, "")
     assert "test:2: " in result.err and "gold:2\n" in result.err
     assert "gold: Cats eat fish .\n  test: Fish fear nets ." in result.err
+
+
+def test_a_slip_is_traced_back_to_the_first_foreign_sentence(run):
+    result = run([GOLD[0], "(NP (NN Results))", GOLD[3], GOLD[2]])
+    assert "test:2: the files are out of step" in result.err
 
 
 def test_unequal_lengths(run):

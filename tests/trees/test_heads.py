@@ -94,6 +94,7 @@ def test_the_matrix_equals_a_search_line_by_line(lines, rules):
         ("NP", "left or right"),
         ("NP NN NNS", "left or right"),
         ("NP right NN, NNS", "separated by spaces"),
+        ("NP right NN\u3000NR", "plain spaces"),
         ("NP right NN|", "missing"),
         ("NP right *N", "only at the end"),
         ("S left NP-SBJ", "function tags"),
@@ -133,3 +134,20 @@ def test_guess(labels, name):
 def test_guess_on_real_trees(shared, path, name):
     text = (shared / "data" / path).read_text(encoding="utf-8")
     assert guess_head_table(re.findall(r"\(([^ ()]*)", text)).name == name
+
+
+@pytest.mark.parametrize(("name", "agreement"), [("sinica", 99.4), ("generic", 93.6)])
+def test_agreement_with_the_heads_of_the_sinica_treebank(shared, name, agreement):
+    table, stack, agreed = built_in_head_table(name), [("", "", [])], []
+    for token in re.findall(r"[^ \n]+", (shared / "data/zh/dev.tct").read_text(encoding="utf-8")):
+        if "/" in token:
+            stack[-1][2].append(token.rpartition("/")[2])
+        elif token != "]":
+            label, _, heads = token[1:].partition("-")
+            stack.append((label.upper(), heads, []))
+        else:
+            label, heads, children = stack.pop()
+            stack[-1][2].append(label)
+            if heads and len(children) > 1:
+                agreed.append(str(table.head_child(label, children)) in heads)
+    assert (len(agreed), round(100 * sum(agreed) / len(agreed), 1)) == (4500, agreement)
