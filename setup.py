@@ -1,12 +1,23 @@
-"""Compile the kernels. Everything else about the package is in pyproject.toml."""
+"""Compile the kernels and libhoforest. Everything else about the package is in pyproject.toml."""
 
+import re
+import shutil
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
-# No contraction into fused multiply-adds: every processor must round alike.
-C_FLAGS = ["-std=gnu11", "-O3", "-Wall", "-Wextra", "-ffp-contract=off", "-fno-math-errno"]
+VERSION = re.findall(r'__version__ = "(.+)"', Path("hoforest/__init__.py").read_text())[0]
+CORE, LIBRARY = "hoforest._kernels.core", "hoforest.lib.libhoforest"
+CORE_SOURCES = [f"csrc/{c}.c" for c in ("arena", "heads", "lexer", "model_file", "text", "weights")]
+
+C_FLAGS = [
+    *["-std=gnu11", "-O3", "-Wall", "-Wextra", "-fno-math-errno", "-fvisibility=hidden"],
+    "-ffp-contract=off",  # no fused multiply-adds: every processor must round alike
+    *["-ffunction-sections", "-fdata-sections"],  # so that the library can shed the Python side
+]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -15,23 +26,62 @@ DIRECTIVES = {
     "initializedcheck": False,
     "auto_pickle": False,
 }
+if sys.platform == "darwin":
+    LIBRARY_FILE = "libhoforest.dylib"
+    LINK_FLAGS = ["-dynamiclib", "-Wl,-dead_strip,-exported_symbol,_hf_*"]
+    LINK_FLAGS += [f"-Wl,-install_name,@rpath/{LIBRARY_FILE}"]
+else:
+    LIBRARY_FILE = "libhoforest.so"
+    LINK_FLAGS = ["-shared", "-Wl,--gc-sections,--version-script=csrc/exports.map"]
+    LINK_FLAGS += [f"-Wl,-soname,{LIBRARY_FILE}"]
 
 
 def kernel(source: Path) -> Extension:
-    """One extension per .pyx file; its `# distutils: sources` line names the C that it needs."""
+    """One extension per .pyx file; a `# distutils: sources` line names the C that it needs."""
+    name = ".".join(source.with_suffix("").parts)
     return Extension(
-        ".".join(source.with_suffix("").parts),
-        [str(source)],
+        name,
+        [str(source), *(CORE_SOURCES if name == CORE else [])],
         include_dirs=["csrc"],
+        define_macros=[("HF_VERSION_STRING", f'"{VERSION}"')],
         depends=sorted(map(str, Path("csrc").glob("*.h"))),
-        extra_compile_args=[*C_FLAGS, "-fvisibility=hidden"],
+        extra_compile_args=C_FLAGS,
     )
 
 
+class BuildWithLibrary(build_ext):
+    """Link libhoforest from the very objects of the core extension, with the header beside it."""
+
+    def get_ext_filename(self, name: str) -> str:
+        if name.endswith("libhoforest"):
+            return str(Path(*name.split(".")).with_name(LIBRARY_FILE))
+        return super().get_ext_filename(name)
+
+    def build_extensions(self) -> None:
+        self.parallel = None  # extensions share object files, and the library comes last
+        super().build_extensions()
+
+    def build_extension(self, extension: Extension) -> None:
+        if extension.name != LIBRARY:
+            super().build_extension(extension)
+            return
+        core = next(other for other in self.extensions if other.name == CORE)
+        objects = self.compiler.object_filenames(core.sources, output_dir=self.build_temp)
+        self.compiler.link_executable(
+            objects, self.get_ext_fullpath(LIBRARY), libraries=["m"], extra_postargs=LINK_FLAGS
+        )
+
+    def run(self) -> None:
+        Path("hoforest/lib").mkdir(exist_ok=True)
+        super().run()
+        shutil.copy("csrc/hoforest.h", Path(self.get_ext_fullpath(LIBRARY)).parent)
+
+
+kernels = [kernel(source) for source in sorted(Path("hoforest/_kernels").glob("*.pyx"))]
 setup(
-    ext_modules=cythonize(
-        [kernel(source) for source in sorted(Path("hoforest/_kernels").glob("*.pyx"))],
-        build_dir="build/cython",
-        compiler_directives=DIRECTIVES,
-    ),
+    ext_modules=[
+        *cythonize(kernels, build_dir="build/cython", compiler_directives=DIRECTIVES),
+        Extension(LIBRARY, []),
+    ],
+    cmdclass={"build_ext": BuildWithLibrary},
 )

@@ -1,3 +1,60 @@
-"""Fast forest reranking for the N-best lists of constituency parsers."""
+"""Fast forest reranking for the N-best lists of constituency parsers.
+
+The names below are the whole public interface; submodules are private.
+
+>>> import hoforest
+>>> forest = hoforest.Forest.from_nbest(
+...     ["(S (NP (N time)) (VP (V flies)))", "(S (VP (V time)) (NP (N flies)))"]
+... )
+>>> print(hoforest.Decoder().decode(forest))
+(S (NP (N time)) (VP (V flies)))
+"""
+
+import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+__all__ = [
+    "Arc",
+    "Bracket",
+    "Decoder",
+    "Forest",
+    "InputError",
+    "Model",
+    "Parse",
+    "Trainer",
+    "Tree",
+    "UsageError",
+    "read_forests",
+    "train",
+]
+
+if TYPE_CHECKING:
+    from hoforest.decoder import Bracket, Decoder, Parse
+    from hoforest.errors import InputError, UsageError
+    from hoforest.forest import Forest, read_forests
+    from hoforest.model import Model
+    from hoforest.training.interface import Trainer, train
+    from hoforest.trees.dependencies import Arc
+    from hoforest.trees.tree import Tree
+else:
+    # Each name is imported when first used, so that the command line starts fast.
+    _HOMES = {
+        "decoder": ("Bracket", "Decoder", "Parse"),
+        "errors": ("InputError", "UsageError"),
+        "forest": ("Forest", "read_forests"),
+        "model": ("Model",),
+        "training.interface": ("Trainer", "train"),
+        "trees.dependencies": ("Arc",),
+        "trees.tree": ("Tree",),
+    }
+
+    def __getattr__(name):
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"hoforest.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'hoforest' has no attribute {name!r}")
+
+    def __dir__():
+        return [*__all__, "__version__"]

@@ -35,6 +35,8 @@ def cli():
             except SystemExit as stop:
                 status = stop.code
             sys.stdout.flush()
-        return SimpleNamespace(status=status, out=out.buffer.getvalue().decode(), err=err.getvalue())
+        return SimpleNamespace(
+            status=status, out=out.buffer.getvalue().decode(), err=err.getvalue()
+        )
 
     return run

@@ -15,6 +15,10 @@ from hoforest.errors import InputError, UsageError
 from hoforest.progress import notice
 
 COMMANDS: dict[str, str] = {
+    "rerank": "turn N-best lists into better trees",
+    "train": "learn a model from lists and gold trees",
+    "oracle": "score the best trees in the lists and in their forest",
+    "forest": "store lists as one compact binary file",
     "eval": "score trees against the gold, as EVALB does",
     "compare": "test whether two systems differ by more than chance",
     "convert": "rewrite lists and treebanks in another format",

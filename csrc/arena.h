@@ -1,0 +1,80 @@
+/* The memory of one job, and the way out of it when something goes wrong.
+ *
+ * A job allocates from its arena and frees nothing; the arena is reset between sentences. Since a
+ * job owns nothing else, it can be abandoned at any point: hf_fail, and any allocation that cannot
+ * be met, return a status from the enclosing hf_protect. Kernels therefore check no pointers. */
+#ifndef HF_ARENA_H
+#define HF_ARENA_H
+
+#include <setjmp.h>
+
+#include "hoforest.h"
+#include "text.h"
+
+typedef struct {
+    int source;   /* which input is at fault, or -1 */
+    int64_t line; /* counted from 1, or 0 */
+    char cause[1024];
+} hf_fault;
+
+/* All zeros is an empty arena. */
+typedef struct {
+    char *at, *end;
+    struct hf_chunk *chunks;
+    jmp_buf *escape;
+    hf_fault fault;
+} hf_arena;
+
+/* Run step(job). Unless the status is HF_OK, arena->fault says why. */
+hf_status hf_protect(hf_arena *arena, void (*step)(void *), void *job);
+
+/* Abandon the job as HF_BAD_INPUT. */
+_Noreturn void hf_fail(hf_arena *arena, int source, int64_t line, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* Forget every allocation, keeping the largest chunk unless it is huge. */
+void hf_arena_reset(hf_arena *arena);
+void hf_arena_free(hf_arena *arena);
+
+void *hf_allocate_chunk(hf_arena *arena, size_t bytes);
+
+static inline void *hf_allocate(hf_arena *arena, size_t count, size_t size) {
+    size_t bytes = (count * size + 15) & ~(size_t)15;
+    if (bytes >= (size_t)(arena->end - arena->at)) return hf_allocate_chunk(arena, count * size);
+    arena->at += bytes;
+    return arena->at - bytes;
+}
+
+static inline void *hf_zeroed(hf_arena *arena, size_t count, size_t size) {
+    return memset(hf_allocate(arena, count, size), 0, count * size);
+}
+
+void *hf_grow(hf_arena *arena, void *items, int *capacity, size_t needed, size_t size);
+
+/* Make room for `needed` items in a growing array, which may move. */
+#define hf_reserve(arena, items, capacity, needed)                                         \
+    ((size_t)(needed) > (size_t)(capacity)                                                 \
+         ? (void)((items) = hf_grow(arena, items, &(capacity), needed, sizeof *(items))) \
+         : (void)0)
+
+/* Bytes that outlive a reset. The arena argument serves only to report failure. */
+typedef struct {
+    char *data;
+    size_t size, capacity;
+} hf_buffer;
+
+void hf_buffer_grow(hf_arena *arena, hf_buffer *buffer, size_t more);
+void hf_buffer_free(hf_buffer *buffer);
+
+/* Add `size` bytes to the buffer and return them, unwritten. */
+static inline char *hf_extend(hf_arena *arena, hf_buffer *buffer, size_t size) {
+    if (size >= buffer->capacity - buffer->size) hf_buffer_grow(arena, buffer, size);
+    buffer->size += size;
+    return buffer->data + buffer->size - size;
+}
+
+static inline void hf_append(hf_arena *arena, hf_buffer *buffer, const void *data, size_t size) {
+    if (size > 0) memcpy(hf_extend(arena, buffer, size), data, size);
+}
+
+#endif

@@ -1,0 +1,100 @@
+/* hoforest: forest reranking for constituency parsers. This is the whole C interface.
+ *
+ * Build with the flags that `hoforest config --cflags --libs` prints. The library has no global
+ * state, and never prints or aborts. Text is UTF-8. Inputs are borrowed for the call only.
+ *
+ * A model is read-only, and any number of threads may share it. A decoder serves one thread at a
+ * time. Release each handle with its own hf_*_free, which accepts NULL. */
+#ifndef HOFOREST_H
+#define HOFOREST_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#if defined(__GNUC__)
+#pragma GCC visibility push(default)
+#endif
+
+typedef enum {
+    HF_OK = 0,
+    HF_BAD_INPUT = 1,    /* malformed text, forest or model, or the wrong number of lists */
+    HF_BAD_ARGUMENT = 2, /* a null pointer or a number out of range */
+    HF_NO_MEMORY = 3,
+    HF_IO_ERROR = 4
+} hf_status;
+
+/* The largest beam, and the most trees that one call returns. */
+enum { HF_MAX_BEAM = 100000 };
+
+typedef struct hf_model hf_model;
+typedef struct hf_decoder hf_decoder;
+
+/* The version of the library, such as "0.1.0". */
+const char *hf_version(void);
+
+/* A few static words for a status. */
+const char *hf_status_message(hf_status status);
+
+/* Open a file written by `hoforest train`. On failure *model is NULL, and `message`, unless it is
+ * NULL, receives the cause: at most `message_size` bytes, the terminator included. */
+hf_status hf_model_load(const char *path, hf_model **model, char *message, size_t message_size);
+
+/* How many lists, or columns of scores, the model was trained on. */
+size_t hf_model_sources(const hf_model *model);
+
+void hf_model_free(hf_model *model);
+
+/* Make a decoder. The model must outlive it. With a NULL model it decodes the consensus of lists,
+ * or the best derivation of scored hyperedges. A `beam` of 0 means the model's own. */
+hf_status hf_decoder_new(const hf_model *model, size_t beam, hf_decoder **decoder);
+
+void hf_decoder_free(hf_decoder *decoder);
+
+/* Why the last call on this decoder failed, or "". Valid until the next hf_decode_*. */
+const char *hf_decoder_message(const hf_decoder *decoder);
+
+/* Find the k best trees of one sentence. lists[i] is parser i's output for it: trees in brackets,
+ * each after its log probability if it has one, as the Charniak and Berkeley parsers print them.
+ * sizes[i] is its length in bytes; if `sizes` is NULL, the lists end at a zero byte. A parser that
+ * failed gives "". If all did, the call succeeds and finds no tree. */
+hf_status hf_decode_nbest(hf_decoder *decoder, const char *const *lists, const size_t *sizes,
+                          size_t n_lists, size_t k);
+
+/* A packed forest. Nodes may come in any order. One without an incoming hyperedge is a preterminal
+ * and covers one word; the root is the one node that is no hyperedge's tail. A node with the label
+ * "" is left out of the trees, so a binarised forest gives flat rules. */
+typedef struct {
+    size_t n_words;
+    const char *const *words;
+    size_t n_nodes;
+    const char *const *labels;
+    const int32_t *spans; /* two for each node: its first word, and one past its last */
+    size_t n_edges;
+    const int32_t *heads;       /* the node that each hyperedge builds */
+    const int32_t *tail_starts; /* n_edges + 1 offsets into `tails`, from 0 */
+    const int32_t *tails;       /* its children, left to right */
+    size_t n_scores;            /* columns: each is one source of evidence, on a log scale */
+    const float *node_scores;   /* n_nodes rows of n_scores, or NULL */
+    const float *edge_scores;   /* n_edges rows of n_scores, or NULL */
+} hf_hyperedges;
+
+/* Find the k best trees of a forest. */
+hf_status hf_decode_hyperedges(hf_decoder *decoder, const hf_hyperedges *forest, size_t k);
+
+/* The distinct trees that the last call found, best first. The decoder owns the text until the
+ * next hf_decode_*. A rank out of range gives NULL or NaN. */
+size_t hf_result_count(const hf_decoder *decoder);
+const char *hf_result_tree(const hf_decoder *decoder, size_t rank);
+double hf_result_score(const hf_decoder *decoder, size_t rank);
+double hf_result_confidence(const hf_decoder *decoder, size_t rank); /* expected F1, 0 to 1 */
+
+#if defined(__GNUC__)
+#pragma GCC visibility pop
+#endif
+#ifdef __cplusplus
+}
+#endif
+#endif

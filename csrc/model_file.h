@@ -1,0 +1,50 @@
+/* The layout of a model file (docs/formats.md). Loading is checking: nothing is copied. */
+#ifndef HF_MODEL_FILE_H
+#define HF_MODEL_FILE_H
+
+#include "arena.h"
+
+enum { HF_MODEL_VERSION = 1, HF_KNOTS = 11, HF_MAX_SOURCES = 32, HF_MAX_BITS = 28 };
+
+/* What a model searches. */
+enum { HF_RECOMBINED, HF_WHOLE_TREES };
+
+/* What it maximises there. */
+enum {
+    HF_SCORE,     /* the summed weights of a derivation */
+    HF_VOTES,     /* the summed weights of brackets, less a threshold each, in any tree */
+    HF_MARGINALS, /* likewise their probabilities under the weights, as a random field */
+};
+
+typedef struct {
+    uint32_t sources; /* lists or score columns; 0 if any number will do */
+    uint32_t space;
+    uint32_t objective;
+    uint32_t beam;
+    uint32_t bits;
+    uint32_t templates; /* how many; each has a slot after the table */
+    float temperature;  /* of the softmax over a list */
+    float threshold;    /* for a bracket's votes or probability, and for `count` */
+    float prune;        /* hyperedges of a lower posterior are dropped */
+    float calibration[HF_KNOTS]; /* confidence at probabilities 0, 0.1, ... 1 */
+} hf_settings;
+
+typedef struct {
+    hf_settings settings;
+    hf_text templates, heads, notes;
+    float *weights;
+} hf_model_file;
+
+static inline size_t hf_weight_count(const hf_settings *settings) {
+    return ((size_t)1 << settings->bits) + settings->templates;
+}
+
+/* Check `bytes`, which must be aligned for floats, and point into them. */
+hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes);
+
+size_t hf_model_file_size(const hf_model_file *file);
+
+/* Fill hf_model_file_size(file) bytes. Null weights are zeros. */
+void hf_model_file_write(const hf_model_file *file, char *bytes);
+
+#endif

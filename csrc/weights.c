@@ -1,0 +1,79 @@
+#include "weights.h"
+
+#include <stdlib.h>
+
+#define STIR 0x9e3779b1u
+#define SPREAD 0x85ebca6bu
+
+static void locate_portable(const hf_template *templates, int n_templates, const uint32_t *atoms,
+                            int stride, int bits, uint32_t *restrict slots) {
+    for (const hf_template *t = templates; t < templates + n_templates; t++, slots += stride) {
+        for (int i = 0; i < stride; i++) slots[i] = t->seed;
+        if (t->size == 0) continue;
+        for (int a = 0; a < t->size; a++) {
+            const uint32_t *row = atoms + (size_t)t->atoms[a] * stride;
+            for (int i = 0; i < stride; i++) {
+                uint32_t hash = (slots[i] ^ row[i]) * STIR;
+                slots[i] = hash ^ (hash >> 15);
+            }
+        }
+        for (int i = 0; i < stride; i++) slots[i] = slots[i] * SPREAD >> (32 - bits);
+    }
+}
+
+static void score_portable(const hf_template *templates, int n_templates, const uint32_t *slots,
+                           const float *values, int stride, const float *weights,
+                           float *restrict scores) {
+    for (int i = 0; i < stride; i++) scores[i] = 0;
+    for (const hf_template *t = templates; t < templates + n_templates; t++, slots += stride) {
+        if (t->value < 0) {
+            for (int i = 0; i < stride; i++) scores[i] += weights[slots[i]];
+        } else {
+            const float *row = values + (size_t)t->value * stride;
+            for (int i = 0; i < stride; i++) scores[i] += weights[slots[i]] * row[i];
+        }
+    }
+}
+
+static const hf_vector_path PORTABLE = {"portable", locate_portable, score_portable};
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+
+#define LOAD(pointer) _mm256_loadu_si256((const __m256i *)(pointer))
+
+__attribute__((target("avx2"))) static void
+locate_avx2(const hf_template *templates, int n_templates, const uint32_t *atoms, int stride,
+            int bits, uint32_t *slots) {
+    if (stride == 1) {
+        locate_portable(templates, n_templates, atoms, 1, bits, slots);
+        return;
+    }
+    const __m256i stir = _mm256_set1_epi32((int)STIR), spread = _mm256_set1_epi32((int)SPREAD);
+    const __m128i shift = _mm_cvtsi32_si128(32 - bits);
+    for (const hf_template *t = templates; t < templates + n_templates; t++, slots += stride) {
+        const int size = t->size;
+        for (int i = 0; i < stride; i += HF_LANES) {
+            __m256i hash = _mm256_set1_epi32((int)t->seed);
+            for (int a = 0; a < size; a++) {
+                __m256i atom = LOAD(atoms + (size_t)t->atoms[a] * stride + i);
+                hash = _mm256_mullo_epi32(_mm256_xor_si256(hash, atom), stir);
+                hash = _mm256_xor_si256(hash, _mm256_srli_epi32(hash, 15));
+            }
+            if (size > 0) hash = _mm256_srl_epi32(_mm256_mullo_epi32(hash, spread), shift);
+            _mm256_storeu_si256((__m256i *)(slots + i), hash);
+        }
+    }
+}
+
+static const hf_vector_path AVX2 = {"avx2", locate_avx2, score_portable};
+#endif
+
+const hf_vector_path *hf_choose_vector_path(void) {
+    const char *wanted = getenv("HOFOREST_VECTOR");
+    if (wanted && strcmp(wanted, PORTABLE.name) == 0) return &PORTABLE;
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx2")) return &AVX2;
+#endif
+    return &PORTABLE;
+}

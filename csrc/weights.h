@@ -1,0 +1,50 @@
+/* The weight table, and the vector routines that look features up in it.
+ *
+ * A feature is a template with a value for each of its atoms. Its weight is at the hash of those
+ * integers in a table of 2^bits floats, with no key stored, so the model file is the table.
+ * Templates without atoms have one feature each, and a slot of their own after the table.
+ *
+ * Parts are processed in columns: row r of a matrix holds one atom, value or template for every
+ * part, and starts at r * stride. Lanes never mix, so all paths give the same bits. */
+#ifndef HF_WEIGHTS_H
+#define HF_WEIGHTS_H
+
+#include <stdint.h>
+#include <string.h>
+
+enum { HF_MAX_ATOMS = 12, HF_LANES = 8 /* a stride of 1 or a multiple of this */ };
+
+typedef struct {
+    uint32_t seed;  /* the hash of the template's text, or its own slot if it has no atoms */
+    int number;     /* its place among all the templates of its model */
+    int value;      /* the row of real values that scales the feature, or -1 */
+    int size;
+    int atoms[HF_MAX_ATOMS]; /* rows */
+} hf_template;
+
+typedef struct {
+    const char *name;
+    /* slots[t][i] = where template t keeps its weight for part i. */
+    void (*locate)(const hf_template *templates, int n_templates, const uint32_t *atoms, int stride,
+                   int bits, uint32_t *slots);
+    /* scores[i] = the sum over t of weights[slots[t][i]] times the template's value. */
+    void (*score)(const hf_template *templates, int n_templates, const uint32_t *slots,
+                  const float *values, int stride, const float *weights, float *scores);
+} hf_vector_path;
+
+/* The widest path that the processor has, or the portable one if HOFOREST_VECTOR=portable. */
+const hf_vector_path *hf_choose_vector_path(void);
+
+/* The natural logarithm of a positive number, to 1e-4. Features use it in place of logf: it
+ * vectorises, and it is the same function under every C library. */
+static inline float hf_log(float x) {
+    int32_t bits;
+    memcpy(&bits, &x, 4);
+    int32_t exponent = (bits - 0x3f3504f3) >> 23; /* leaves a mantissa in [1/sqrt 2, sqrt 2) */
+    bits -= (int32_t)((uint32_t)exponent << 23);
+    memcpy(&x, &bits, 4);
+    float z = (x - 1) / (x + 1);
+    return (float)exponent * 0.69314718f + z * (2 + z * z * 0.6772f);
+}
+
+#endif

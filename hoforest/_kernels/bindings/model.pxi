@@ -1,0 +1,112 @@
+# Models, as Python sees them.
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.unicode cimport PyUnicode_DecodeUTF8
+
+from hoforest.errors import InputError
+
+MODEL_VERSION = HF_MODEL_VERSION
+MAX_BEAM = HF_MAX_BEAM
+MAX_SOURCES = HF_MAX_SOURCES
+SPACES = ("forest", "lists")
+OBJECTIVES = ("score", "votes", "marginals")
+
+
+def vector_path():
+    """The name of the vector routines that a model opened now would use."""
+    return hf_choose_vector_path().name.decode()
+
+
+cdef str string_of(hf_text text):
+    return PyUnicode_DecodeUTF8(text.data, text.size, "replace")
+
+
+cdef inline hf_text text_in(bytes data) noexcept:
+    return hf_text_of(PyBytes_AS_STRING(data), len(data))
+
+
+cdef class Borrowed:
+    """Keeps the bytes of another object in place."""
+
+    cdef Py_buffer view
+    cdef hf_text text
+
+    def __cinit__(self, owner):
+        PyObject_GetBuffer(owner, &self.view, PyBUF_SIMPLE)
+        self.text = hf_text_of(<const char *>self.view.buf, self.view.len)
+
+    def __dealloc__(self):
+        if self.view.obj is not None:
+            PyBuffer_Release(&self.view)
+
+
+cdef object failure(hf_status status, const hf_fault *fault, name):
+    if status == HF_NO_MEMORY:
+        return MemoryError()
+    return InputError(string_of(text_of(fault.cause)), name, fault.line or None)
+
+
+def pack_model(dict settings, str templates, str heads, str notes, weights=None):
+    """The bytes of a model file. `weights` is a buffer of floats, or None for zeros."""
+    cdef bytes templates_text = templates.encode(), heads_text = heads.encode()
+    cdef bytes notes_text = notes.encode()
+    cdef hf_model_file file
+    file.settings, file.weights = settings, NULL
+    file.templates, file.heads = text_in(templates_text), text_in(heads_text)
+    file.notes = text_in(notes_text)
+    cdef Borrowed borrowed
+    if not 1 <= file.settings.bits <= HF_MAX_BITS:
+        raise ValueError(f"a weight table has from 1 to {HF_MAX_BITS} bits")
+    if weights is not None:
+        borrowed = Borrowed(weights)
+        if borrowed.text.size != hf_weight_count(&file.settings) * sizeof(float):
+            raise ValueError("the weights do not fit the settings")
+        file.weights = <float *>borrowed.text.data
+    cdef bytes packed = PyBytes_FromStringAndSize(NULL, hf_model_file_size(&file))
+    hf_model_file_write(&file, PyBytes_AS_STRING(packed))
+    return packed
+
+
+cdef class CompiledModel:
+    """A model over the bytes of its file, which are checked but not copied."""
+
+    cdef Model *model
+    cdef Borrowed borrowed
+    cdef readonly object data
+
+    def __cinit__(self, data, name=None):
+        cdef hf_status status
+        self.data, self.borrowed, self.model = data, Borrowed(data), new_model()
+        if self.model == NULL:
+            raise MemoryError
+        self.model.bytes = self.borrowed.text
+        with nogil:
+            status = hf_protect(&self.model.arena, open_model, self.model)
+        if status != HF_OK:
+            raise failure(status, &self.model.arena.fault, name)
+
+    def __dealloc__(self):
+        free_model(self.model)
+
+    @property
+    def settings(self):
+        return self.model.file.settings
+
+    @property
+    def templates(self):
+        return string_of(self.model.file.templates)
+
+    @property
+    def heads(self):
+        return string_of(self.model.file.heads)
+
+    @property
+    def notes(self):
+        return string_of(self.model.file.notes)
+
+    @property
+    def weights(self):
+        cdef size_t start = <const char *>self.model.file.weights - self.model.bytes.data
+        cdef size_t size = hf_weight_count(&self.model.file.settings) * sizeof(float)
+        return memoryview(self.data)[start:start + size].cast("f")

@@ -1,0 +1,216 @@
+# One thread's door to the kernels. Every method releases the GIL while it works.
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+
+from array import array
+
+NOTATIONS = ("log", "probability", "cost", "packed")
+LAYOUTS = ("trees", "nbest", "jsonl")
+LIST_NAMES = tuple([f"list {number + 1}" for number in range(HF_MAX_SOURCES)])
+
+ctypedef void (*Step)(void *) noexcept nogil
+
+
+cdef Step step_named(str name) except NULL:
+    if name == "rerank":
+        return rerank_step
+    if name == "pack":
+        return pack_step
+    if name == "example":
+        return example_step
+    if name == "evaluate":
+        return evaluate_step
+    if name == "oracle":
+        return oracle_step
+    if name == "oracle-tree":
+        return oracle_tree_step
+    raise ValueError(f"no step is named {name}")
+
+
+@cython.final
+cdef class Column:
+    """One input's text for a batch of sentences: a `Blocks`, checked and held in place."""
+
+    cdef Borrowed data
+    cdef const long long[::1] bounds
+    cdef bytes name
+    cdef int notation
+
+    def __cinit__(self, blocks, Py_ssize_t count):
+        cdef Py_ssize_t i
+        self.data, self.bounds = Borrowed(blocks.data), blocks.bounds
+        self.name = blocks.name.encode("utf-8", "replace")
+        self.notation = NOTATIONS.index(blocks.scores)
+        if self.bounds.shape[0] != 3 * count:
+            raise ValueError("the inputs of a batch differ in length")
+        for i in range(0, 3 * count, 3):
+            if not 0 <= self.bounds[i] <= self.bounds[i + 1] <= <long long>self.data.text.size:
+                raise ValueError("a sentence lies outside its buffer")
+
+    cdef Source source(self, Py_ssize_t i) noexcept nogil:
+        cdef const long long *bounds = &self.bounds[3 * i]
+        return source_of(
+            hf_text_of(self.data.text.data + bounds[0], bounds[1] - bounds[0]), NULL, bounds[2],
+            self.notation
+        )
+
+
+@cython.final
+cdef class Worker:
+    """The memory that one thread decodes in. Never share one between threads."""
+
+    cdef Job job
+    cdef CompiledModel model  # keeps job.model alive
+
+    def __cinit__(self):
+        if open_job(&self.job) != HF_OK:
+            raise MemoryError
+
+    def __dealloc__(self):
+        close_job(&self.job)
+
+    cdef int start(self, CompiledModel model, int beam, int k) except -1:
+        if not (0 <= beam <= HF_MAX_BEAM and 1 <= k <= HF_MAX_BEAM):
+            raise ValueError(f"the beam and the number of trees go from 1 to {HF_MAX_BEAM}")
+        self.model, self.job.model = model, NULL if model is None else model.model
+        self.job.beam, self.job.k, self.job.hyperedges, self.job.out.size = beam, k, NULL, 0
+        return 0
+
+    cdef int start_on(self, bytes record, CompiledModel model, int beam, int k) except -1:
+        self.job.sources[0] = source_of(text_in(record), "the forest", 0, PACKED)
+        self.job.n_sources = 1
+        return self.start(model, beam, k)
+
+    cdef int finish(self, Step step, tuple names) except -1:
+        cdef hf_status status
+        cdef const hf_fault *fault = &self.job.arena.fault
+        with nogil:
+            status = run_step(&self.job, step)
+        if status != HF_OK:
+            is_named = 0 <= fault.source < len(names)
+            raise failure(status, fault, names[fault.source] if is_named else None)
+        return 0
+
+    cdef bytes output(self):
+        return PyBytes_FromStringAndSize(self.job.out.data, self.job.out.size)
+
+    def run(
+        self, str step_name, list inputs, gold=None, CompiledModel model=None, int beam=0, int k=1,
+        str layout="trees", bint keep_going=False
+    ):
+        """Run a step on each sentence of a batch. Returns the joined output, where each sentence's
+        part of it ends, the number of sentences with no tree, and the errors passed over.
+
+        With `keep_going`, a list that is at fault is left out of that sentence.
+        """
+        cdef Step step = step_named(step_name)
+        cdef list everything = inputs if gold is None else [*inputs, gold]
+        if not 1 <= len(inputs) <= HF_MAX_SOURCES:
+            raise InputError(f"from 1 to {HF_MAX_SOURCES} lists can be combined")
+        if (gold is None) == (step_name in ("example", "oracle", "oracle-tree")):
+            raise ValueError("only the steps that need a gold tree take one")
+        cdef Py_ssize_t count = len(inputs[0].bounds) // 3, done = 0, failed = 0, i
+        cdef Py_ssize_t n_columns = len(everything)
+        cdef list columns = [Column(blocks, count) for blocks in everything], faults = []
+        cdef void *pointers[<int>HF_MAX_SOURCES + 1]
+        cdef uint64_t dropped = 0
+        cdef hf_status status = HF_OK
+        cdef const hf_fault *fault = &self.job.arena.fault
+        ends = array("q", bytes(8 * (count + 1)))
+        cdef long long[::1] end = ends
+        cdef const char *names[<int>HF_MAX_SOURCES + 1]
+        for i in range(n_columns):
+            pointers[i], names[i] = <void *>columns[i], PyBytes_AS_STRING((<Column>columns[i]).name)
+        self.start(model, beam, k)
+        self.job.n_sources, self.job.layout = len(inputs), LAYOUTS.index(layout)
+        while done < count:
+            with nogil:
+                while done < count:
+                    for i in range(n_columns):
+                        self.job.sources[i] = (<Column>pointers[i]).source(done)
+                        self.job.sources[i].name = names[i]
+                        if dropped >> i & 1:
+                            self.job.sources[i].text.size = 0
+                    status = run_step(&self.job, step)
+                    if status != HF_OK:
+                        break
+                    failed += self.job.forest == NULL
+                    done, dropped = done + 1, 0
+                    end[done] = self.job.out.size
+                    if self.job.k > 1 or self.job.beam > 0:  # slow enough for Ctrl-C to be felt
+                        break
+            PyErr_CheckSignals()
+            if status == HF_OK:
+                continue
+            i = max(fault.source, 0)
+            error = failure(status, fault, everything[i].name)
+            if status == HF_BAD_INPUT and error.line is None:
+                error.line = self.job.sources[i].line or None
+            if not keep_going or not 0 <= fault.source < len(inputs) or dropped >> i & 1:
+                raise error
+            dropped |= <uint64_t>1 << i
+            faults.append(error)
+        return self.output(), ends, failed, faults
+
+    def read(self, tuple lists, str scores):
+        """The record of one sentence's lists, each of them bytes."""
+        cdef Py_ssize_t i
+        cdef int notation = NOTATIONS.index(scores)
+        if not 1 <= len(lists) <= HF_MAX_SOURCES:
+            raise InputError(f"from 1 to {HF_MAX_SOURCES} lists can be combined")
+        for i in range(len(lists)):
+            self.job.sources[i] = source_of(
+                text_in(lists[i]), PyUnicode_AsUTF8(LIST_NAMES[i]), 1, notation
+            )
+        self.job.n_sources = len(lists)
+        self.start(None, 0, 1)
+        self.finish(pack_step, LIST_NAMES)
+        return self.output()
+
+    def build(
+        self, list words, list labels, const int[:, ::1] spans, const int[::1] heads,
+        const int[::1] tail_starts, const int[::1] tails, const float[:, ::1] node_scores,
+        const float[:, ::1] edge_scores
+    ):
+        """The record of a hypergraph, whose arrays the caller has found to agree in shape."""
+        cdef Py_ssize_t i, n_words = len(words)
+        cdef list texts = words + labels
+        pointers = bytearray(sizeof(char *) * len(texts))
+        cdef const char **strings = <const char **><char *>pointers
+        for i in range(len(texts)):
+            strings[i] = PyUnicode_AsUTF8(texts[i])
+        cdef hf_hyperedges given = hf_hyperedges(
+            n_words=n_words, words=strings, n_nodes=len(labels), labels=strings + n_words,
+            spans=&spans[0, 0], n_edges=heads.shape[0], heads=&heads[0],
+            tail_starts=&tail_starts[0], tails=&tails[0], n_scores=node_scores.shape[1],
+            node_scores=&node_scores[0, 0], edge_scores=&edge_scores[0, 0]
+        )
+        self.start(None, 0, 1)
+        self.job.hyperedges = &given
+        self.finish(pack_step, ())
+        return self.output()
+
+    def parse(self, bytes record, CompiledModel model, int beam, int k):
+        """The best trees as (text, score, confidence, the brackets' confidences as doubles)."""
+        cdef const Parse *parse
+        cdef double *confidence
+        cdef int rank, i
+        cdef list parses = []
+        self.start_on(record, model, beam, k)
+        self.finish(parse_step, ())
+        for rank in range(self.job.result.trees.size):
+            parse = <const Parse *>self.job.task + rank
+            confidences = PyBytes_FromStringAndSize(NULL, parse.brackets.count * sizeof(double))
+            confidence = <double *>PyBytes_AS_STRING(confidences)
+            for i in range(parse.brackets.count):
+                confidence[i] = calibrated(
+                    &self.job.used_model.file.settings,
+                    self.job.result.probabilities[parse.brackets.nodes[i]]
+                )
+            parses.append((string_of(parse.tree), parse.score, parse.confidence, confidences))
+        return parses
+
+
+cdef extern from "Python.h":
+    const char *PyUnicode_AsUTF8(object text) except NULL

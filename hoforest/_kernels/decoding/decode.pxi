@@ -1,0 +1,146 @@
+# The decoder: from a sentence's forest, as it was read, to its best trees under a model.
+
+cdef struct Result:
+    const Forest *forest  # of the derivations
+    Beam trees
+    double *probabilities  # by node, before calibration
+    double expected_brackets  # in the true tree
+
+
+cdef Forest *prepare(hf_arena *arena, const hf_settings *settings, Forest *forest) noexcept nogil:
+    """The forest that a model searches, with its evidence."""
+    if settings.sources > 0 and forest.n_sources != <int>settings.sources:
+        hf_fail(
+            arena, -1, 0, "the model was trained on %d %s, but is given %d", <int>settings.sources,
+            <char *>"list" if settings.sources == 1 else <char *>"lists", forest.n_sources
+        )
+    if forest.n_candidates == 0:
+        weigh_scores(arena, forest, 1)
+    else:
+        weigh_lists(arena, forest, settings.temperature)
+        if settings.space == HF_RECOMBINED:
+            forest = recombine(arena, forest)
+    return prune(arena, forest, settings.prune) if settings.prune > 0 else forest
+
+
+cdef Search scored_search(Context *c, LocalParts *local) noexcept nogil:
+    cdef Search search = Search(c.arena, c.forest, zero_doubles(c.arena, c.forest.n_edges), NULL)
+    score_edges(c, local, search.edge_scores)
+    if c.model.has_dependencies or c.model.has_rule_pairs:
+        search.scorer = new_part_scorer(c)
+    return search
+
+
+cdef Beam best_derivations(const Search *search, int width, int k) noexcept nogil:
+    cdef Beam beam = Beam(new_children(search.arena, 1), 1)
+    if search.scorer == NULL and k == 1:
+        beam.items[0] = derive_tree(
+            search, best_edges(search.arena, search.forest, search.edge_scores)
+        )
+        return beam
+    if search.scorer == NULL or search.scorer.context.model.has_dependencies:
+        beam = cube_pruning(search, k if search.scorer == NULL else max(width, k))
+    else:
+        beam.items[0] = best_per_rule(search)
+        if k > 1:
+            beam = with_first(search, beam.items[0], cube_pruning(search, max(width, k)))
+    beam.size = min(beam.size, k)
+    return beam
+
+
+cdef Beam with_first(const Search *search, Derivation *first, Beam others) noexcept nogil:
+    cdef Steps steps = steps_of(search.arena, search.forest, first)
+    cdef Beam beam = Beam(new_children(search.arena, others.size + 1), 1)
+    cdef int i
+    for i in range(steps.count - 1, -1, -1):
+        hash_tree(search.forest, steps.items[i])
+    beam.items[0] = first
+    for i in range(others.size):
+        if others.items[i].hash != first.hash:
+            beam.items[beam.size] = others.items[i]
+            beam.size += 1
+    return beam
+
+
+cdef double *believed_edges(const Search *search, int objective) noexcept nogil:
+    """The probability of each hyperedge: the model's own if it has any, else the sources'."""
+    if objective == HF_MARGINALS:
+        return edge_posteriors(search.arena, search.forest, search.edge_scores)
+    cdef double *posteriors = zero_doubles(search.arena, search.forest.n_edges)
+    cdef int edge
+    for edge in range(search.forest.n_edges):
+        posteriors[edge] = mean_posterior(search.forest, edge)
+    return posteriors
+
+
+cdef double *summed_by_node(
+    hf_arena *arena, const Forest *forest, const double *posteriors, bint by_bracket
+) noexcept nogil:
+    """`by_bracket` also sums over the nodes of one bracket, of which whole trees have many."""
+    cdef double *total = zero_doubles(arena, forest.n_nodes)
+    cdef int *first = new_ints(arena, forest.n_nodes)
+    cdef hf_index brackets = hf_index_new(arena, forest.n_nodes if by_bracket else 0)
+    cdef int i
+    for i in range(forest.n_nodes):
+        first[i] = hf_intern(arena, &brackets, bracket_key(forest, i), i) if by_bracket else i
+    for i in range(forest.n_edges):
+        total[first[forest.edges[i].head]] += posteriors[i]
+    for i in range(forest.n_nodes):
+        total[i] = total[first[i]]
+    return total
+
+
+cdef Result decode(
+    hf_arena *arena, const Model *model, const Forest *forest, int width, int k
+) noexcept nogil:
+    cdef const hf_settings *settings = &model.file.settings
+    cdef Context *c = new_context(arena, model, forest)
+    cdef Search search = scored_search(c, local_parts(c))
+    cdef double *posteriors = believed_edges(&search, settings.objective)
+    cdef Result result
+    cdef int edge
+    result.forest, result.expected_brackets = forest, 0
+    result.probabilities = summed_by_node(arena, forest, posteriors, forest.n_candidates > 0)
+    for edge in range(forest.n_edges):
+        if is_bracket(forest, forest.edges[edge].head):
+            result.expected_brackets += posteriors[edge]
+    if settings.objective == HF_SCORE:
+        result.trees = best_derivations(&search, width if width > 0 else <int>settings.beam, k)
+    else:
+        decode_brackets(&search, settings, posteriors, k, &result)
+    return result
+
+
+cdef void decode_brackets(
+    const Search *search, const hf_settings *settings, const double *posteriors, int k,
+    Result *result
+) noexcept nogil:
+    """A bracket is worth its probability, or its votes, less the threshold; a tag, all of it."""
+    cdef hf_arena *arena = search.arena
+    cdef const Forest *forest = search.forest
+    cdef double *gains = zero_doubles(arena, forest.n_nodes)
+    cdef int node, old, edge
+    for node in range(forest.n_nodes):
+        if settings.objective == HF_VOTES:
+            gains[node] = search.edge_scores[forest.nodes[node].first_edge]
+        else:
+            gains[node] = result.probabilities[node]
+        if is_bracket(forest, node):
+            gains[node] -= settings.threshold
+    gains[root_of(forest)] = 0
+    cdef Search chart = Search(arena, forest, zero_doubles(arena, forest.n_edges), NULL)
+    if settings.beam == 77:  # EXPERIMENT
+        for edge in range(forest.n_edges):
+            chart.edge_scores[edge] = gains[forest.edges[edge].head]
+        result.trees = best_derivations(&chart, 1, k)
+        return
+    cdef Arranged built = bracket_chart(arena, forest, gains, posteriors, k == 1)
+    cdef double *probabilities = zero_doubles(arena, built.forest.n_nodes)
+    chart = Search(arena, built.forest, zero_doubles(arena, built.forest.n_edges), NULL)
+    for edge in range(built.forest.n_edges):
+        node = built.forest.edges[edge].head
+        old = built.old_node[node]
+        if old < forest.n_nodes:
+            chart.edge_scores[edge], probabilities[node] = gains[old], result.probabilities[old]
+    result.forest, result.probabilities = built.forest, probabilities
+    result.trees = best_derivations(&chart, 1, k)

@@ -1,0 +1,255 @@
+# What features may know of a forest: its most probable heads, tags and parents, and a table for
+# each attribute of words and nodes. A table is filled when a template first asks for it.
+
+cdef struct Role:  # a node as a part sees it
+    int node
+    int leaf    # the preterminal of its head word
+    int parent  # a node
+    int edge    # the rule below it
+
+
+cdef enum:
+    MARGIN = 16  # of word tables, on both sides
+    NOWHERE = -8  # the position of the role that is not there
+    BEFORE = 1  # the values of the margins
+    AFTER = 2
+    LONGEST_TAGGING = 6
+
+
+cdef struct Context:
+    hf_arena *arena
+    const Model *model
+    const Forest *forest
+    # Arrays by node have one more entry, for "no node"; likewise by hyperedge.
+    int none
+    float *evidence   # by node
+    uint32_t *labels  # by node: the hash of its label
+    int *head_child   # by hyperedge
+    Role *roles       # by node: the most probable
+    int *anchors[<int>NO_ANCHOR]  # by node: positions
+    int *best_tag     # by position: a preterminal
+    int *second_tag
+    uint64_t *landmarks  # by position: counts up to there
+    uint32_t *tables[<int>DIRECTION]
+
+
+cdef Context *new_context(hf_arena *arena, const Model *model, const Forest *forest) noexcept nogil:
+    cdef Context *c = <Context *>hf_zeroed(arena, 1, sizeof(Context))
+    cdef int edge, width = evidence_width(forest)
+    c.arena, c.model, c.forest, c.none = arena, model, forest, forest.n_nodes
+    c.evidence = new_evidence(arena, forest, forest.n_nodes + 1)
+    for edge in range(forest.n_edges):
+        add_row(node_evidence(c, forest.edges[edge].head), evidence_of(forest, edge), width)
+    find_heads(c)
+    find_roles(c)
+    return c
+
+
+cdef inline float *node_evidence(const Context *c, int node) noexcept nogil:
+    return c.evidence + <size_t>node * evidence_width(c.forest)
+
+
+cdef inline float node_posterior(const Context *c, int node) noexcept nogil:
+    return node_evidence(c, node)[c.forest.n_sources * MEASURES + POSTERIOR]
+
+
+cdef inline uint32_t *new_table(Context *c, size_t size) noexcept nogil:
+    return <uint32_t *>hf_zeroed(c.arena, size, sizeof(uint32_t))
+
+
+cdef void find_heads(Context *c) noexcept nogil:
+    cdef const Forest *forest = c.forest
+    cdef hf_head_class *classes = <hf_head_class *>hf_allocate(
+        c.arena, forest.n_labels + forest.n_words, sizeof(hf_head_class)
+    )
+    cdef hf_head_class *children = classes + forest.n_labels
+    cdef uint32_t *hashes = new_table(c, forest.n_labels)
+    cdef int i, edge, arity
+    cdef hf_text label
+    for i in range(forest.n_labels):
+        label = text_of("TOP") if i == forest.nodes[root_of(forest)].label else forest.labels[i]
+        classes[i], hashes[i] = hf_heads_classify(c.model.heads, label), hf_hash(label)
+    c.labels = new_table(c, forest.n_nodes + 1)
+    for i in range(forest.n_nodes):
+        c.labels[i] = hashes[forest.nodes[i].label]
+    c.head_child = filled_ints(c.arena, forest.n_edges, 0)
+    for edge in range(forest.n_edges):
+        arity = forest.edges[edge].arity
+        if arity > 1:
+            for i in range(arity):
+                children[i] = classes[forest.nodes[tails_of(forest, edge)[i]].label]
+            c.head_child[edge] = hf_head_child(
+                c.model.heads, classes[forest.nodes[forest.edges[edge].head].label], children, arity
+            )
+
+
+cdef void find_roles(Context *c) noexcept nogil:
+    cdef const Forest *forest = c.forest
+    cdef float *parent_posterior = <float *>hf_zeroed(c.arena, c.none, sizeof(float))
+    cdef int node, edge, best, head, arity, i, anchor
+    cdef const int *tails
+    c.roles = <Role *>hf_allocate(c.arena, c.none + 1, sizeof(Role))
+    c.roles[c.none] = Role(c.none, c.none, c.none, forest.n_edges)
+    c.best_tag = filled_ints(c.arena, forest.n_words, c.none)
+    c.second_tag = filled_ints(c.arena, forest.n_words, c.none)
+    for anchor in range(NO_ANCHOR):
+        c.anchors[anchor] = filled_ints(c.arena, c.none + 1, NOWHERE)
+    for node in range(forest.n_nodes):
+        best = forest.nodes[node].first_edge
+        for edge in range(best, forest.nodes[node].end_edge):
+            if mean_posterior(forest, edge) > mean_posterior(forest, best):
+                best = edge
+            tails = tails_of(forest, edge)
+            for i in range(forest.edges[edge].arity):
+                if mean_posterior(forest, edge) >= parent_posterior[tails[i]]:
+                    parent_posterior[tails[i]] = mean_posterior(forest, edge)
+                    c.roles[tails[i]].parent = node
+        tails, head, arity = tails_of(forest, best), c.head_child[best], forest.edges[best].arity
+        c.roles[node] = Role(node, c.roles[tails[head]].leaf if arity > 0 else node, c.none, best)
+        c.anchors[<int>FIRST_WORD][node] = forest.nodes[node].begin
+        c.anchors[<int>LAST_WORD][node] = forest.nodes[node].end - 1
+        c.anchors[<int>HEAD_WORD][node] = forest.nodes[c.roles[node].leaf].begin
+        if arity == 0:
+            rank_tag(c, node)
+        elif arity == 1:
+            c.anchors[<int>COMPLEMENT][node] = c.anchors[<int>COMPLEMENT][tails[0]]
+        else:
+            i = tails[head + 1 if head + 1 < arity else head - 1]
+            c.anchors[<int>COMPLEMENT][node] = c.anchors[<int>HEAD_WORD][i]
+
+
+cdef inline void rank_tag(Context *c, int node) noexcept nogil:
+    cdef int position = c.forest.nodes[node].begin
+    cdef float posterior = node_posterior(c, node)
+    if c.best_tag[position] == c.none or posterior > node_posterior(c, c.best_tag[position]):
+        node, c.best_tag[position] = c.best_tag[position], node
+    if node_posterior(c, node) > max(node_posterior(c, c.second_tag[position]), <float>0.05):
+        c.second_tag[position] = node
+
+
+cdef inline uint32_t length_bin(int length) noexcept nogil:
+    """The least length of its bin."""
+    if length <= 5:
+        return length
+    return 6 if length < 8 else 8 if length < 11 else 11 if length < 16 else (
+        16 if length < 25 else 25
+    )
+
+
+cdef inline uint32_t probability_bin(float p) noexcept nogil:
+    """From 0, for none at all, to 11, for near certainty; finer towards the ends."""
+    return (
+        (p > 0) + (p > <float>0.004) + (p > <float>0.02) + (p > <float>0.07) + (p > <float>0.17)
+        + (p > <float>0.33) + (p > <float>0.47) + (p > <float>0.6) + (p > <float>0.78)
+        + (p > <float>0.93) + (p > <float>0.995)
+    )
+
+
+cdef inline const uint32_t *table_of(Context *c, int attribute) noexcept nogil:
+    """By position for an attribute of words, by hyperedge for a rule, else by node."""
+    if c.tables[attribute] == NULL:
+        if attribute < LABEL:
+            c.tables[attribute] = word_table(c, attribute)
+        elif attribute == PRODUCTION or attribute == OUTLINE:
+            c.tables[attribute] = rule_table(c, attribute)
+        elif attribute == EXTENT:
+            c.tables[attribute] = extent_table(c)
+        else:
+            c.tables[attribute] = node_table(c, attribute)
+    return c.tables[attribute]
+
+
+cdef uint32_t *word_table(Context *c, int attribute) noexcept nogil:
+    cdef int i, n = c.forest.n_words
+    cdef uint32_t *table = new_table(c, n + 2 * MARGIN) + <int>MARGIN
+    cdef char room[SPELLING_ROOM]
+    for i in range(MARGIN):
+        table[-1 - i], table[n + i] = BEFORE, AFTER
+    for i in range(n):
+        if attribute < POS:
+            table[i] = hf_hash(spelling_of(attribute, c.forest.words[i], room))
+        elif attribute == POS:
+            table[i] = c.labels[c.best_tag[i]]
+        elif attribute == CLASS:
+            table[i] = hf_hash(class_of(label_of(c.forest, c.best_tag[i])))
+        else:
+            table[i] = hf_mix(hf_mix(0, c.labels[c.best_tag[i]]), c.labels[c.second_tag[i]])
+    return table
+
+
+cdef uint32_t *rule_table(Context *c, int attribute) noexcept nogil:
+    """A preterminal's rule holds its word. An outline has word classes for tags, and shows a run
+    of equal children as one."""
+    cdef const Forest *forest = c.forest
+    cdef uint32_t *table = new_table(c, forest.n_edges + 1)
+    cdef const uint32_t *words = table_of(c, FORM if attribute == PRODUCTION else CLASS)
+    cdef int edge, head, tail, i
+    cdef uint32_t child, previous
+    cdef uint64_t key
+    for edge in range(forest.n_edges):
+        head, previous = forest.edges[edge].head, 0
+        key = hf_mix(attribute, c.labels[head])
+        if forest.edges[edge].arity == 0 and attribute == PRODUCTION:
+            key = hf_mix(key, words[forest.nodes[head].begin])
+        for i in range(forest.edges[edge].arity):
+            tail = tails_of(forest, edge)[i]
+            child = c.labels[tail]
+            if attribute == OUTLINE and is_preterminal(forest, tail):
+                child = words[forest.nodes[tail].begin]
+            if attribute == PRODUCTION or child != previous:
+                key = hf_mix(key, child)
+            previous = child
+        table[edge] = key
+    return table
+
+
+cdef const uint64_t *landmark_counts(Context *c) noexcept nogil:
+    cdef int i
+    if c.landmarks == NULL:
+        c.landmarks = <uint64_t *>hf_zeroed(c.arena, c.forest.n_words + 1, sizeof(uint64_t))
+        for i in range(c.forest.n_words):
+            c.landmarks[i + 1] = c.landmarks[i] + landmarks_of(
+                c.forest.words[i], label_of(c.forest, c.best_tag[i])
+            )
+    return c.landmarks
+
+
+cdef uint32_t *node_table(Context *c, int attribute) noexcept nogil:
+    cdef uint32_t *table = new_table(c, c.none + 1)
+    cdef const uint64_t *landmarks = landmark_counts(c) if attribute == INSIDE else NULL
+    cdef const uint32_t *classes = table_of(c, CLASS) if attribute == TAGGING else NULL
+    cdef int node, begin, end, i
+    cdef uint64_t key
+    for node in range(c.none):
+        begin, end = c.forest.nodes[node].begin, c.forest.nodes[node].end
+        if attribute == LENGTH:
+            table[node] = length_bin(end - begin)
+        elif attribute == INSIDE:
+            table[node] = summarise_landmarks(landmarks[end] - landmarks[begin])
+        elif end - begin <= LONGEST_TAGGING:
+            key = 0
+            for i in range(begin, end):
+                key = hf_mix(key, classes[i])
+            table[node] = key
+    return table
+
+
+cdef uint32_t *extent_table(Context *c) noexcept nogil:
+    """The binned posterior of a phrase on the node's span, whatever its label."""
+    cdef const Forest *forest = c.forest
+    cdef uint32_t *table = new_table(c, c.none + 1)
+    cdef double *total = zero_doubles(c.arena, c.none)
+    cdef hf_index spans = hf_index_new(c.arena, c.none)
+    cdef int node, edge
+    for node in range(c.none):
+        table[node] = hf_intern(
+            c.arena, &spans, hf_key(forest.nodes[node].begin, forest.nodes[node].end), node
+        )
+    for edge in range(forest.n_edges):  # each chain of phrases has one lowest rule
+        if forest.edges[edge].arity > 1 or (
+            forest.edges[edge].arity == 1 and is_preterminal(forest, tails_of(forest, edge)[0])
+        ):
+            total[table[forest.edges[edge].head]] += mean_posterior(forest, edge)
+    for node in range(c.none):
+        table[node] = probability_bin(total[table[node]])
+    return table

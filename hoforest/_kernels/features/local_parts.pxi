@@ -1,0 +1,151 @@
+# The parts that one hyperedge fixes. Each distinct part is scored once, however many share it.
+
+cdef struct LocalParts:
+    Parts kinds[<int>DEPENDENCY]
+
+
+cdef LocalParts *local_parts(Context *c) noexcept nogil:
+    cdef LocalParts *local = <LocalParts *>hf_zeroed(c.arena, 1, sizeof(LocalParts))
+    cdef Parts *parts
+    cdef int kind
+    for kind in range(DEPENDENCY):
+        if c.model.families[kind].n_templates == 0:
+            continue
+        parts = &local.kinds[kind]
+        start_parts(c.arena, parts, kind, c.forest.n_nodes if kind <= RULE else c.forest.n_edges)
+        if kind <= SPAN:
+            add_brackets(c, parts)
+        elif kind == RULE:
+            add_rules(c, parts)
+        elif LINK <= kind <= NEIGHBOUR:
+            add_arcs(c, parts)
+        else:
+            add_adjacent_children(c, parts)
+        if c.model.families[kind].wants_evidence or kind == RULE:
+            gather_evidence(c, parts)
+        make_rows(c, parts, parts.count)
+        find_features(c, parts)
+    return local
+
+
+cdef void score_edges(const Context *c, LocalParts *local, double *scores) noexcept nogil:
+    """Set each hyperedge's score to that of its local parts, under the present weights."""
+    cdef Parts *parts
+    cdef int kind, i
+    memset(scores, 0, c.forest.n_edges * sizeof(double))
+    for kind in range(DEPENDENCY):
+        parts = &local.kinds[kind]
+        if parts.count > 0:
+            score_parts(c.model, parts)
+            for i in range(parts.n_uses):
+                scores[parts.uses[i].edge] += parts.scores[parts.uses[i].part]
+
+
+cdef void gather_evidence(Context *c, Parts *parts) noexcept nogil:
+    cdef int i, width = evidence_width(c.forest)
+    if parts.kind == RULE:
+        parts.evidence = c.forest.evidence
+        return
+    parts.evidence = new_evidence(c.arena, c.forest, parts.count)
+    for i in range(parts.n_uses):
+        add_row(
+            parts.evidence + <size_t>parts.uses[i].part * width,
+            evidence_of(c.forest, parts.uses[i].edge), width
+        )
+
+
+cdef inline Role child_role(const Context *c, int node, int parent) noexcept nogil:
+    cdef Role role = c.roles[node]
+    role.parent = parent
+    return role
+
+
+cdef void add_brackets(Context *c, Parts *parts) noexcept nogil:
+    cdef const Forest *forest = c.forest
+    cdef int node, edge, number
+    for node in range(forest.n_nodes):
+        if is_preterminal(forest, node) if parts.kind == TAG else is_bracket(forest, node):
+            number = hf_intern(c.arena, &parts.index, bracket_key(forest, node), parts.count)
+            if number == parts.count:
+                fresh_part(c.arena, parts).roles[0] = c.roles[node]
+            for edge in range(forest.nodes[node].first_edge, forest.nodes[node].end_edge):
+                add_use(c.arena, parts, edge, number)
+
+
+cdef void add_rules(Context *c, Parts *parts) noexcept nogil:
+    """One part for each hyperedge, under the same number. A preterminal is its own child."""
+    cdef const Forest *forest = c.forest
+    cdef int edge, node, arity
+    cdef const int *tails
+    cdef Part *part
+    for edge in range(forest.n_edges):
+        node, arity = forest.edges[edge].head, forest.edges[edge].arity
+        tails = tails_of(forest, edge) if arity > 0 else &node
+        add_use(c.arena, parts, edge, edge)
+        part = fresh_part(c.arena, parts)
+        part.roles[1] = child_role(c, tails[c.head_child[edge]], node)
+        part.roles[2] = child_role(c, tails[0], node)
+        part.roles[3] = child_role(c, tails[max(arity - 1, 0)], node)
+        part.roles[0] = Role(node, part.roles[1].leaf, c.roles[node].parent, edge)
+
+
+cdef inline int position_of(int first, int last, int arity) noexcept nogil:
+    return (first == 0) + 2 * (last == arity - 1)
+
+
+cdef void add_arcs(Context *c, Parts *parts) noexcept nogil:
+    cdef const Forest *forest = c.forest
+    cdef const int *word = c.anchors[<int>HEAD_WORD]
+    cdef int edge, node, arity, head, inner, i, kind = parts.kind
+    cdef const int *tails
+    cdef uint64_t key
+    cdef Part *part
+    for edge in range(forest.n_edges):
+        node, arity, head = forest.edges[edge].head, forest.edges[edge].arity, c.head_child[edge]
+        tails = tails_of(forest, edge)
+        for i in range(arity):
+            if i == head:
+                continue
+            inner = i + 1 if i < head else i - 1
+            inner = c.none if inner == head else tails[inner]
+            if kind == LINK:
+                key = hf_key(word[tails[head]], word[tails[i]])
+            else:
+                key = hf_mix(hf_key(tails[head], tails[i]), forest.nodes[node].label)
+            if kind == NEIGHBOUR:
+                key = hf_mix(key, 4 * inner + position_of(i, i, arity))
+            part = use_part(c.arena, parts, edge, key)
+            if part == NULL:
+                continue
+            part.roles[0] = child_role(c, tails[head], node)
+            part.roles[1] = child_role(c, tails[i], node)
+            if kind == NEIGHBOUR:
+                part.roles[2] = part.roles[1]
+                part.roles[1] = child_role(c, inner, node)
+                part.position = position_of(i, i, arity)
+            elif kind == LINK:
+                part.roles[0] = c.roles[c.best_tag[word[tails[head]]]]
+                part.roles[1] = c.roles[c.best_tag[word[tails[i]]]]
+
+
+cdef void add_adjacent_children(Context *c, Parts *parts) noexcept nogil:
+    """Pairs or triples of adjacent children. Only a rule-split belongs to one rule."""
+    cdef const Forest *forest = c.forest
+    cdef int size = 3 if parts.kind == TRIPLE else 2, edge, node, arity, i, j
+    cdef const int *tails
+    cdef Part *part
+    for edge in range(forest.n_edges):
+        node, arity = forest.edges[edge].head, forest.edges[edge].arity
+        tails = tails_of(forest, edge)
+        for i in range(arity - size + 1):
+            part = use_part(c.arena, parts, edge, production_key(
+                edge if parts.kind == RULE_SPLIT else node, tails + i, size
+            ))
+            if part == NULL:
+                continue
+            part.position = position_of(i, i + size - 1, arity)
+            part.roles[0] = c.roles[node]
+            if parts.kind == RULE_SPLIT:
+                part.roles[0].edge = edge
+            for j in range(size):
+                part.roles[1 + j] = child_role(c, tails[i + j], node)

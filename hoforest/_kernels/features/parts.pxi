@@ -1,0 +1,224 @@
+# Batches of distinct parts, and the features of a batch. Atoms are filled a row at a time for all
+# parts, then the vector routines hash and score them.
+
+cdef struct Part:
+    Role roles[<int>MAX_ROLES]  # in the order of `kind_roles`
+    int position  # of the child that it is about: 1 if first, plus 2 if last
+
+
+cdef struct Use:  # a hyperedge has a local part
+    int edge, part
+
+
+cdef struct Parts:
+    int kind
+    Part *items
+    Use *uses
+    int count, capacity, n_uses, use_capacity
+    hf_index index
+    float *evidence  # by part: summed over its uses
+    # Rows of `stride` entries:
+    int stride
+    uint32_t *atoms  # with one spare row
+    float *values
+    uint32_t *slots
+    float *scores
+
+
+cdef void start_parts(hf_arena *arena, Parts *parts, int kind, int expected) noexcept nogil:
+    memset(parts, 0, sizeof(Parts))
+    parts.kind, parts.index = kind, hf_index_new(arena, expected)
+    hf_reserve(arena, parts.items, parts.capacity, expected // 2 + 1)
+    hf_reserve(arena, parts.uses, parts.use_capacity, expected + 1)
+
+
+cdef inline Part *fresh_part(hf_arena *arena, Parts *parts) noexcept nogil:
+    hf_reserve(arena, parts.items, parts.capacity, parts.count + 1)
+    parts.count += 1
+    parts.items[parts.count - 1].position = 0
+    return &parts.items[parts.count - 1]
+
+
+cdef inline void add_use(hf_arena *arena, Parts *parts, int edge, int part) noexcept nogil:
+    hf_reserve(arena, parts.uses, parts.use_capacity, parts.n_uses + 1)
+    parts.uses[parts.n_uses] = Use(edge, part)
+    parts.n_uses += 1
+
+
+cdef inline Part *use_part(hf_arena *arena, Parts *parts, int edge, uint64_t key) noexcept nogil:
+    """Note that the hyperedge has the part with this key. Returns the part if it needs filling."""
+    cdef int number = hf_intern(arena, &parts.index, key, parts.count)
+    add_use(arena, parts, edge, number)
+    return fresh_part(arena, parts) if number == parts.count else NULL
+
+
+cdef void make_rows(Context *c, Parts *parts, int count) noexcept nogil:
+    cdef const Family *family = &c.model.families[parts.kind]
+    cdef size_t stride = 1 if count == 1 else (count + HF_LANES - 1) // HF_LANES * HF_LANES
+    parts.stride = stride
+    parts.atoms = new_table(c, (family.n_atoms + 1) * stride)
+    parts.values = <float *>hf_zeroed(c.arena, family.n_values * stride, sizeof(float))
+    parts.slots = <uint32_t *>hf_allocate(c.arena, family.n_templates * stride, sizeof(uint32_t))
+    parts.scores = <float *>hf_allocate(c.arena, stride, sizeof(float))
+
+
+cdef void find_features(Context *c, Parts *parts) noexcept nogil:
+    """Fill the rows of atoms, values and slots."""
+    cdef const Family *family = &c.model.families[parts.kind]
+    cdef size_t stride = parts.stride
+    cdef uint32_t *spare = parts.atoms + family.n_atoms * stride
+    cdef uint32_t *row
+    cdef int a, i
+    for a in range(family.n_atoms):
+        row = parts.atoms + a * stride
+        fill_atoms(c, parts, &family.atoms[a].term, row)
+        if family.atoms[a].other.attribute >= 0:
+            fill_atoms(c, parts, &family.atoms[a].other, spare)
+            for i in range(parts.count):
+                row[i] = row[i] == spare[i]
+    for a in range(family.n_values):
+        fill_values(c, parts, &family.values[a].term, parts.values + a * stride)
+    c.model.path.locate(
+        family.templates, family.n_templates, parts.atoms, stride, c.model.file.settings.bits,
+        parts.slots
+    )
+
+
+cdef inline void score_parts(const Model *model, Parts *parts) noexcept nogil:
+    cdef const Family *family = &model.families[parts.kind]
+    model.path.score(
+        family.templates, family.n_templates, parts.slots, parts.values, parts.stride,
+        model.file.weights, parts.scores
+    )
+
+
+cdef void fill_atoms(
+    Context *c, const Parts *parts, const Term *term, uint32_t *row
+) noexcept nogil:
+    cdef int i, attribute = term.attribute, count = parts.count, role = term.role
+    cdef const Part *items = parts.items
+    cdef const uint32_t *table
+    cdef const int *anchor
+    if attribute >= VOTES:
+        fill_evidence(c, parts, term, row)
+    elif attribute >= DIRECTION:
+        fill_relations(c, parts, attribute, row)
+    elif attribute == LABEL:
+        for i in range(count):
+            row[i] = c.labels[items[i].roles[role].node]
+    elif attribute == PARENT:
+        for i in range(count):
+            row[i] = c.labels[items[i].roles[role].parent]
+    elif attribute == POS and term.anchor == NO_ANCHOR:
+        for i in range(count):
+            row[i] = c.labels[items[i].roles[role].leaf]
+    elif attribute == PRODUCTION or attribute == OUTLINE:
+        table = table_of(c, attribute)
+        for i in range(count):
+            row[i] = table[items[i].roles[role].edge]
+    elif attribute > LABEL:
+        table = table_of(c, attribute)
+        for i in range(count):
+            row[i] = table[items[i].roles[role].node]
+    elif term.anchor == HEAD_WORD or term.anchor == NO_ANCHOR:
+        table, anchor = table_of(c, attribute) + term.offset, c.anchors[<int>FIRST_WORD]
+        for i in range(count):
+            row[i] = table[anchor[items[i].roles[role].leaf]]
+    else:
+        table, anchor = table_of(c, attribute) + term.offset, c.anchors[term.anchor]
+        for i in range(count):
+            row[i] = table[anchor[items[i].roles[role].node]]
+
+
+cdef void fill_relations(
+    Context *c, const Parts *parts, int attribute, uint32_t *row
+) noexcept nogil:
+    cdef const Family *family = &c.model.families[parts.kind]
+    cdef const uint64_t *landmarks = landmark_counts(c) if attribute == BETWEEN else NULL
+    cdef const int *position = c.anchors[<int>FIRST_WORD]
+    cdef int i, near, far
+    for i in range(parts.count):
+        if attribute == POSITION:
+            row[i] = parts.items[i].position
+            continue
+        near = position[parts.items[i].roles[family.near].leaf]
+        far = position[parts.items[i].roles[family.far].leaf]
+        if attribute == DIRECTION:
+            row[i] = far > near
+            continue
+        near, far = min(near, far), max(near, far)
+        if attribute == DISTANCE:
+            row[i] = length_bin(far - near)
+        else:
+            row[i] = summarise_landmarks(landmarks[far] - landmarks[min(near + 1, far)])
+
+
+cdef inline const float *evidence_for(
+    const Context *c, const Parts *parts, int i, int role
+) noexcept nogil:
+    if role >= 0:
+        return node_evidence(c, parts.items[i].roles[role].node)
+    return parts.evidence + <size_t>i * evidence_width(c.forest)
+
+
+cdef inline int column_of(const Context *c, const Term *term, int measure) noexcept nogil:
+    return (term.source if term.source >= 0 else c.forest.n_sources) * MEASURES + measure
+
+
+cdef void fill_evidence(
+    Context *c, const Parts *parts, const Term *term, uint32_t *row
+) noexcept nogil:
+    """Votes and agreement have one decimal digit for each source."""
+    cdef int i, source, column
+    cdef const float *evidence
+    cdef float p
+    cdef uint32_t digits
+    if term.attribute >= ITS_POSTERIOR:
+        column = column_of(c, term, term.attribute - ITS_POSTERIOR)
+        for i in range(parts.count):
+            parts.scores[i] = evidence_for(c, parts, i, term.role)[column]  # spare until scoring
+        for i in range(parts.count):
+            row[i] = probability_bin(parts.scores[i])
+        return
+    for i in range(parts.count):
+        evidence, digits = evidence_for(c, parts, i, term.role), 0
+        for source in range(c.forest.n_sources):
+            if term.attribute == VOTES:
+                digits = 10 * digits + (evidence[source * MEASURES + FIRST] > <float>0.5)
+            else:
+                p = evidence[source * MEASURES + POSTERIOR]
+                digits = 10 * digits + (
+                    (p > 0) + (p > <float>0.1) + (p > <float>0.5) + (p > <float>0.9)
+                )
+        row[i] = digits
+
+
+cdef void fill_values(Context *c, const Parts *parts, const Term *term, float *row) noexcept nogil:
+    cdef const Forest *forest = c.forest
+    cdef int i, attribute = term.attribute, count = parts.count
+    cdef int column = column_of(c, term, (
+        attribute - ITS_POSTERIOR if attribute < LOG else SHARE if attribute == COUNT else POSTERIOR
+    ))
+    cdef float floor = 0.002, threshold = c.model.file.settings.threshold
+    if attribute == SCORE and forest.scores != NULL:
+        for i in range(count):
+            row[i] = forest.scores[
+                <size_t>parts.items[i].roles[0].edge * (forest.n_sources + 1) + column // MEASURES
+            ]
+        return
+    for i in range(count):
+        row[i] = evidence_for(c, parts, i, term.role)[column]
+    if attribute == LOG:
+        for i in range(count):
+            row[i] = hf_log(row[i] + floor) * <float>0.25
+    elif attribute == LOGIT:
+        for i in range(count):
+            row[i] = hf_log((row[i] + floor) / (fabs(1 - row[i]) + floor)) * <float>0.25
+    elif attribute == COUNT:
+        for i in range(count):
+            row[i] = row[i] if row[i] > threshold else 0
+    elif attribute >= CHOICE:  # log P(hyperedge | its head), which sums to a tree's log probability
+        for i in range(count):
+            row[i] = (row[i] + floor) / (evidence_for(c, parts, i, 0)[column] + floor)
+        for i in range(count):
+            row[i] = hf_log(row[i])

@@ -1,0 +1,144 @@
+# What each source says of each hyperedge. Scores belong to trees and a forest needs them on
+# hyperedges, so every list becomes a distribution, summed into posteriors.
+
+cdef inline void add_row(float *total, const float *row, int width) noexcept nogil:
+    cdef int i, j
+    cdef float sums[MEASURES]
+    for i in range(width // MEASURES):  # each is one vector instruction
+        for j in range(MEASURES):
+            sums[j] = total[MEASURES * i + j] + row[MEASURES * i + j]
+        memcpy(total + MEASURES * i, sums, sizeof(sums))
+
+
+cdef float *new_evidence(hf_arena *arena, const Forest *forest, size_t rows) noexcept nogil:
+    return <float *>hf_zeroed(arena, rows * evidence_width(forest), sizeof(float))
+
+
+cdef void weigh_lists(hf_arena *arena, Forest *forest, float temperature) noexcept nogil:
+    """Give a forest of whole trees its evidence and, at the root, the parsers' scores."""
+    cdef int first = forest.nodes[root_of(forest)].first_edge, width = evidence_width(forest)
+    cdef int start = 0, stop, edge, i
+    cdef uint8_t *present = <uint8_t *>hf_zeroed(arena, forest.n_sources, 1)
+    forest.evidence = new_evidence(arena, forest, forest.n_edges)
+    forest.scores = <float *>hf_zeroed(
+        arena, <size_t>forest.n_edges * (forest.n_sources + 1), sizeof(float)
+    )
+    while start < forest.n_candidates:
+        stop = start
+        while (
+            stop < forest.n_candidates
+            and forest.candidates[stop].source == forest.candidates[start].source
+        ):
+            stop += 1
+        present[forest.candidates[start].source] = True
+        weigh_list(arena, forest, forest.candidates + start, stop - start, temperature)
+        start = stop
+    for edge in range(first, forest.n_edges):
+        pool_sources(forest, edge, present)
+    for edge in range(forest.n_edges - 1, -1, -1):
+        for i in range(forest.edges[edge].arity):
+            add_row(
+                evidence_of(forest, forest.nodes[tails_of(forest, edge)[i]].first_edge),
+                evidence_of(forest, edge), width
+            )
+
+
+cdef void weigh_list(
+    hf_arena *arena, Forest *forest, const Candidate *candidates, int count, float temperature
+) noexcept nogil:
+    """A tree that a list repeats counts once, with its first score. One that the list lacks is
+    estimated to score 1 less than the list's worst."""
+    cdef int first = forest.nodes[root_of(forest)].first_edge, columns = forest.n_sources + 1
+    cdef int source = candidates[0].source, edge, i, measure
+    cdef float totals[MEASURES]
+    cdef float worst = 0, weight
+    cdef float *row
+    memset(totals, 0, sizeof(totals))
+    for i in range(count):
+        edge = candidates[i].edge
+        row = evidence_of(forest, edge) + source * MEASURES
+        if row[SHARE] > 0:
+            continue
+        # The floor keeps cubes clear of denormal numbers, which are slow.
+        weight = expf(max(candidates[i].score / temperature, <float>-20))
+        row[POSTERIOR], row[SHARP] = weight, weight * weight * weight
+        row[SHARE], row[FIRST] = 1, i == 0
+        add_row(totals, row, MEASURES)
+        forest.scores[<size_t>edge * columns + source] = candidates[i].score
+        if candidates[i].score > IMPOSSIBLE:
+            worst = min(worst, candidates[i].score)
+    for edge in range(first, forest.n_edges):
+        row = evidence_of(forest, edge) + source * MEASURES
+        if row[SHARE] == 0 or forest.scores[<size_t>edge * columns + source] <= IMPOSSIBLE:
+            forest.scores[<size_t>edge * columns + source] = worst - 1
+        for measure in range(MEASURES):
+            row[measure] /= totals[measure]
+
+
+cdef void pool_sources(Forest *forest, int edge, const uint8_t *present) noexcept nogil:
+    """Fill in the mean evidence and the summed score. A source that failed is given the mean."""
+    cdef int n = forest.n_sources, count = 0, source, measure
+    cdef float *row = evidence_of(forest, edge)
+    cdef float *mean = row + n * MEASURES
+    cdef float *scores = forest.scores + <size_t>edge * (n + 1)
+    for source in range(n):
+        if present[source]:
+            add_row(mean, row + source * MEASURES, MEASURES)
+            scores[n] += scores[source]
+            count += 1
+    for measure in range(MEASURES):
+        mean[measure] /= count
+    for source in range(n):
+        if not present[source]:
+            memcpy(row + source * MEASURES, mean, MEASURES * sizeof(float))
+
+
+cdef void weigh_scores(hf_arena *arena, Forest *forest, float temperature) noexcept nogil:
+    """Give a forest with its own scores the same evidence as lists have, by inside-outside."""
+    cdef int n = forest.n_sources, source, measure, edge
+    cdef double *scaled = zero_doubles(arena, forest.n_edges)
+    cdef uint8_t *present = <uint8_t *>hf_allocate(arena, n, 1)
+    cdef double *posterior
+    cdef uint8_t *chosen
+    cdef double scale
+    forest.evidence = new_evidence(arena, forest, forest.n_edges)
+    for source in range(n):
+        present[source] = True
+        for measure in range(FIRST):
+            scale = (1 if measure == POSTERIOR else 3 if measure == SHARP else 0.3) / temperature
+            for edge in range(forest.n_edges):
+                scaled[edge] = scale * forest.scores[<size_t>edge * (n + 1) + source]
+            posterior = edge_posteriors(arena, forest, scaled)
+            for edge in range(forest.n_edges):
+                if posterior[edge] > 1e-30:
+                    evidence_of(forest, edge)[source * MEASURES + measure] = posterior[edge]
+        chosen = chosen_edges(arena, forest, best_edges(arena, forest, scaled))
+        for edge in range(forest.n_edges):
+            evidence_of(forest, edge)[source * MEASURES + FIRST] = chosen[edge]
+    for edge in range(forest.n_edges):
+        pool_sources(forest, edge, present)
+
+
+cdef int *first_choice(hf_arena *arena, const Forest *forest, int source) noexcept nogil:
+    """For each node, the hyperedge that the source's own best tree takes there."""
+    cdef double *scores = zero_doubles(arena, forest.n_edges)
+    cdef int edge
+    for edge in range(forest.n_edges):
+        scores[edge] = evidence_of(forest, edge)[source * MEASURES + FIRST] - 1
+    return best_edges(arena, forest, scores)
+
+
+cdef Forest *prune(hf_arena *arena, Forest *forest, float floor) noexcept nogil:
+    """Drop the hyperedges of a posterior below `floor`, keeping every source's own choice."""
+    cdef uint8_t *dropped = <uint8_t *>hf_allocate(arena, forest.n_edges, 1)
+    cdef uint8_t *alive = <uint8_t *>hf_zeroed(arena, forest.n_nodes, 1)
+    cdef int edge, i
+    for edge in range(forest.n_edges):
+        dropped[edge] = (
+            mean_posterior(forest, edge) < floor
+            and evidence_of(forest, edge)[forest.n_sources * MEASURES + FIRST] == 0
+        )
+        for i in range(forest.edges[edge].arity):
+            dropped[edge] |= not alive[tails_of(forest, edge)[i]]
+        alive[forest.edges[edge].head] |= not dropped[edge]
+    return arrange(arena, forest, root_of(forest), dropped).forest

@@ -1,0 +1,287 @@
+# The one hypergraph type, and how one is built.
+#
+# In a finished forest every node is part of some tree, tails come before their heads, the root is
+# last, and the hyperedges of a node are consecutive. A preterminal has one hyperedge with no tails.
+# A node with an empty label, other than the root, is hidden: trees show its children in its place.
+
+cdef struct Node:
+    int label
+    int begin, end
+    int first_edge, end_edge
+
+
+cdef struct Edge:
+    int head
+    int first_tail, arity
+
+
+cdef struct Candidate:  # one tree of one N-best list
+    int source
+    int edge      # at the root
+    float score   # log probability, less the best of its list
+
+
+cdef enum:  # what one source says of a hyperedge, each from 0 to 1
+    POSTERIOR  # the probability of the trees that have it
+    SHARP      # the same at a third of the temperature
+    SHARE      # the same at a high temperature; for lists, the share of trees that have it
+    FIRST      # whether the source's own choice has it
+    MEASURES
+
+
+cdef struct Forest:
+    hf_text *words
+    hf_text *labels
+    Node *nodes
+    Edge *edges
+    int *tails
+    int n_words, n_labels, n_nodes, n_edges, n_tails
+    int word_capacity, label_capacity, node_capacity, edge_capacity, tail_capacity
+    bint bare  # the input had no node above the sentence, so the output has none
+    int n_sources
+    # Lists, before recombination: a node is a distinct subtree, and only the root has a choice.
+    Candidate *candidates
+    int n_candidates, candidate_capacity
+    float *evidence  # [edge][source, then their mean][measure]
+    float *scores    # [edge][source, then their sum]: the sources' own scores, or NULL
+
+
+cdef Forest *new_forest(hf_arena *arena) noexcept nogil:
+    return <Forest *>hf_zeroed(arena, 1, sizeof(Forest))
+
+
+cdef Forest *forest_like(hf_arena *arena, const Forest *other) noexcept nogil:
+    """An empty forest over the same words, labels and sources."""
+    cdef Forest *forest = new_forest(arena)
+    forest.words, forest.n_words = other.words, other.n_words
+    forest.labels, forest.n_labels = other.labels, other.n_labels
+    forest.label_capacity = other.n_labels
+    forest.bare, forest.n_sources = other.bare, other.n_sources
+    return forest
+
+
+cdef inline int root_of(const Forest *forest) noexcept nogil:
+    return forest.n_nodes - 1
+
+
+cdef inline int *tails_of(const Forest *forest, int edge) noexcept nogil:
+    return forest.tails + forest.edges[edge].first_tail
+
+
+cdef inline hf_text label_of(const Forest *forest, int node) noexcept nogil:
+    return forest.labels[forest.nodes[node].label]
+
+
+cdef inline bint is_preterminal(const Forest *forest, int node) noexcept nogil:
+    return forest.edges[forest.nodes[node].first_edge].arity == 0
+
+
+cdef inline bint is_bracket(const Forest *forest, int node) noexcept nogil:
+    """Whether the node is a phrase that trees show, below the root."""
+    return (
+        node != root_of(forest) and label_of(forest, node).size > 0
+        and not is_preterminal(forest, node)
+    )
+
+
+cdef inline int evidence_width(const Forest *forest) noexcept nogil:
+    return (forest.n_sources + 1) * MEASURES
+
+
+cdef inline float *evidence_of(const Forest *forest, int edge) noexcept nogil:
+    return forest.evidence + <size_t>edge * evidence_width(forest)
+
+
+cdef inline float mean_posterior(const Forest *forest, int edge) noexcept nogil:
+    return evidence_of(forest, edge)[forest.n_sources * MEASURES + POSTERIOR]
+
+
+cdef inline int add_label(hf_arena *arena, Forest *forest, hf_text label) noexcept nogil:
+    hf_reserve(arena, forest.labels, forest.label_capacity, forest.n_labels + 1)
+    forest.labels[forest.n_labels] = label
+    forest.n_labels += 1
+    return forest.n_labels - 1
+
+
+cdef inline int intern_label(
+    hf_arena *arena, Forest *forest, hf_index *labels, hf_text label
+) noexcept nogil:
+    cdef int number = hf_intern(arena, labels, hf_hash(label), forest.n_labels)
+    return number if number < forest.n_labels else add_label(arena, forest, label)
+
+
+cdef inline int add_node(
+    hf_arena *arena, Forest *forest, int label, int begin, int end
+) noexcept nogil:
+    hf_reserve(arena, forest.nodes, forest.node_capacity, forest.n_nodes + 1)
+    forest.nodes[forest.n_nodes] = Node(label, begin, end, forest.n_edges, forest.n_edges)
+    forest.n_nodes += 1
+    return forest.n_nodes - 1
+
+
+cdef inline int add_edge(
+    hf_arena *arena, Forest *forest, int head, const int *tails, int arity
+) noexcept nogil:
+    """Add a hyperedge. Unless hyperedges follow their nodes in order, `arrange` the forest."""
+    cdef int i
+    hf_reserve(arena, forest.edges, forest.edge_capacity, forest.n_edges + 1)
+    hf_reserve(arena, forest.tails, forest.tail_capacity, forest.n_tails + arity + 1)
+    forest.edges[forest.n_edges] = Edge(head, forest.n_tails, arity)
+    for i in range(arity):
+        forest.tails[forest.n_tails + i] = tails[i]
+    forest.n_tails += arity
+    forest.n_edges += 1
+    forest.nodes[head].end_edge = forest.n_edges
+    return forest.n_edges - 1
+
+
+cdef inline uint64_t production_key(int label, const int *tails, int arity) noexcept nogil:
+    cdef uint64_t key = hf_key(label, arity)
+    cdef int i
+    for i in range(arity):
+        key = hf_mix(key, tails[i])
+    return key
+
+
+cdef inline uint64_t preterminal_key(int label, int position) noexcept nogil:
+    return hf_key(label, -1 - position)
+
+
+cdef struct Arranged:
+    Forest *forest
+    int *old_node  # for each new node
+    int *old_edge  # for each new hyperedge
+
+
+cdef struct Visit:
+    int node, edge, tail
+
+
+cdef enum:
+    UNSEEN = -1
+    ON_PATH = -2
+
+
+cdef Arranged arrange(
+    hf_arena *arena, const Forest *draft, int root, const uint8_t *dropped
+) noexcept nogil:
+    """Finish a forest: copy what `root` reaches, in order, with its evidence and candidates.
+
+    `dropped` marks hyperedges to leave out, and may be NULL. Hyperedges of a node keep their order.
+    """
+    cdef int *first = filled_ints(arena, draft.n_nodes, -1)
+    cdef int *following = new_ints(arena, draft.n_edges)
+    cdef int *number = filled_ints(arena, draft.n_nodes, UNSEEN)
+    cdef Visit *path = <Visit *>hf_allocate(arena, draft.n_nodes, sizeof(Visit))
+    cdef Visit *top = path
+    cdef Forest *forest = forest_like(arena, draft)
+    cdef Arranged result = Arranged(
+        forest, new_ints(arena, draft.n_nodes), new_ints(arena, draft.n_edges)
+    )
+    cdef int edge, node, tail, i
+    cdef Node *old
+    for edge in range(draft.n_edges - 1, -1, -1):
+        if dropped == NULL or not dropped[edge]:
+            following[edge] = first[draft.edges[edge].head]
+            first[draft.edges[edge].head] = edge
+    reserve_forest(arena, forest, draft.n_nodes, draft.n_edges, draft.n_tails)
+
+    top[0] = Visit(root, first[root], 0)
+    number[root] = ON_PATH
+    while True:
+        if top.edge < 0:
+            old = &draft.nodes[top.node]
+            node = number[top.node] = add_node(arena, forest, old.label, old.begin, old.end)
+            result.old_node[node] = top.node
+            edge = first[top.node]
+            while edge >= 0:
+                result.old_edge[forest.n_edges] = edge
+                add_edge(arena, forest, node, tails_of(draft, edge), draft.edges[edge].arity)
+                edge = following[edge]
+            if top == path:
+                break
+            top -= 1
+        elif top.tail == draft.edges[top.edge].arity:
+            top.edge, top.tail = following[top.edge], 0
+        else:
+            tail = tails_of(draft, top.edge)[top.tail]
+            top.tail += 1
+            if number[tail] == ON_PATH:
+                hf_fail(arena, -1, 0, "the hyperedges form a cycle through node %d", tail)
+            if number[tail] == UNSEEN:
+                number[tail] = ON_PATH
+                top += 1
+                top[0] = Visit(tail, first[tail], 0)
+    for i in range(forest.n_tails):
+        forest.tails[i] = number[forest.tails[i]]
+
+    forest.evidence = select_rows(arena, draft.evidence, evidence_width(draft), &result)
+    forest.scores = select_rows(arena, draft.scores, draft.n_sources + 1, &result)
+    keep_candidates(arena, draft, &result)
+    return result
+
+
+cdef void reserve_forest(
+    hf_arena *arena, Forest *forest, int nodes, int edges, int tails
+) noexcept nogil:
+    """Give an empty forest room for this much, so that its arrays need not move."""
+    forest.nodes = <Node *>hf_allocate(arena, nodes, sizeof(Node))
+    forest.edges = <Edge *>hf_allocate(arena, edges, sizeof(Edge))
+    forest.tails = new_ints(arena, tails + 1)
+    forest.node_capacity, forest.edge_capacity, forest.tail_capacity = nodes, edges, tails + 1
+
+
+cdef float *select_rows(
+    hf_arena *arena, const float *rows, size_t width, const Arranged *arranged
+) noexcept nogil:
+    if rows == NULL:
+        return NULL
+    cdef int edge, n_edges = arranged.forest.n_edges
+    cdef float *selected = <float *>hf_allocate(arena, n_edges * width, sizeof(float))
+    for edge in range(n_edges):
+        memcpy(selected + edge * width, rows + arranged.old_edge[edge] * width, width * 4)
+    return selected
+
+
+cdef void keep_candidates(
+    hf_arena *arena, const Forest *draft, const Arranged *arranged
+) noexcept nogil:
+    if draft.n_candidates == 0:
+        return
+    cdef Forest *forest = arranged.forest
+    cdef int *new_edge = filled_ints(arena, draft.n_edges, -1)
+    cdef Candidate candidate
+    cdef int i
+    for i in range(forest.n_edges):
+        new_edge[arranged.old_edge[i]] = i
+    for i in range(draft.n_candidates):
+        candidate = draft.candidates[i]
+        candidate.edge = new_edge[candidate.edge]
+        if candidate.edge >= 0:
+            add_candidate(arena, forest, candidate)
+
+
+cdef inline void add_candidate(
+    hf_arena *arena, Forest *forest, Candidate candidate
+) noexcept nogil:
+    hf_reserve(arena, forest.candidates, forest.candidate_capacity, forest.n_candidates + 1)
+    forest.candidates[forest.n_candidates] = candidate
+    forest.n_candidates += 1
+
+
+cdef int repeats_below(const Forest *forest, int node) noexcept nogil:
+    """How often the node's label recurs down its unary chain. Brackets are a multiset, and this
+    tells the outer NP of (NP (NP ...)) from the inner."""
+    cdef int label = forest.nodes[node].label, count = 0
+    while forest.edges[forest.nodes[node].first_edge].arity == 1:
+        node = tails_of(forest, forest.nodes[node].first_edge)[0]
+        count += forest.nodes[node].label == label and not is_preterminal(forest, node)
+    return count
+
+
+cdef inline uint64_t bracket_key(const Forest *forest, int node) noexcept nogil:
+    """Equal for the nodes that stand for one bracket, or one tag of one word."""
+    cdef const Node *n = &forest.nodes[node]
+    if is_preterminal(forest, node):
+        return preterminal_key(n.label, n.begin)
+    return hf_mix(hf_mix(hf_key(n.begin, n.end), n.label), repeats_below(forest, node))

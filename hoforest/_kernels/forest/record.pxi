@@ -1,0 +1,204 @@
+# A forest as compact bytes (docs/formats.md): what forest files, `Forest` objects and the training
+# cache hold. Unpacking checks every invariant of forest.pxi, so any bytes are safe to give it.
+
+cdef enum:  # flags
+    IS_BARE = 1
+    HAS_CANDIDATES = 2
+    HAS_SCORES = 4
+    HAS_EVIDENCE = 8  # in the training cache only
+
+
+cdef struct Reader:
+    hf_arena *arena
+    const uint8_t *at
+    const uint8_t *end
+
+
+cdef inline void put_number(hf_arena *arena, hf_buffer *out, size_t number) noexcept nogil:
+    while number >= 128:
+        hf_extend(arena, out, 1)[0] = <char>(number | 128)
+        number >>= 7
+    hf_extend(arena, out, 1)[0] = <char>number
+
+
+cdef void put_texts(
+    hf_arena *arena, hf_buffer *out, const hf_text *texts, int count
+) noexcept nogil:
+    cdef int i
+    put_number(arena, out, count)
+    for i in range(count):
+        put_number(arena, out, texts[i].size)
+        hf_append(arena, out, texts[i].data, texts[i].size)
+
+
+cdef void pack(hf_arena *arena, hf_buffer *out, const Forest *forest) noexcept nogil:
+    """Append the record of a forest. A sentence with no tree has an empty record."""
+    if forest == NULL:
+        return
+    cdef int node, edge, i
+    cdef const Node *n
+    cdef const Candidate *candidate
+    cdef size_t columns = forest.n_sources + 1
+    put_number(arena, out, (
+        IS_BARE * forest.bare | HAS_CANDIDATES * (forest.n_candidates > 0)
+        | HAS_SCORES * (forest.scores != NULL) | HAS_EVIDENCE * (forest.evidence != NULL)
+    ))
+    put_number(arena, out, forest.n_sources)
+    put_texts(arena, out, forest.words, forest.n_words)
+    put_texts(arena, out, forest.labels, forest.n_labels)
+    put_number(arena, out, forest.n_nodes)
+    put_number(arena, out, forest.n_edges)
+    put_number(arena, out, forest.n_tails)
+    for node in range(forest.n_nodes):
+        n = &forest.nodes[node]
+        put_number(arena, out, n.label)
+        if is_preterminal(forest, node):
+            put_number(arena, out, 0)
+            put_number(arena, out, n.begin)
+            continue
+        put_number(arena, out, n.end_edge - n.first_edge)
+        for edge in range(n.first_edge, n.end_edge):
+            put_number(arena, out, forest.edges[edge].arity)
+            for i in range(forest.edges[edge].arity):
+                put_number(arena, out, node - tails_of(forest, edge)[i])
+    if forest.n_candidates > 0:
+        put_number(arena, out, forest.n_candidates)
+    for i in range(forest.n_candidates):
+        candidate = &forest.candidates[i]
+        put_number(arena, out, candidate.source)
+        put_number(arena, out, forest.n_edges - 1 - candidate.edge)
+        hf_append(arena, out, &candidate.score, sizeof(float))
+    if forest.scores != NULL:
+        for edge in range(forest.n_edges):
+            hf_append(arena, out, forest.scores + edge * columns, forest.n_sources * sizeof(float))
+    if forest.evidence != NULL:
+        hf_append(arena, out, forest.evidence, forest.n_edges * columns * MEASURES * sizeof(float))
+
+
+cdef inline void require(Reader *r, bint condition) noexcept nogil:
+    if not condition:
+        hf_fail(r.arena, 0, 0, "the forest is damaged")
+
+
+cdef inline int get_number(Reader *r, int64_t low, int64_t high) noexcept nogil:
+    cdef int64_t number = 0
+    cdef int shift = 0
+    while True:
+        require(r, r.at < r.end and shift < 28)
+        number |= <int64_t>(r.at[0] & 127) << shift
+        if r.at[0] < 128:
+            break
+        r.at, shift = r.at + 1, shift + 7
+    r.at += 1
+    require(r, low <= number <= high)
+    return number
+
+
+cdef inline int get_count(Reader *r) noexcept nogil:
+    """A count of things that each take a byte or more."""
+    return get_number(r, 1, r.end - r.at)
+
+
+cdef inline const char *get_bytes(Reader *r, size_t size) noexcept nogil:
+    require(r, size <= <size_t>(r.end - r.at))
+    r.at += size
+    return <const char *>r.at - size
+
+
+cdef inline float get_score(Reader *r, float low, float high) noexcept nogil:
+    cdef float score
+    memcpy(&score, get_bytes(r, sizeof(float)), sizeof(float))
+    require(r, low <= score <= high)
+    return score
+
+
+cdef hf_text *get_texts(Reader *r, int count) noexcept nogil:
+    cdef hf_text *texts = <hf_text *>hf_allocate(r.arena, count, sizeof(hf_text))
+    cdef int i
+    for i in range(count):
+        texts[i].size = get_number(r, 0, r.end - r.at)
+        texts[i].data = get_bytes(r, texts[i].size)
+    return texts
+
+
+cdef Reader reader_of(hf_arena *arena, hf_text bytes) noexcept nogil:
+    return Reader(arena, <const uint8_t *>bytes.data, <const uint8_t *>bytes.data + bytes.size)
+
+
+cdef Forest *unpack(hf_arena *arena, hf_text record) noexcept nogil:
+    """The forest of a whole record from outside, as `scan` or `from_hyperedges` made it."""
+    if record.size == 0:
+        return NULL
+    cdef Reader r = reader_of(arena, record)
+    cdef int flags = r.at[0] & ~IS_BARE
+    require(&r, flags == HAS_CANDIDATES or flags == HAS_SCORES)
+    cdef Forest *forest = get_forest(&r)
+    require(&r, r.at == r.end)
+    return forest
+
+
+cdef Forest *get_forest(Reader *r) noexcept nogil:
+    cdef Forest *forest = new_forest(r.arena)
+    cdef int flags = get_number(r, 0, 15), edge, source
+    cdef size_t columns, size
+    cdef float *row
+    forest.bare = flags & IS_BARE
+    forest.n_sources = get_number(r, 1, HF_MAX_SOURCES)
+    columns = forest.n_sources + 1
+    forest.n_words = get_number(r, 1, HF_MAX_WORDS)
+    forest.words = get_texts(r, forest.n_words)
+    forest.n_labels = forest.label_capacity = get_count(r)
+    forest.labels = get_texts(r, forest.n_labels)
+    get_nodes(r, forest)
+    if flags & HAS_CANDIDATES:
+        get_candidates(r, forest)
+    if flags & HAS_SCORES:
+        forest.scores = <float *>hf_zeroed(r.arena, forest.n_edges * columns, sizeof(float))
+        for edge in range(forest.n_edges):
+            row = forest.scores + edge * columns
+            for source in range(forest.n_sources):
+                row[source] = get_score(r, -2.0 * SCORE_LIMIT, 2.0 * SCORE_LIMIT)
+                if flags & HAS_EVIDENCE:
+                    row[forest.n_sources] += row[source]
+    if flags & HAS_EVIDENCE:
+        size = forest.n_edges * columns * MEASURES * sizeof(float)
+        forest.evidence = <float *>memcpy(hf_allocate(r.arena, size, 1), get_bytes(r, size), size)
+    return forest
+
+
+cdef void get_nodes(Reader *r, Forest *forest) noexcept nogil:
+    cdef int n_nodes = get_count(r), n_edges = get_count(r), n_tails = get_count(r)
+    cdef int *tails = new_ints(r.arena, forest.n_words)
+    cdef uint8_t *used = <uint8_t *>hf_zeroed(r.arena, n_nodes, 1)
+    cdef int node, label, count, edge, arity, i
+    reserve_forest(r.arena, forest, n_nodes, n_edges, n_tails)
+    for node in range(n_nodes):
+        label, count = get_number(r, 0, forest.n_labels - 1), get_number(r, 0, n_edges)
+        if count == 0:
+            i = get_number(r, 0, forest.n_words - 1)
+            add_edge(r.arena, forest, add_node(r.arena, forest, label, i, i + 1), NULL, 0)
+        for edge in range(count):
+            arity = get_number(r, 1, forest.n_words)
+            for i in range(arity):
+                tails[i] = node - get_number(r, 1, node)
+                used[tails[i]] = True
+            if edge == 0:
+                add_node(
+                    r.arena, forest, label,
+                    forest.nodes[tails[0]].begin, forest.nodes[tails[arity - 1]].end
+                )
+            require(r, tiles(forest, &forest.nodes[node], tails, arity))
+            add_edge(r.arena, forest, node, tails, arity)
+    node = root_of(forest)
+    require(r, forest.n_edges == n_edges and forest.n_tails == n_tails)
+    require(r, memchr(used, 0, node) == NULL and not is_preterminal(forest, node))
+    require(r, forest.nodes[node].end - forest.nodes[node].begin == forest.n_words)
+
+
+cdef void get_candidates(Reader *r, Forest *forest) noexcept nogil:
+    cdef int first = forest.nodes[root_of(forest)].first_edge, source = 0, edge
+    require(r, first == root_of(forest))  # so every other node has one hyperedge
+    for _ in range(get_count(r)):
+        source = get_number(r, source, forest.n_sources - 1)
+        edge = forest.n_edges - 1 - get_number(r, 0, forest.n_edges - 1 - first)
+        add_candidate(r.arena, forest, Candidate(source, edge, get_score(r, IMPOSSIBLE, 0)))

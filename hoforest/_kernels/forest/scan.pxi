@@ -1,0 +1,389 @@
+# N-best text to a forest of shared subtrees.
+#
+# The trees of a list are nearly the same text. At each opening bracket the scanner first tries the
+# subtree that it last read at that place: if the bytes match, it skips them all. Only the path to
+# what changed is lexed, and that is hash-consed, so no tree is ever built per candidate.
+
+cdef enum:  # notations of a source
+    LOG_PROBABILITIES
+    PROBABILITIES
+    COSTS
+    PACKED  # not text, but a record of record.pxi
+
+
+cdef struct Source:
+    hf_text text
+    const char *name
+    int64_t line  # of the text's start
+    int notation
+
+
+cdef inline Source source_of(
+    hf_text text, const char *name, int64_t line, int notation
+) noexcept nogil:
+    cdef Source source
+    source.text, source.name, source.line, source.notation = text, name, line, notation
+    return source
+
+
+cdef enum:
+    RECENT_BITS = 11
+    SHOWN_WORDS = 12  # of each wording, in an error
+    IMPOSSIBLE = -10000  # the score of a tree of probability zero
+    SPLICED = -1  # the label of a bracket that makes no node
+
+
+cdef struct Bracket:  # one that is still open
+    int label, first_child, begin
+    uint32_t place
+    const char *start
+
+
+cdef struct Scanner:
+    hf_arena *arena
+    Forest *forest
+    const Source *sources
+    int source
+    hf_lexer lexer
+    const char *tree  # where the current one starts
+    hf_index labels, subtrees, trees
+    int *recent  # by place: the node last read there, plus 1
+    hf_text *spellings  # by node
+    Bracket *brackets
+    int *children  # of the open brackets
+    Edge *tops  # the distinct hyperedges of the root, which must be added last
+    int *top_tails
+    double *scores  # of the current list
+    int spelling_capacity, bracket_capacity, child_capacity, score_capacity
+    int n_tops, top_capacity, n_top_tails, top_tail_capacity
+    int root_label
+    int first_source  # whose tree gave the words, or -1
+    const char *first_tree
+
+
+cdef Forest *scan(hf_arena *arena, const Source *sources, int n_sources) noexcept nogil:
+    """Read one sentence from each source. Returns NULL if none has a tree for it."""
+    cdef Scanner s
+    cdef size_t size = 0
+    cdef int i, root
+    for i in range(n_sources):
+        size += sources[i].text.size
+    cdef int expected = min(size // 64, <size_t>1024) + 32
+    memset(&s, 0, sizeof(s))
+    s.arena, s.forest, s.sources, s.first_source = arena, new_forest(arena), sources, -1
+    s.labels = hf_index_new(arena, 64)
+    s.subtrees = hf_index_new(arena, expected)
+    s.trees = hf_index_new(arena, 128)
+    s.recent = <int *>hf_zeroed(arena, 1 << RECENT_BITS, sizeof(int))
+    s.forest.n_sources = n_sources
+    reserve_forest(arena, s.forest, 2 * expected, 2 * expected, 4 * expected)
+    hf_reserve(arena, s.spellings, s.spelling_capacity, expected)
+    for i in range(n_sources):
+        s.source = i
+        scan_list(&s)
+    if s.first_source < 0:
+        return NULL
+
+    root = add_node(arena, s.forest, s.root_label, 0, s.forest.n_words)
+    for i in range(s.forest.n_candidates):
+        s.forest.candidates[i].edge += s.forest.n_edges
+    for i in range(s.n_tops):
+        add_edge(arena, s.forest, root, s.top_tails + s.tops[i].first_tail, s.tops[i].arity)
+    return without_dummies(arena, s.forest)
+
+
+cdef int64_t line_at(const Source *source, const char *place) noexcept nogil:
+    cdef int64_t line = source.line
+    cdef const char *at = source.text.data
+    while at < place:
+        line += at[0] == c'\n'
+        at += 1
+    return line
+
+
+cdef void refuse(Scanner *s, const char *place, const char *cause) noexcept nogil:
+    hf_fail(s.arena, s.source, line_at(&s.sources[s.source], place), "%s", cause)
+
+
+cdef void refuse_beyond(Scanner *s, int count, int limit, const char *what) noexcept nogil:
+    if count > limit:
+        hf_fail(
+            s.arena, s.source, line_at(&s.sources[s.source], s.tree),
+            "more than %d %s, which is the limit", limit, what
+        )
+
+
+cdef void scan_list(Scanner *s) noexcept nogil:
+    cdef hf_text text = s.sources[s.source].text
+    cdef int count = 0, top
+    cdef hf_event event
+    cdef double score
+    if text.size == 0:
+        return
+    s.lexer.at, s.lexer.end = text.data, text.data + text.size
+    while True:
+        event = hf_lex_preamble(&s.lexer)
+        if event == HF_END:
+            break
+        if event == HF_BAD:
+            refuse(s, s.lexer.at, s.lexer.cause)
+        score = log_score(s) if s.lexer.scored else NAN
+        top = scan_tree(s)
+        if top >= 0:
+            refuse_beyond(s, count + 1, HF_MAX_CANDIDATES, "trees for one sentence")
+            hf_reserve(s.arena, s.scores, s.score_capacity, count + 1)
+            s.scores[count] = score
+            count += 1
+            add_candidate(s.arena, s.forest, Candidate(s.source, top, 0))
+    if count > 0:
+        settle_scores(s.forest.candidates + s.forest.n_candidates - count, s.scores, count)
+
+
+cdef double log_score(Scanner *s) noexcept nogil:
+    cdef int notation = s.sources[s.source].notation
+    if notation == PROBABILITIES and s.lexer.score < 0 and isfinite(s.lexer.score):
+        refuse(s, s.lexer.at, "a negative score among probabilities; see --scores")
+    if notation == PROBABILITIES:
+        return log(s.lexer.score)
+    return -s.lexer.score if notation == COSTS else s.lexer.score
+
+
+cdef void settle_scores(Candidate *candidates, const double *scores, int count) noexcept nogil:
+    """Make scores relative to the best. A list with no usable score is scored by rank."""
+    cdef double best = -INFINITY
+    cdef int i
+    for i in range(count):
+        if isfinite(scores[i]):
+            best = max(best, scores[i])
+    for i in range(count):
+        if best == -INFINITY:
+            candidates[i].score = -2 * hf_log(i + 1)
+        elif isfinite(scores[i]):
+            candidates[i].score = max(scores[i] - best, <double>IMPOSSIBLE)
+        else:
+            candidates[i].score = IMPOSSIBLE
+
+
+cdef int scan_tree(Scanner *s) noexcept nogil:
+    """Read a tree. Returns its number among the distinct ones, or -1 if it has no words."""
+    cdef Forest *forest = s.forest
+    cdef const char *at = s.lexer.at
+    cdef const char *end = s.lexer.end
+    cdef int depth = 0, wrappers = 0, n_children = 0, position = 0, opened = 0, node, label
+    cdef uint32_t place = 0
+    cdef uint64_t opening
+    cdef hf_text root_label = hf_text_of(NULL, 0), spelling
+    cdef hf_event event
+    cdef Bracket *bracket
+    s.tree = at
+    while True:
+        while at < end and hf_is_space(at[0]):
+            at += 1
+        node = -1
+        if at < end and at[0] == c')' and depth > 0:
+            event = HF_CLOSE
+            at += 1
+        else:
+            if end - at >= 8:
+                memcpy(&opening, at, 8)
+                place = hf_mix(opening, (<uint64_t>position << 8) + opened) >> (64 - RECENT_BITS)
+                node = s.recent[place] - 1
+            if node >= 0:
+                spelling = s.spellings[node]
+                if (
+                    forest.nodes[node].begin == position and spelling.size <= <size_t>(end - at)
+                    and depth > 0 and memcmp(spelling.data, at, spelling.size) == 0
+                ):
+                    at += spelling.size
+                    position, opened = forest.nodes[node].end, 0
+                    hf_reserve(s.arena, s.children, s.child_capacity, n_children + 1)
+                    s.children[n_children] = node
+                    n_children += 1
+                    continue
+                node = -1
+            spelling.data = s.lexer.at = at
+            event = hf_lex(&s.lexer)
+            at = s.lexer.at
+
+        if event == HF_OPEN:
+            refuse_beyond(s, depth + 1, HF_MAX_DEPTH, "levels of brackets")
+            if depth == wrappers and hf_is_root_label(s.lexer.label):
+                label = SPLICED
+                wrappers += 1
+                if depth == 0:
+                    root_label = hf_text_of(spelling.data, 0)
+                if s.lexer.label.size > 0:
+                    root_label = s.lexer.label
+            elif s.lexer.label.size == 0:
+                label = SPLICED
+            else:
+                label = intern_label(s.arena, forest, &s.labels, s.lexer.label)
+            hf_reserve(s.arena, s.brackets, s.bracket_capacity, depth + 1)
+            s.brackets[depth] = Bracket(label, n_children, position, place, spelling.data)
+            depth += 1
+            opened += 1
+        elif event == HF_LEAF:
+            if not hf_is_trace_tag(s.lexer.label):
+                node = scan_word(s, position)
+                position, opened = position + 1, 0
+        elif event == HF_CLOSE and depth > 0:
+            depth -= 1
+            wrappers = min(wrappers, depth)
+            bracket = &s.brackets[depth]
+            if bracket.label != SPLICED and n_children > bracket.first_child:
+                node = share_phrase(s, bracket, n_children - bracket.first_child, position)
+                n_children, place, spelling.data = bracket.first_child, bracket.place, bracket.start
+        elif event == HF_BAD:
+            refuse(s, at, s.lexer.cause)
+        else:
+            refuse(s, s.tree, "unbalanced brackets: this tree is never closed")
+
+        if node >= 0:
+            hf_reserve(s.arena, s.spellings, s.spelling_capacity, node + 1)
+            s.spellings[node] = hf_text_of(spelling.data, at - spelling.data)
+            s.recent[place] = node + 1
+            hf_reserve(s.arena, s.children, s.child_capacity, n_children + 1)
+            s.children[n_children] = node
+            n_children += 1
+        if depth == 0:
+            s.lexer.at = at
+            return finish_tree(s, n_children, position, root_label) if position > 0 else -1
+
+
+cdef int scan_word(Scanner *s, int position) noexcept nogil:
+    cdef Forest *forest = s.forest
+    if s.first_source < 0:
+        refuse_beyond(s, position + 1, HF_MAX_WORDS, "words in one sentence")
+        hf_reserve(s.arena, forest.words, forest.word_capacity, position + 1)
+        forest.words[position] = s.lexer.word
+        forest.n_words = position + 1
+    elif position >= forest.n_words or not hf_same_word(forest.words[position], s.lexer.word):
+        refuse_wording(s, position)
+    cdef int label = intern_label(s.arena, forest, &s.labels, s.lexer.label)
+    cdef int node = hf_intern(
+        s.arena, &s.subtrees, preterminal_key(label, position), forest.n_nodes
+    )
+    if node == forest.n_nodes:
+        add_node(s.arena, forest, label, position, position + 1)
+        add_edge(s.arena, forest, node, NULL, 0)
+    return node
+
+
+cdef inline int share_phrase(
+    Scanner *s, const Bracket *bracket, int arity, int end
+) noexcept nogil:
+    cdef int *tails = s.children + bracket.first_child
+    cdef int node = hf_intern(
+        s.arena, &s.subtrees, production_key(bracket.label, tails, arity), s.forest.n_nodes
+    )
+    if node == s.forest.n_nodes:
+        refuse_beyond(s, arity, HF_MAX_CHILDREN, "children in one rule")
+        add_node(s.arena, s.forest, bracket.label, bracket.begin, end)
+        add_edge(s.arena, s.forest, node, tails, arity)
+    return node
+
+
+cdef int finish_tree(Scanner *s, int arity, int n_words, hf_text root_label) noexcept nogil:
+    if s.first_source < 0:
+        s.first_source, s.first_tree = s.source, s.tree
+        s.forest.bare = root_label.data == NULL
+        s.root_label = add_label(s.arena, s.forest, root_label)
+    elif n_words != s.forest.n_words:
+        refuse_wording(s, n_words)
+    cdef int top = hf_intern(s.arena, &s.trees, production_key(0, s.children, arity), s.n_tops)
+    if top == s.n_tops:
+        hf_reserve(s.arena, s.tops, s.top_capacity, top + 1)
+        hf_reserve(s.arena, s.top_tails, s.top_tail_capacity, s.n_top_tails + arity)
+        s.tops[top] = Edge(0, s.n_top_tails, arity)
+        memcpy(s.top_tails + s.n_top_tails, s.children, arity * sizeof(int))
+        s.n_tops += 1
+        s.n_top_tails += arity
+    return top
+
+
+cdef void refuse_wording(Scanner *s, int position) noexcept nogil:
+    """The current tree has other words than the first, from `position` on."""
+    cdef hf_text *words = <hf_text *>hf_allocate(s.arena, position + SHOWN_WORDS, sizeof(hf_text))
+    cdef int n_words = 0, depth = 0
+    cdef hf_event event
+    cdef const Source *first = &s.sources[s.first_source]
+    s.lexer.at = s.tree
+    while n_words < position + SHOWN_WORDS:
+        event = hf_lex(&s.lexer)
+        depth += (event == HF_OPEN) - (event == HF_CLOSE)
+        if event == HF_LEAF and not hf_is_trace_tag(s.lexer.label):
+            words[n_words] = s.lexer.word
+            n_words += 1
+        if depth <= 0 or event == HF_END or event == HF_BAD:
+            break
+    fail_wording(
+        s.arena, s.source, line_at(&s.sources[s.source], s.tree), words, n_words,
+        first.name, line_at(first, s.first_tree), s.forest, position
+    )
+
+
+cdef void fail_wording(
+    hf_arena *arena, int source, int64_t line, const hf_text *words, int n_words,
+    const char *other_name, int64_t other_line, const Forest *other, int position
+) noexcept nogil:
+    hf_fail(
+        arena, source, line,
+        "word %d differs from that of %.300s:%lld; have the files slipped against each other?\n"
+        "  here:  %s\n  there: %s",
+        position + 1, other_name, <long long>other_line,
+        excerpt(arena, words, n_words, position),
+        excerpt(arena, other.words, other.n_words, position),
+    )
+
+
+cdef char *excerpt(hf_arena *arena, const hf_text *words, int count, int position) noexcept nogil:
+    cdef size_t room = 280, size = 0
+    cdef char *text = <char *>hf_zeroed(arena, room, 1)
+    cdef int i, start = max(0, position - SHOWN_WORDS // 2), stop = min(count, start + SHOWN_WORDS)
+    for i in range(start, stop):
+        if size < room:
+            size += snprintf(
+                text + size, room - size, "%s%.*s%s",
+                <char *>" " if i > start else <char *>"... " if i > 0 else <char *>"",
+                <int>min(words[i].size, room), words[i].data,
+                <char *>" ..." if i == stop - 1 and stop < count else <char *>"",
+            )
+    return text
+
+
+cdef bint is_dummy(const Forest *forest, int edge) noexcept nogil:
+    """Whether a root hyperedge is what parsers print when they give up: S or X over every word."""
+    cdef int i, node = tails_of(forest, edge)[0]
+    if forest.edges[edge].arity != 1 or forest.n_words < 2:
+        return False
+    if not (hf_text_is(label_of(forest, node), "S") or hf_text_is(label_of(forest, node), "X")):
+        return False
+    edge = forest.nodes[node].first_edge
+    for i in range(forest.edges[edge].arity):
+        if not is_preterminal(forest, tails_of(forest, edge)[i]):
+            return False
+    return True
+
+
+cdef Forest *without_dummies(hf_arena *arena, Forest *forest) noexcept nogil:
+    """Drop each list that is one dummy tree, if some other list is more than that."""
+    cdef Candidate *all = forest.candidates
+    cdef int i, kept = 0, count = forest.n_candidates
+    cdef Candidate *real = <Candidate *>hf_allocate(arena, count, sizeof(Candidate))
+    for i in range(count):
+        if (
+            (i > 0 and all[i - 1].source == all[i].source)
+            or (i + 1 < count and all[i + 1].source == all[i].source)
+            or not is_dummy(forest, all[i].edge)
+        ):
+            real[kept] = all[i]
+            kept += 1
+    if kept == 0 or kept == count:
+        return forest
+    cdef uint8_t *dropped = <uint8_t *>hf_zeroed(arena, forest.n_edges, 1)
+    for i in range(count):
+        dropped[all[i].edge] = True
+    for i in range(kept):
+        dropped[real[i].edge] = False
+    forest.candidates, forest.n_candidates = real, kept
+    return arrange(arena, forest, root_of(forest), dropped).forest

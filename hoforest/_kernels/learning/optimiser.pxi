@@ -1,0 +1,83 @@
+# Averaged updates of the weight table, in place: plain steps for the perceptron, or AdaGrad.
+#
+# The average over all steps is kept lazily (Daume, 2006): it is the weight, less the sum of its
+# changes times their step numbers over the number of steps.
+
+cdef struct Change:
+    uint32_t slot
+    float amount
+
+
+cdef struct History:  # of one weight
+    float pending  # the summed gradient of the current step
+    float squares
+    float lag
+
+
+cdef struct Optimiser:
+    float *weights
+    History *history
+    size_t size
+    float rate     # 0 for the perceptron
+    float damping  # AdaGrad's initial sum of squares
+    int64_t steps
+
+
+cdef extern from *:
+    void __builtin_prefetch(const void *address) nogil
+
+
+cdef enum:
+    AHEAD = 24  # changes, for prefetching
+
+
+cdef void put_changes(const Tally *tally, hf_buffer *out, float least) noexcept nogil:
+    """Append the features of the parts whose weight in the tally is at least `least`."""
+    cdef hf_arena *arena = tally.context.arena
+    cdef const Family *family
+    cdef const Parts *parts
+    cdef Change *changes
+    cdef int kind, part, t
+    cdef float count
+    for kind in range(KINDS):
+        parts = tally.parts[kind]
+        family = &tally.context.model.families[kind]
+        for part in range(0 if parts == NULL else parts.count):
+            count = tally.counts[kind][part]
+            if not fabs(count) >= least:
+                continue
+            changes = <Change *>hf_extend(arena, out, family.n_templates * sizeof(Change))
+            for t in range(family.n_templates):
+                changes[t] = Change(
+                    parts.slots[<size_t>t * parts.stride + part],
+                    count * feature_value(parts, &family.templates[t], part)
+                )
+
+
+cdef void take_step(Optimiser *o, const Change *changes, size_t count) noexcept nogil:
+    """Apply one gradient, in which a slot may occur many times."""
+    cdef size_t i
+    cdef History *history
+    cdef float amount, step = o.steps
+    for i in range(count):
+        if i + AHEAD < count:
+            __builtin_prefetch(&o.history[changes[i + AHEAD].slot])
+        o.history[changes[i].slot].pending += changes[i].amount
+    for i in range(count):
+        if i + AHEAD < count:
+            __builtin_prefetch(&o.history[changes[i + AHEAD].slot])
+            __builtin_prefetch(&o.weights[changes[i + AHEAD].slot])
+        history = &o.history[changes[i].slot]
+        amount, history.pending = history.pending, 0
+        if o.rate > 0:
+            history.squares += amount * amount
+            amount *= o.rate / sqrtf(o.damping + history.squares)
+        o.weights[changes[i].slot] += amount
+        history.lag += step * amount
+
+
+cdef void average_weights(const Optimiser *o, float *average) noexcept nogil:
+    cdef size_t i
+    cdef float steps = max(o.steps, <int64_t>1)
+    for i in range(o.size):
+        average[i] = o.weights[i] - o.history[i].lag / steps

@@ -1,0 +1,114 @@
+# The two update strategies of Wang and Zong (section 5), on one example.
+
+cdef enum:
+    EARLY_UPDATES = 5  # L of Algorithm 3, in the Chinese version of the paper
+
+
+cdef struct Lesson:
+    Optimiser *optimiser
+    hf_buffer *scratch
+    Context *context
+    LocalParts *local
+    Search search
+    const int *oracle
+
+
+cdef Lesson start_lesson(
+    hf_arena *arena, const Model *model, const Example *example, Optimiser *optimiser,
+    hf_buffer *scratch
+) noexcept nogil:
+    cdef Context *c = new_context(arena, model, example.forest)
+    cdef LocalParts *local = local_parts(c)
+    return Lesson(optimiser, scratch, c, local, scored_search(c, local), example.oracle)
+
+
+cdef void move_towards(Lesson *lesson, Derivation *better, Derivation *worse) noexcept nogil:
+    cdef Tally *tally = new_tally(lesson.context, lesson.local)
+    add_derivation(tally, better, 1)
+    add_derivation(tally, worse, -1)
+    close_tally(tally)
+    lesson.scratch.size = 0
+    put_changes(tally, lesson.scratch, 0.5)
+    take_step(
+        lesson.optimiser, <Change *>lesson.scratch.data, lesson.scratch.size // sizeof(Change)
+    )
+
+
+cdef void perceptron_update(Lesson *lesson) noexcept nogil:
+    cdef Beam best = best_derivations(&lesson.search, lesson.context.model.file.settings.beam, 1)
+    move_towards(lesson, derive_tree(&lesson.search, lesson.oracle), best.items[0])
+
+
+cdef void early_update(Lesson *lesson) noexcept nogil:
+    """At each node of the oracle tree, update until the best subtree is the oracle's. If that takes
+    too long, force it. Then carry on upward with the new weights."""
+    cdef Search *search = &lesson.search
+    if search.scorer == NULL:  # it keeps the stamps, even if it has no parts to score
+        search.scorer = new_part_scorer(lesson.context)
+    cdef Derivation **wanted = derive_chosen(search, lesson.oracle)
+    cdef Cube cube = new_cube(search, lesson.context.model.file.settings.beam)
+    cdef Beam *beam
+    cdef int node, updates
+    for node in range(search.forest.n_nodes):
+        fill_beam(&cube, node)
+        if wanted[node] == NULL:
+            continue
+        hash_tree(search.forest, wanted[node])
+        beam = &cube.beams[node]
+        for updates in range(EARLY_UPDATES + 1):
+            rescore(search, beam)
+            if beam.items[0].hash == wanted[node].hash:
+                break
+            if updates == EARLY_UPDATES:
+                force(search, beam, wanted[node])
+                break
+            move_towards(lesson, wanted[node], beam.items[0])
+            score_edges(lesson.context, lesson.local, search.edge_scores)
+            search.scorer.stamp += 1
+            admit(beam, wanted[node])
+
+
+cdef void admit(Beam *beam, Derivation *wanted) noexcept nogil:
+    """Let the oracle's subtree compete, in place of the worst, if the beam has lost it."""
+    cdef int i
+    for i in range(beam.size):
+        if beam.items[i].hash == wanted.hash:
+            return
+    beam.items[beam.size - 1] = wanted
+
+
+cdef void force(const Search *search, Beam *beam, Derivation *wanted) noexcept nogil:
+    cdef int i = 0
+    while i < beam.size - 1 and beam.items[i].hash != wanted.hash:
+        i += 1
+    refresh(search, wanted)
+    beam.items[i], beam.items[0] = beam.items[0], wanted
+
+
+cdef void rescore(const Search *search, Beam *beam) noexcept nogil:
+    cdef int i
+    for i in range(beam.size):
+        refresh(search, beam.items[i])
+    sort_beam(beam)
+
+
+cdef void refresh(const Search *search, Derivation *top) noexcept nogil:
+    """Score a derivation, and whatever lies below it, under the present weights."""
+    cdef Steps stale = Steps(NULL, 0, 0)
+    cdef Derivation *d = top
+    cdef int done = 0, arity, i
+    if top.stamp == search.scorer.stamp:
+        return
+    while True:
+        arity = search.forest.edges[d.edge].arity
+        hf_reserve(search.arena, stale.items, stale.capacity, stale.count + arity)
+        for i in range(arity):
+            if d.children[i].stamp != search.scorer.stamp:
+                stale.items[stale.count] = d.children[i]
+                stale.count += 1
+        if done == stale.count:
+            break
+        d, done = stale.items[done], done + 1
+    for i in range(stale.count - 1, -1, -1):
+        score_step(search, stale.items[i])
+    score_step(search, top)

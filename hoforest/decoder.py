@@ -1,0 +1,145 @@
+"""From forests to their best trees."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import chain, islice
+from typing import NamedTuple
+
+from hoforest._kernels.core import MAX_BEAM
+from hoforest.errors import UsageError
+from hoforest.forest import Forest, record_of
+from hoforest.formats.head_tables import head_table
+from hoforest.model import Model, compiled
+from hoforest.trees.dependencies import Arc, dependencies
+from hoforest.trees.heads import HeadTable, guess_head_table
+from hoforest.trees.tree import Tree
+from hoforest.workers import map_in_order, thread_count, worker
+
+_STREAM_BATCH = 32
+
+
+class Bracket(NamedTuple):
+    """A phrase over the words `start:end`, and the probability that it is right."""
+
+    label: str
+    start: int
+    end: int
+    confidence: float
+
+
+class Parse:
+    """A decoded tree. `str(parse)` is the line that `hoforest rerank` would print.
+
+    `score` is what the decoder maximised, and `confidence` the F1 that it expects, from 0 to 1.
+
+    >>> parse = Decoder().decode(Forest.from_nbest("(TOP (S (NP (NN Rain)) (VP (VBD fell))))"))
+    >>> [(bracket.label, bracket.start, bracket.end) for bracket in parse.brackets]
+    [('S', 0, 2), ('NP', 0, 1), ('VP', 1, 2)]
+    >>> parse.dependencies()[0]
+    Arc(head=1, modifier=0, label='VP:S:NP')
+    """
+
+    def __init__(
+        self, text: str, score: float, confidence: float, confidences: bytes, heads: str | None
+    ) -> None:
+        self.score = score
+        self.confidence = confidence
+        self._text = text
+        self._confidences = confidences
+        self._heads = heads
+
+    @cached_property
+    def tree(self) -> Tree:
+        """The tree. It has no words if the forest was empty."""
+        return Tree.from_string(self._text)
+
+    @property
+    def brackets(self) -> list[Bracket]:
+        """The phrases below the root, outer before inner and from left to right."""
+        confidences = memoryview(self._confidences).cast("d").tolist()
+        phrases = [span for span in self.tree.spans() if span[0].word is None]
+        phrases.reverse()  # outer before inner, which a stable sort keeps
+        phrases.sort(key=lambda span: (span[1], -span[2]))
+        shown = phrases[len(phrases) - len(confidences) :]
+        return [
+            Bracket(node.label, start, end, confidence)
+            for (node, start, end), confidence in zip(shown, confidences, strict=True)
+        ]
+
+    def dependencies(self, heads: str | None = None) -> list[Arc]:
+        """One labelled arc for each word. `heads` names a built-in head table or a file; the
+        default is the model's table or, with no model, the one that fits the labels."""
+        if heads is not None:
+            table = head_table(heads)
+        elif self._heads is not None:
+            table = HeadTable(self._heads)
+        else:
+            table = guess_head_table(node.label for node, _, _ in self.tree.spans())
+        return dependencies(self.tree, table)
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"<hoforest.Parse {self.score:.4g} {self._text}>"
+
+
+class Decoder:
+    """Finds the best trees of forests, with the GIL released. Threads may share one.
+
+    With no model it decodes the consensus of N-best lists, or the best derivation of a forest that
+    has its own scores. `beam` overrules the model's; it matters only for non-local features.
+
+    >>> forest = Forest.from_nbest("(S (NP (N rain)))", "(S (VP (V rain)))", "(S (NP (N rain)))")
+    >>> print(Decoder().decode(forest))
+    (S (NP (N rain)))
+    """
+
+    def __init__(self, model: Model | None = None, *, beam: int | None = None) -> None:
+        self._model = model
+        self._compiled = compiled(model)
+        self._heads = None if self._compiled is None else self._compiled.heads
+        self._beam = 0 if beam is None else checked_width(beam, "the beam")
+
+    def decode(self, forest: Forest) -> Parse:
+        """The best tree; for an empty forest, `(())`."""
+        parses = self.kbest(forest, 1)
+        return parses[0] if parses else Parse("(())", float("-inf"), 0.0, b"", None)
+
+    def kbest(self, forest: Forest, k: int) -> list[Parse]:
+        """The `k` best distinct trees, best first; fewer if there are no more.
+
+        >>> [str(parse) for parse in Decoder().kbest(Forest.from_nbest("-1 (N a) -2 (V a)"), 5)]
+        ['(N a)', '(V a)']
+        """
+        k = checked_width(k, "k")
+        found = worker().parse(record_of(forest), self._compiled, self._beam, k)
+        return [Parse(*fields, self._heads) for fields in found]
+
+    def decode_all(
+        self, forests: Iterable[Forest], *, threads: int | None = None
+    ) -> Iterator[Parse]:
+        """Decode a stream in order, on all cores unless `threads` says otherwise.
+
+        >>> [str(parse) for parse in Decoder().decode_all(map(Forest.from_nbest, ["(N a)", ""]))]
+        ['(N a)', '(())']
+        """
+        remaining = iter(forests)
+        batches = iter(lambda: list(islice(remaining, _STREAM_BATCH)), [])
+        return chain.from_iterable(
+            map_in_order(lambda batch: [*map(self.decode, batch)], batches, thread_count(threads))
+        )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _restored, (self._model, self._beam or None)
+
+
+def _restored(model: Model | None, beam: int | None) -> Decoder:
+    return Decoder(model, beam=beam)
+
+
+def checked_width(width: int, name: str) -> int:
+    """A beam size, or a number of trees."""
+    if not 1 <= width <= MAX_BEAM:
+        raise UsageError(f"{name} goes from 1 to {MAX_BEAM:,}, not {width}")
+    return width

@@ -1,0 +1,224 @@
+"""Packed forests: all the trees that can be made from what the parsers proposed."""
+
+import math
+import os
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal
+
+from hoforest.errors import InputError
+from hoforest.formats.blocks import Blocks, ReadOptions
+from hoforest.formats.forest_file import packed_blocks
+from hoforest.formats.inputs import Batch, Inputs
+from hoforest.model import Model
+from hoforest.trees.tree import Tree
+from hoforest.workers import worker
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from hoforest.hypergraph import Hypergraph
+
+NBest = str | bytes | Iterable[object]
+
+
+class Forest:
+    """One sentence's forest. It never changes, and it can be pickled.
+
+    Make one with `from_nbest`, `from_hyperedges`, `from_chart` or `read_forests`. A forest is false
+    if no parser had a tree for the sentence.
+    """
+
+    def __init__(self, record: bytes) -> None:
+        self._record = record
+
+    @classmethod
+    def from_nbest(
+        cls, *lists: NBest, scores: Literal["log", "probability", "cost"] = "log"
+    ) -> "Forest":
+        """Recombine the lists of one or more parsers, each with its own choice first.
+
+        A list is the text that a parser prints for one sentence, or a sequence of trees or of
+        (tree, score) pairs. A tree is a `Tree`, an NLTK tree or a string in bracket notation.
+
+        >>> forest = Forest.from_nbest(
+        ...     [("(S (NP (N time)) (VP (V flies)))", -3), ("(S (VP (V time)) (N flies))", -5)],
+        ...     "-20.5 (S (NP (N time)) (NP (N flies)))",
+        ... )
+        >>> forest.words, forest.sources, forest.tree_count
+        (['time', 'flies'], 2, 3.0)
+        """
+        if scores != "log":
+            ReadOptions(scores=scores)  # checks the name
+        return cls(worker().read(tuple(map(_list_text, lists)), scores))
+
+    @classmethod
+    def from_hyperedges(
+        cls,
+        words: Sequence[str],
+        labels: Sequence[str],
+        spans: "ArrayLike",
+        heads: "ArrayLike",
+        tails: "ArrayLike | Sequence[Sequence[int]]",
+        *,
+        node_scores: "ArrayLike | None" = None,
+        edge_scores: "ArrayLike | None" = None,
+    ) -> "Forest":
+        """Take a parser's own packed forest.
+
+        Node i has `labels[i]` and covers the words `spans[i][0]:spans[i][1]`. Hyperedge j builds
+        node `heads[j]` from `tails[j]`, a row that may be padded with -1. A node with no hyperedge
+        is a preterminal, and the root is the one node that is nobody's tail. Nodes labelled "" are
+        left out of the trees. Scores are on a log scale, one for each node or hyperedge, or a row
+        for each; a column is one source of evidence, as a list is.
+
+        >>> forest = Forest.from_hyperedges(
+        ...     ["fish"], ["N", "V", "S"], [(0, 1)] * 3, [2, 2], [[0], [1]], edge_scores=[0, 1]
+        ... )
+        >>> from hoforest import Decoder
+        >>> print(Decoder().decode(forest))
+        (S (V fish))
+        """
+        from hoforest.hyperedges import checked_arrays
+
+        arrays = checked_arrays(words, labels, spans, heads, tails, node_scores, edge_scores)
+        return cls(worker().build(*arrays))
+
+    @property
+    def words(self) -> list[str]:
+        """The sentence, as the first list spells it."""
+        return list(self._graph.words) if self else []
+
+    @property
+    def sources(self) -> int:
+        """How many lists, or columns of scores, it was made from; 0 if it is empty."""
+        return self._record[1] if self else 0
+
+    @property
+    def tree_count(self) -> float:
+        """The number of derivations, as a float, which is infinite past 1e308."""
+        if not self:
+            return 0.0
+        return (
+            round(math.exp(logarithm), 0)
+            if (logarithm := self._graph.log_trees) < 709
+            else math.inf
+        )
+
+    def posteriors(self, model: Model | None = None) -> dict[tuple[str, int, int], float]:
+        """The probability of each phrase, by (label, start, end), as the sources or a model see it.
+
+        >>> Forest.from_nbest("(S (NP (N rain)))", "(S (VP (V rain)))").posteriors()
+        {('NP', 0, 1): 0.5, ('VP', 0, 1): 0.5, ('S', 0, 1): 1.0}
+        """
+        from hoforest.hypergraph import Hypergraph
+
+        totals: dict[tuple[str, int, int], float] = {}
+        if self:
+            graph = self._graph if model is None else Hypergraph(self._record, model)
+            nodes, posteriors = graph.nodes.tolist(), graph.node_posteriors.tolist()
+            for node in graph.brackets:
+                key = graph.labels[node], nodes[node][1], nodes[node][2]
+                totals[key] = min(totals.get(key, 0.0) + posteriors[node], 1.0)
+        return totals
+
+    def oracle(self, gold: object) -> Tree:
+        """The tree of the forest with the highest F1 against a gold tree.
+
+        >>> forest = Forest.from_nbest(["(S (NP (N rain)))", "(S (VP (V rain)))"])
+        >>> print(forest.oracle("(TOP (S (VP (V rain))))"))
+        (S (VP (V rain)))
+        """
+        batch = as_batch([(self, gold)])
+        text = worker().run("oracle-tree", batch.lists, batch.gold)[0]
+        return Tree.from_string(text.decode(errors="replace") or "(())")
+
+    @cached_property
+    def _graph(self) -> "Hypergraph":
+        from hoforest.hypergraph import Hypergraph
+
+        return Hypergraph(self._record)
+
+    def __bool__(self) -> bool:
+        return bool(self._record)
+
+    def __reduce__(self) -> tuple[type["Forest"], tuple[bytes]]:
+        return Forest, (self._record,)
+
+    def __repr__(self) -> str:
+        return f"<hoforest.Forest of {len(self.words)} words, {self.tree_count:,.6g} trees>"
+
+
+def read_forests(*lists: str | os.PathLike[str]) -> Iterator[Forest]:
+    """The forest of each sentence of some N-best files, one for each parser, or of a forest file.
+
+    >>> from importlib.resources import files
+    >>> sample = files("hoforest.sample")
+    >>> sum(1 for _ in read_forests(sample / "dev.charniak.zst", sample / "dev.berkeley.zst"))
+    30
+    """
+    with Inputs(lists) as inputs:
+        for batch in inputs:
+            data, ends, _, _ = worker().run("pack", batch.lists)
+            yield from (Forest(data[start:end]) for start, end in pairwise(ends))
+
+
+def record_of(forest: Forest) -> bytes:
+    """What the kernels take for a forest."""
+    if not isinstance(forest, Forest):
+        raise TypeError(f"expected a hoforest.Forest, not {type(forest).__name__}")
+    return forest._record
+
+
+def as_batch(pairs: Sequence[tuple[Forest, object]], first: int = 1) -> Batch:
+    """Forests and their gold trees as the kernels read files. Errors give their numbers."""
+
+    def blocks(name: str, pieces: list[bytes]) -> Blocks:
+        ends = array("q", [0])
+        for piece in pieces:
+            ends.append(ends[-1] + len(piece))
+        return packed_blocks(name, b"".join(pieces), ends, first)
+
+    gold = blocks("gold tree", [_encoded(_tree_text(tree).replace("\n", " ")) for _, tree in pairs])
+    gold.scores = "log"
+    return Batch([blocks("forest", [record_of(forest) for forest, _ in pairs])], gold)
+
+
+def _list_text(nbest: NBest) -> bytes:
+    if isinstance(nbest, str):
+        return _encoded(nbest)
+    if isinstance(nbest, bytes):
+        return nbest if nbest.isascii() else _encoded(nbest.decode(errors="surrogateescape"))
+    if isinstance(nbest, Tree) or hasattr(nbest, "pformat"):
+        nbest = [nbest]
+    return _encoded("\n".join(map(_candidate_text, nbest)))
+
+
+def _candidate_text(candidate: object) -> str:
+    if not isinstance(candidate, tuple | list) or hasattr(candidate, "pformat"):
+        return _tree_text(candidate)
+    try:
+        tree, score = candidate
+        number = float(score)
+    except (TypeError, ValueError):
+        raise InputError("a candidate is a tree, or a pair of a tree and its score") from None
+    return f"{number!r} {_tree_text(tree)}"
+
+
+def _tree_text(tree: object) -> str:
+    if isinstance(tree, str | Tree):
+        return str(tree)
+    if not hasattr(tree, "pformat"):
+        raise TypeError(f"expected a tree, or a string in brackets, not {type(tree).__name__}")
+    from hoforest.trees.nltk_trees import from_nltk
+
+    return str(from_nltk(tree))
+
+
+def _encoded(text: str) -> bytes:
+    try:
+        return text.encode()
+    except UnicodeError:
+        raise InputError("the text is not UTF-8") from None

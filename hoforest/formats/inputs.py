@@ -1,0 +1,82 @@
+"""What a command reads: some lists, or one forest file in their place, and perhaps gold trees."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import NamedTuple, Self
+
+from hoforest._kernels.core import MAX_SOURCES
+from hoforest.errors import InputError, UsageError
+from hoforest.formats.blocks import DETECT, Blocks, ReadOptions
+from hoforest.formats.forest_file import MAGIC, ForestReader
+from hoforest.formats.lists import ListReader, read_aligned
+from hoforest.formats.streams import Input, Path, open_input
+from hoforest.formats.treebank import TreebankReader
+
+
+class Batch(NamedTuple):
+    """The same consecutive sentences of every input."""
+
+    lists: list[Blocks]
+    gold: Blocks | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.lists[0])
+
+
+class Inputs:
+    """Open files that give their sentences once, in batches."""
+
+    def __init__(
+        self, lists: Sequence[Path], gold: Path | None = None, options: ReadOptions = DETECT
+    ) -> None:
+        if not 1 <= len(lists) <= MAX_SOURCES:
+            raise UsageError(f"give from 1 to {MAX_SOURCES} lists, not {len(lists)}")
+        if [*lists, gold].count("-") > 1:
+            raise UsageError('only one input can be "-"')
+        self._forests: ForestReader | None = None
+        self._readers: list[ListReader] = []
+        with ExitStack() as files:
+            for path in lists:
+                source: Path | Input = path
+                if path == "-" or not os.path.isdir(path):
+                    source = stream = files.enter_context(open_input(path, options.encoding))
+                    if stream.peek(len(MAGIC)) == MAGIC:
+                        if len(lists) > 1:
+                            cause = "a forest file holds all the lists; give it alone"
+                            raise InputError(cause, stream.name)
+                        self._forests = ForestReader(stream)
+                        continue
+                self._readers.append(files.enter_context(ListReader(source, options)))
+            strict = ReadOptions(encoding=options.encoding)
+            self._gold = None if gold is None else files.enter_context(TreebankReader(gold, strict))
+            self._files = files.pop_all()
+        self.name = self._forests.name if self._forests else self._readers[0].name
+        self.sources = self._forests.sources if self._forests else len(lists)
+        self.formats = [reader.format for reader in self._readers]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._files.close()
+
+    def __iter__(self) -> Iterator[Batch]:
+        if self._forests:
+            yield from self._forest_batches(self._forests)
+        elif self._gold:
+            for *lists, gold in read_aligned([*self._readers, self._gold]):
+                yield Batch(lists, gold)
+        else:
+            yield from map(Batch, read_aligned(self._readers))
+
+    def _forest_batches(self, forests: ForestReader) -> Iterator[Batch]:
+        unequal = "the files differ in length: {} has fewer sentences"
+        for blocks in forests:
+            gold = self._gold.read(len(blocks)) if self._gold else None
+            if gold is not None and len(gold) < len(blocks):
+                raise InputError(unequal.format(gold.name), blocks.name, blocks.line(len(gold)))
+            yield Batch([blocks], gold)
+        if self._gold and len(extra := self._gold.read(1)):
+            raise InputError(unequal.format(forests.name), extra.name, extra.line(0))

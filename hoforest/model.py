@@ -1,0 +1,87 @@
+"""Trained models and their files."""
+
+import mmap
+import os
+from functools import cached_property
+from typing import Any
+
+from hoforest._kernels.core import CompiledModel
+from hoforest.errors import InputError
+from hoforest.formats.output import open_output
+from hoforest.formats.streams import BINARY_MAGIC, open_input
+
+
+class Model:
+    """A trained system: its settings, head table, templates and weights.
+
+    `train` and `Model.load` make one. It never changes, so threads can share it, and it can be
+    pickled for other processes.
+
+    >>> import hoforest, tempfile
+    >>> forest = hoforest.Forest.from_nbest(["(S1 (NP (NN rain)))", "(S1 (VP (VB rain)))"])
+    >>> model = hoforest.train([(forest, "(TOP (VP (VB rain)))")])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     model.save(f"{folder}/rain.hfm")
+    ...     Model.load(f"{folder}/rain.hfm")
+    <hoforest.Model default, 1 list>
+    """
+
+    def __init__(self, data: bytes | mmap.mmap, name: str | None = None) -> None:
+        """Take the contents of a model file. `name` stands for it in error messages."""
+        self._compiled = CompiledModel(data, name)
+        self._name = name
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Model":
+        """Map a model file into memory. One that is compressed, or a pipe, is read instead."""
+        name = os.fspath(path)
+        if os.path.isfile(name):
+            with open(name, "rb") as file:
+                if file.read(len(BINARY_MAGIC)) == BINARY_MAGIC:
+                    return cls(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), name)
+        with open_input(name) as stream:
+            is_ours = stream.peek(len(BINARY_MAGIC)) == BINARY_MAGIC
+            return cls(stream.readall() if is_ours else b"", stream.name)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model. The file is whole or, after an error, as it was."""
+        with open_output(path) as out:
+            out.write(self._compiled.data)
+
+    @property
+    def system(self) -> str:
+        """The name of the system, as in `hoforest train --system`."""
+        return str(self._notes.get("system"))
+
+    @property
+    def sources(self) -> int:
+        """How many lists, or columns of scores, a forest must have."""
+        return int(self._compiled.settings["sources"])
+
+    @property
+    def templates(self) -> list[str]:
+        """The feature templates."""
+        return self._compiled.templates.splitlines()
+
+    @cached_property
+    def _notes(self) -> dict[str, Any]:
+        """What training recorded. Decoding needs none of it."""
+        import json
+
+        try:
+            return dict(json.loads(self._compiled.notes))
+        except (ValueError, TypeError, RecursionError):
+            raise InputError("the model is damaged: its notes are not JSON", self._name) from None
+
+    def __reduce__(self) -> tuple[type["Model"], tuple[bytes, str | None]]:
+        return Model, (bytes(self._compiled.data), self._name)
+
+    def __repr__(self) -> str:
+        return f"<hoforest.Model {self.system}, {self.sources} list{'s' * (self.sources != 1)}>"
+
+
+def compiled(model: Model | None) -> CompiledModel | None:
+    """What the kernels take for a model, or for none."""
+    if model is not None and not isinstance(model, Model):
+        raise TypeError(f"expected a hoforest.Model or None, not {type(model).__name__}")
+    return None if model is None else model._compiled

@@ -1,0 +1,1 @@
+"""The named systems, and how each is learnt."""

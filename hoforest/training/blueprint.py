@@ -1,0 +1,51 @@
+"""Everything in a model but its weights."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+from hoforest._kernels.core import OBJECTIVES, SPACES, pack_model
+from hoforest.model import Model
+
+UNCALIBRATED = tuple(knot / 10 for knot in range(11))
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """The fields from `sources` to `calibration` are the settings of csrc/model_file.h."""
+
+    sources: int = 0
+    space: str = "forest"
+    objective: str = "score"
+    beam: int = 1
+    bits: int = 1
+    temperature: float = 2.0
+    threshold: float = 0.45
+    prune: float = 0.0
+    calibration: tuple[float, ...] = UNCALIBRATED
+    templates: tuple[str, ...] = ()
+    heads: str = ""
+    notes: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        """The number of weights."""
+        return (1 << self.bits) + len(self.templates)
+
+    def slot(self, template: str) -> int:
+        """Where a template without atoms has its one weight."""
+        return (1 << self.bits) + self.templates.index(template)
+
+    def packed(self, weights: Any = None) -> bytes:
+        """The contents of the model file, given a buffer of floats or, for zeros, None."""
+        settings = {
+            **vars(self),
+            "space": SPACES.index(self.space),
+            "objective": OBJECTIVES.index(self.objective),
+            "templates": len(self.templates),
+        }
+        notes = json.dumps(self.notes, sort_keys=True)
+        return pack_model(settings, "\n".join(self.templates), self.heads, notes, weights)
+
+    def model(self, weights: Any = None) -> Model:
+        return Model(self.packed(weights))

@@ -1,0 +1,61 @@
+"""Training examples, built once and kept in a temporary file that the system may page out."""
+
+import mmap
+import tempfile
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from hoforest.formats.blocks import Blocks
+from hoforest.formats.forest_file import packed_blocks
+from hoforest.formats.inputs import Batch
+from hoforest.model import Model, compiled
+from hoforest.progress import progress
+from hoforest.workers import map_in_order, worker
+
+_SAMPLED_TREES = 300  # for the labels that choose a head table
+_SLICE = 128
+
+
+class Examples:
+    """Each sentence's forest as `searcher` searches it, with its gold tree and its oracle."""
+
+    def __init__(self, batches: Iterable[Batch], searcher: Model, threads: int, title: str) -> None:
+        self.ends = array("q", [0])
+        self.labels: Counter[str] = Counter()
+        self.failed = 0
+
+        def build(batch: Batch) -> tuple[Batch, bytes, "array[int]", int]:
+            return batch, *worker().run("example", batch.lists, batch.gold, compiled(searcher))[:3]
+
+        with tempfile.TemporaryFile() as file, progress(title) as advance:
+            for batch, data, ends, failed in map_in_order(build, batches, threads):
+                self.labels += gold_labels(batch, _SAMPLED_TREES - len(self))
+                start = self.ends[-1]
+                self.ends.extend([start + end for end in ends[1:]])
+                self.failed += failed
+                file.write(data)
+                advance(batch.size)
+            file.write(b"\0")  # an empty file cannot be mapped
+            file.flush()
+            self.data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+
+    def __len__(self) -> int:
+        return len(self.ends) - 1
+
+    def slices(self) -> Iterator[Blocks]:
+        """All the examples in order, in pieces that keep several threads busy."""
+        for first in range(0, len(self), _SLICE):
+            ends = self.ends[first : first + _SLICE + 1]
+            yield packed_blocks("example", self.data, ends, first + 1)
+
+
+def gold_labels(batch: Batch, trees: int) -> Counter[str]:
+    """The labels and tags in the first few gold trees of a batch."""
+    gold = batch.gold
+    return Counter(
+        node.label
+        for index in range(min(trees, batch.size))
+        for tree, _ in (gold.candidates(index) if gold is not None else ())
+        for node, _, _ in tree.spans()
+    )

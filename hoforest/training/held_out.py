@@ -1,0 +1,49 @@
+"""How a model fares on held-out examples, and the calibration that follows from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hoforest.formats.blocks import Blocks
+from hoforest.model import Model, compiled
+from hoforest.training.examples import Examples
+from hoforest.workers import map_in_order, worker
+
+_OUTCOME = np.dtype([("probability", "f4"), ("matched", "i4")])
+_PRIOR_BRACKETS = 30  # the weight of the calibration that data has to overcome, at each knot
+
+
+class Outcomes(NamedTuple):
+    """The brackets that a model proposed, and how many the gold trees have."""
+
+    probabilities: NDArray[np.float32]
+    matched: NDArray[np.int32]
+    gold: int
+
+    @property
+    def f1(self) -> float:
+        return 200 * int(self.matched.sum()) / max(self.gold + len(self.matched), 1)
+
+    def calibration(self, prior: tuple[float, ...]) -> tuple[float, ...]:
+        """The rising, piecewise linear map from probability to being right, by least squares."""
+        knots = np.linspace(0, 1, len(prior))
+        basis = np.stack([np.interp(self.probabilities, knots, row) for row in np.eye(len(prior))])
+        fitted = np.linalg.solve(
+            basis @ basis.T + _PRIOR_BRACKETS * np.eye(len(prior)),
+            basis @ self.matched + _PRIOR_BRACKETS * np.array(prior),
+        )
+        rising = np.minimum.accumulate(fitted[::-1])[::-1]
+        return tuple(np.clip(rising, 0, 1).round(3).tolist())
+
+
+def outcomes(model: Model, examples: Examples, threads: int) -> Outcomes:
+    """Decode the examples, which must have been built for a model of the same search space."""
+
+    def evaluate(blocks: Blocks) -> bytes:
+        return worker().run("evaluate", [blocks], None, compiled(model))[0]
+
+    rows = np.frombuffer(b"".join(map_in_order(evaluate, examples.slices(), threads)), _OUTCOME)
+    brackets, sentences = rows[rows["matched"] >= 0], rows[rows["matched"] < 0]
+    gold = int((-1 - sentences["matched"]).sum())
+    return Outcomes(brackets["probability"], brackets["matched"], gold)

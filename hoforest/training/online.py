@@ -1,0 +1,117 @@
+"""Train a system that learns online: epochs, the choice among them, and tuning on dev."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hoforest.errors import InputError
+from hoforest.formats.inputs import Batch
+from hoforest.model import Model
+from hoforest.progress import progress
+from hoforest.training.blueprint import Blueprint
+from hoforest.training.examples import Examples
+from hoforest.training.held_out import outcomes
+from hoforest.training.learning import new_learner, run_epoch
+from hoforest.training.options import Options
+from hoforest.training.systems import RULE_POSTERIOR, System, configure, fit_to_data
+
+Report = Callable[[str], None]
+
+_THRESHOLDS = (0.45, 0.42, 0.48, 0.39, 0.51)  # the usual one first, to win ties
+_LEAST_TO_TUNE = 300  # sentences; on fewer, tuning fits noise
+
+
+class Data(NamedTuple):
+    """Sentences with their gold trees, each to be read once."""
+
+    sources: int
+    train: Iterable[Batch]
+    dev: Iterable[Batch] | None = None
+    formats: tuple[str, ...] = ()  # of the lists, to tell later if they are given in another order
+
+
+def train_online(options: Options, data: Data, threads: int, report: Report) -> Model:
+    system = configure(options, data.sources)
+    searcher = system.blueprint.model()  # this also checks the templates, before the long work
+    examples = Examples(data.train, searcher, threads, "Reading training data")
+    if len(examples) == examples.failed:
+        raise InputError("there is nothing to train on: no sentence has a tree")
+    dev = None if data.dev is None else Examples(data.dev, searcher, threads, "Reading dev data")
+    if dev is not None and len(dev) == 0:
+        raise InputError("the dev data has no sentences")
+    system = fit_to_data(system, options, examples.labels, len(examples))
+    report(
+        f"training {options.system} on {len(examples):,} sentences, "
+        f"with the {system.blueprint.notes['heads']} head table"
+    )
+    weights, notes = _learn(system, examples, dev, options.seed, threads, report)
+    blueprint = system.blueprint
+    if dev is not None:
+        blueprint, weights = _tune(options, blueprint, weights, dev, threads)
+        found = outcomes(blueprint.model(weights), dev, threads)
+        blueprint = replace(blueprint, calibration=found.calibration(blueprint.calibration))
+        notes["dev_f1"] = round(found.f1, 2)
+        report(f"kept epoch {notes['epoch']}: dev F1 {found.f1:.2f}")
+    notes |= {**blueprint.notes, "sentences": len(examples), "formats": data.formats}
+    return replace(blueprint, notes=notes).model(weights)
+
+
+def _learn(
+    system: System,
+    examples: Examples,
+    dev: Examples | None,
+    seed: int,
+    threads: int,
+    report: Report,
+) -> tuple[bytes, dict[str, Any]]:
+    """The averaged weights of the best epoch on dev, or else of the last."""
+    learner = new_learner(system.blueprint, system.method, system.initial)
+    curve: list[float] = []
+    kept, weights = system.epochs, b""
+    for epoch in range(1, system.epochs + 1):
+        order = np.random.default_rng([seed, epoch]).permutation(len(examples))
+        with progress(f"Epoch {epoch} of {system.epochs}", len(examples)) as advance:
+            run_epoch(learner, system.method, examples, order, threads, advance)
+        if dev is not None:
+            averaged = learner.averaged()
+            curve.append(outcomes(system.blueprint.model(averaged), dev, threads).f1)
+            report(f"epoch {epoch}: dev F1 {curve[-1]:.2f}")
+            if curve[-1] == max(curve):
+                kept, weights = epoch, averaged
+    notes = {"epoch": kept, "dev_f1_by_epoch": [round(f1, 2) for f1 in curve]}
+    return weights or learner.averaged(), notes
+
+
+def _tune(
+    options: Options, blueprint: Blueprint, weights: bytes, dev: Examples, threads: int
+) -> tuple[Blueprint, bytes]:
+    """Balance precision against recall, or the posterior of `rule-parts` against the rest."""
+    if options.system == "default" and len(dev) >= _LEAST_TO_TUNE:
+        trials = [replace(blueprint, threshold=threshold) for threshold in _THRESHOLDS]
+        return max(
+            trials, key=lambda trial: outcomes(trial.model(weights), dev, threads).f1
+        ), weights
+    if options.system != "rule-parts":
+        return blueprint, weights
+    from scipy.optimize import golden
+
+    slots = [
+        blueprint.slot(line) for line in blueprint.templates if line.startswith(RULE_POSTERIOR)
+    ]
+
+    def balanced(log_factor: float) -> bytes:
+        changed = np.frombuffer(weights, np.float32).copy()
+        changed[slots] *= np.exp(np.clip(log_factor, -5, 5))
+        return changed.tobytes()
+
+    def loss(log_factor: float) -> float:
+        return -outcomes(blueprint.model(balanced(log_factor)), dev, threads).f1
+
+    try:
+        best = float(golden(loss, brack=(0.0, 0.4), maxiter=8))
+    except RuntimeError:  # F1 is flat here, so nothing brackets a peak
+        best = 0.0
+    notes = {**blueprint.notes, "balance": round(float(np.exp(np.clip(best, -5, 5))), 3)}
+    return replace(blueprint, notes=notes), balanced(best)

@@ -1,0 +1,71 @@
+"""The systems that learn online, each as a configuration of the shared kernels."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from hoforest.decoder import checked_width
+from hoforest.formats.head_tables import head_table
+from hoforest.training.blueprint import Blueprint
+from hoforest.training.feature_sets import families, for_sources
+from hoforest.training.learning import Method
+from hoforest.training.options import Options
+from hoforest.trees.heads import guess_head_table
+
+RULE_POSTERIOR = "rule: * posterior"  # what `rule-parts` has for Chen and Kit's first feature
+
+_RANDOM_FIELD = Method(
+    "random-field", batch=16, rate=0.1, damping=1, hope=4, fear=0.5, wrong=1, tag=0.3, least=0.01
+)
+_BITS = range(12, 23)
+_WEIGHTS_PER_SENTENCE = 400
+
+
+class System(NamedTuple):
+    blueprint: Blueprint
+    method: Method
+    epochs: int
+    initial: dict[str, float]  # the weights that do not start at zero
+
+
+def configure(options: Options, sources: int) -> System:
+    """The system that the options name, before anything is known of its data."""
+    blueprint = Blueprint(sources, prune=options.prune, notes={"system": options.system})
+    if options.system == "default":
+        blueprint = replace(blueprint, objective="marginals")
+        system = System(blueprint, _RANDOM_FIELD, 4, {"rule: * choice": 0.7})
+        templates = [line for family in families("default").values() for line in family]
+    elif options.system == "rule-parts":
+        system = System(replace(blueprint, beam=5), Method("perceptron"), 10, {RULE_POSTERIOR: 50})
+        templates = [RULE_POSTERIOR, "rule: * posterior[*]", *_up_to_order("chen-kit", options)]
+    else:
+        whole_trees = options.system == "nbest-rerank"
+        blueprint = replace(blueprint, beam=5, space="lists" if whole_trees else "forest")
+        method = Method("early-update" if options.system == "early-update" else "perceptron")
+        parser_score = {} if options.pure else {"rule: * score": 100.0}
+        system = System(blueprint, method, 10, parser_score)
+        templates = [*parser_score, *_up_to_order("wang-zong", options)]
+    blueprint = replace(
+        system.blueprint,
+        templates=for_sources([*templates, *options.templates], sources),
+        beam=checked_width(options.beam or system.blueprint.beam, "the beam"),
+    )
+    return system._replace(blueprint=blueprint, epochs=options.epochs or system.epochs)
+
+
+def fit_to_data(system: System, options: Options, labels: Iterable[str], sentences: int) -> System:
+    """Choose the head table by the labels seen, and the size of the weight table by the data's."""
+    table = head_table(options.heads) if options.heads else guess_head_table(labels)
+    bits = (sentences * _WEIGHTS_PER_SENTENCE).bit_length()
+    blueprint = replace(
+        system.blueprint,
+        bits=min(max(bits, _BITS[0]), _BITS[-1]),
+        heads=table.text,
+        notes={**system.blueprint.notes, "heads": table.name.rpartition("/")[2]},
+    )
+    return system._replace(blueprint=blueprint)
+
+
+def _up_to_order(paper: str, options: Options) -> list[str]:
+    orders = [*families(paper).values()][: options.order]
+    return [line for order in orders for line in order]

@@ -1,0 +1,66 @@
+"""Threads, and the kernel memory that each one decodes in."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from hoforest._kernels.core import Worker
+from hoforest.errors import UsageError
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+_MAX_THREADS = 1024
+_local = threading.local()
+
+
+def worker() -> Worker:
+    """The calling thread's own worker."""
+    try:
+        mine: Worker = _local.worker
+    except AttributeError:
+        mine = _local.worker = Worker()
+    return mine
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for, or else the number of cores that this process may use."""
+    if threads is None:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if not 1 <= threads <= _MAX_THREADS:
+        raise UsageError(f"the number of threads goes from 1 to {_MAX_THREADS}, not {threads}")
+    return threads
+
+
+def map_in_order(
+    function: Callable[[Item], Outcome], items: Iterable[Item], threads: int
+) -> Iterator[Outcome]:
+    """Like `map`, on several threads. It reads only a little ahead, and errors keep their place."""
+    if threads == 1:
+        yield from map(function, items)
+        return
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[Outcome]] = deque()
+    remaining = iter(items)
+    try:
+        while True:
+            try:
+                pending.append(pool.submit(function, next(remaining)))
+            except StopIteration:
+                break
+            except Exception as error:  # an earlier item may yet fail first
+                pending.append(Future())
+                pending[-1].set_exception(error)
+                break
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
