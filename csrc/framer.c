@@ -5,6 +5,9 @@
 /* The lexer looks past a tree's end for surplus brackets; it is given this much to look at. */
 enum { LOOKAHEAD = 1 << 15 };
 
+/* Blocks of fewer trees than this are often equally long by chance. */
+enum { TELLING_WIDTH = 4 };
+
 static const char UNCLOSED[] = "a bracket is never closed";
 static const char CUT_OFF[] = "a bracket is never closed; the file may be cut off";
 static const char SKIPPED[] = "SENTENCE_SKIPPED_OR_UNPARSABLE";
@@ -111,7 +114,7 @@ static hf_frame_status frame_counted(const hf_framing *framing, const char *at, 
     if (starts(at, stop, "(())")) return framed(frame, at, at, stop);
     const char *header = at, *start = stop;
     long promised = header_count(at, stop), found = 0;
-    if (promised < 0) blame(frame, at, "expected a line with the number of trees and a sentence id");
+    if (promised < 0) blame(frame, at, "expected a header: the number of trees and an id");
     if (promised > HF_MAX_CANDIDATES) blame(frame, at, HF_TOO_MANY_CANDIDATES);
     if (frame->cause && !framing->recover) return framed(frame, at, at, at);
 
@@ -129,9 +132,10 @@ static hf_frame_status frame_counted(const hf_framing *framing, const char *at, 
         /* A whole number can also be a score, but then a tree comes next. */
         const char *after = skip_space(stop, end);
         if (after == end && !framing->whole) return HF_NEEDS_TEXT;
-        if (!starts(after, end, "(") || starts(after, end, "(())\n\n")) break;
+        if (!starts(after, end, "(")) break;
         while (first < stop && is_digit(*first)) first++;
-        if (found >= promised && skip_space(first, stop) < stop) break;
+        bool has_id = starts(first, stop, "\t") || skip_space(first, stop) < stop;
+        if (found >= promised && has_id) break;
     }
     if (found != promised || at == end) found = count_trees(frame, start, at, at == end);
     if (found != promised) {
@@ -189,7 +193,15 @@ static hf_frame_status frame_separated(const hf_framing *framing, const char *at
         }
     }
     if (!start) return HF_NO_SENTENCE;
-    if (at == end) count_trees(frame, start, at, true);
+    if (at == end) {
+        frame->found = count_trees(frame, start, at, true);
+        frame->promised = framing->width;
+        if (framing->strict && frame->found < framing->width && framing->width >= TELLING_WIDTH) {
+            blame(frame, start,
+                  "the file seems cut off: its last block has {found} trees, not {promised}, and "
+                  "no blank line after it; if it is whole, use --input-format blocks");
+        }
+    }
     return framed(frame, start, at, stop);
 }
 
@@ -210,9 +222,10 @@ static const char *find_surplus(const char *floor, hf_lexer lexer) {
     const char *next = skip_space(lexer.at, lexer.end);
     if (next == lexer.end || (*next != ')' && (next[-1] == '\n' || *next != '('))) return NULL;
     if (opens_root(next, lexer.end)) return NULL;
+    if (*next == ')') return next;
     if (lexer.end - next > LOOKAHEAD) lexer.end = next + LOOKAHEAD;
     lexer.end = skip_continuation(floor, lexer.tree, lexer.end);
-    if (*next == ')') return next;
+    if (lexer.end <= next) return NULL;
     while (hf_lex_preamble(&lexer) == HF_OPEN) {
         if (skip_tree(&lexer, NULL)) return NULL;
     }
@@ -247,9 +260,9 @@ static long rank_of(const hf_frame *tree) {
         at = skip_space(at, tree->stop);
         if (starts(at, tree->stop, "(")) break;
         if (starts(at, tree->stop, "# Parse ")) return header_count(at + 8, tree->stop);
-        if (starts(at, tree->stop, SKIPPED) && starts(at + strlen(SKIPPED), tree->stop, " Parse #")) {
-            return header_count(at + strlen(SKIPPED) + 8, tree->stop);
-        }
+        if (!starts(at, tree->stop, SKIPPED)) continue;
+        at += strlen(SKIPPED);
+        if (starts(at, tree->stop, " Parse #")) return header_count(at + 8, tree->stop);
     }
     return 0;
 }

@@ -20,6 +20,7 @@ typedef struct {
     bool whole;        /* the text goes on to the end of the file */
     bool recover;      /* find the end of a malformed block, too */
     bool empty_blocks; /* separated: one more blank line is a failed sentence */
+    bool strict;       /* separated: a short last block needs its blank line */
     int gap;           /* separated: the number of blank lines that end a block */
     int width;         /* separated: the usual number of trees; a shorter block may be split */
 } hf_framing;

@@ -58,7 +58,7 @@ static hf_lexer rewound(const hf_lexer *lexer, int closers) {
     return (hf_lexer){.at = lexer->tree, .end = lexer->end, .closers = closers};
 }
 
-/* Words take brackets only if that is just what balances the tree, so a sound tree never changes. */
+/* Words take brackets only if just that balances the tree, so a sound tree never changes. */
 RARE static int decide_closers(const hf_lexer *lexer) {
     if (!lexer->tree) return DECIDED;
     hf_lexer trial = rewound(lexer, DECIDED);
@@ -126,7 +126,7 @@ static const char *skip_word(const char *start, const char *end) {
         if (at == end || CLASS[(unsigned char)*at] != BRACKET) return depth ? NULL : at;
         if (*at == ')') {
             if (depth-- == 0) return at;
-        } else if (!starts(at, end, "()") || (at > start && (is_lower(at[-1]) || is_upper(at[-1])))) {
+        } else if (!starts(at, end, "()") || (at > start && is_lower(at[-1] | 0x20))) {
             if (++depth > 8) return NULL; /* so that "((((" is not scanned once per bracket */
         }
     }
@@ -142,16 +142,18 @@ static bool looks_like_tag(hf_text text) {
 /* Whether `word`, which starts with a bracket, is rather a tag without a word: "(NP (NN))". */
 static bool is_bare_tag(hf_text parent, hf_text word) {
     if (word.size < 3 || word.data[word.size - 1] != ')') return false;
-    const char *end = parent.data + parent.size;
-    return looks_like_tag(hf_text_of(word.data + 1, word.size - 2)) &&
-           !starts(parent.data, end, "NN") && !hf_text_is(parent, "SYM") && !hf_text_is(parent, "LS");
+    if (starts(parent.data, parent.data + parent.size, "NN")) return false;
+    if (hf_text_is(parent, "SYM") || hf_text_is(parent, "LS")) return false;
+    return looks_like_tag(hf_text_of(word.data + 1, word.size - 2));
 }
 
 /* Every node but "(LABEL (LABEL " and "(TAG word)". `at` is just inside its bracket. */
 RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
     const char *end = lexer->end;
-    if (starts(at, end, "( ()")) return leaf(lexer, HF_TEXT("-LRB-"), hf_text_of(at + 2, 1), at + 4);
-    if (starts(at, end, ") ))")) return leaf(lexer, HF_TEXT("-RRB-"), hf_text_of(at + 2, 1), at + 4);
+    if (starts(at, end, "( ()") || starts(at, end, ") ))")) { /* a bracket tagged as itself */
+        hf_text tag = *at == '(' ? HF_TEXT("-LRB-") : HF_TEXT("-RRB-");
+        return leaf(lexer, tag, hf_text_of(at + 2, 1), at + 4);
+    }
     const char *start = skip_space(at, end), *stop = skip_token(start, end);
     if (start == stop) return phrase(lexer, between(at, at), at);
     if (starts(start, end, "$( ")) stop++; /* a tag of the German treebanks */
@@ -164,7 +166,9 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
         if (looks_like_tag(label)) return leaf(lexer, label, between(first, first), first + 1);
         return leaf(lexer, UNTAGGED, label, first + 1);
     }
-    if (*first == '(' && (first == stop || hf_is_root_label(label))) return phrase(lexer, label, stop);
+    if (*first == '(' && (first == stop || hf_is_root_label(label))) {
+        return phrase(lexer, label, stop);
+    }
 
     /* A leaf, if only words stand before the closing bracket, and all on one line. */
     for (at = first;;) {
@@ -239,7 +243,12 @@ static double scale(uint64_t digits, long power) {
 
 const char *hf_read_number(const char *at, const char *end, double *value) {
     double sign = at < end && *at == '-' ? -1 : 1;
-    if (at < end && (*at == '-' || *at == '+')) at++;
+    if (at < end && (*at == '-' || *at == '+')) {
+        at++;
+    } else if (starts(at, end, "\xe2\x88\x92")) { /* U+2212, the minus of some of Java's locales */
+        sign = -1;
+        at += 3;
+    }
     uint64_t digits = 0;
     long power = 0;
     bool any = false, fraction = false;
@@ -342,13 +351,19 @@ static const char *skip_comment(hf_lexer *lexer, const char *at) {
     const char *stop = next_line(at, end);
     if (starts(at, end, "# Parse ")) { /* Stanford's "# Parse 1 with score -42.5" */
         for (at += strlen("# Parse "); at < stop && is_digit(*at);) at++;
-        if (starts(at, stop, " with score ")) return read_scores(lexer, at + strlen(" with score "));
-        return stop;
+        if (!starts(at, stop, " with score ")) return stop;
+        return read_scores(lexer, at + strlen(" with score "));
     }
     for (size_t i = 0; i < sizeof MARKERS / sizeof *MARKERS; i++) {
         if (starts(at, end, MARKERS[i])) return stop;
     }
     return is_dependency(at, stop) ? stop : NULL;
+}
+
+/* Such as "(27.5)" or "(continued)", which must not pass for a sentence. */
+static bool is_lone_word(const char *at, const char *end) {
+    const char *stop = skip_token(at + 1, end);
+    return starts(stop, end, ")") && !hf_is_root_label(between(at + 1, stop));
 }
 
 hf_event hf_lex_preamble(hf_lexer *lexer) {
@@ -358,6 +373,7 @@ hf_event hf_lex_preamble(hf_lexer *lexer) {
     while ((at = skip_filler(at, end)) < end) {
         const char *next;
         if (*at == '(') {
+            if (is_lone_word(at, end)) return fail(lexer, at, "expected a tree or a score");
             next = starts(at, end, "(ID ") ? skip_token(at + strlen("(ID "), end) : end;
             if (next == end || *next != ')') {
                 lexer->at = lexer->tree = at;

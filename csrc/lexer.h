@@ -50,7 +50,9 @@ const char *hf_read_number(const char *at, const char *end, double *value);
  * -LRB- and -RRB-. `out` needs hf_leaf_room bytes. Returns the end of what was written. */
 char *hf_write_leaf(char *out, hf_text tag, hf_text word);
 
-static inline size_t hf_leaf_room(hf_text tag, hf_text word) { return tag.size + 5 * word.size + 3; }
+static inline size_t hf_leaf_room(hf_text tag, hf_text word) {
+    return tag.size + 5 * word.size + 3;
+}
 
 /* The word alone, escaped in the same way, in at most 5 * word.size bytes. */
 char *hf_write_word(char *out, hf_text word);

@@ -8,7 +8,14 @@ class Framer:
     starved: bool
     finished: bool
     def __init__(
-        self, layout: str, recover: bool, empty_blocks: bool = False, gap: int = 1, width: int = 0
+        self,
+        layout: str,
+        recover: bool,
+        *,
+        empty_blocks: bool = False,
+        strict: bool = False,
+        gap: int = 1,
+        width: int = 0,
     ) -> None: ...
     def frame(
         self, text: ReadableBuffer, whole: bool, bounds: array[int], count: int

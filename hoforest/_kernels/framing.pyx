@@ -21,7 +21,7 @@ cdef extern from "framer.h" nogil:
 
     ctypedef struct hf_framing:
         hf_layout layout
-        bint whole, recover, empty_blocks
+        bint whole, recover, empty_blocks, strict
         int gap, width
 
     ctypedef struct hf_frame:
@@ -61,8 +61,11 @@ cdef class Framer:
     cdef readonly int64_t line
     cdef readonly bint starved, finished
 
-    def __init__(self, str layout, bint recover, bint empty_blocks=False, int gap=1, int width=0):
-        self.framing = hf_framing(LAYOUTS[layout], False, recover, empty_blocks, gap, width)
+    def __init__(
+        self, str layout, bint recover, *,
+        bint empty_blocks=False, bint strict=False, int gap=1, int width=0,
+    ):
+        self.framing = hf_framing(LAYOUTS[layout], False, recover, empty_blocks, strict, gap, width)
         self.line = 1
         self.starved = True
 
@@ -104,11 +107,11 @@ cdef class Framer:
         bounds.frombytes((<char *>found)[:size * sizeof(int64_t)])
         self.starved = status == HF_NEEDS_TEXT
         self.finished = status == HF_NO_SENTENCE
+        if bad and (whole or bad < base + text.shape[0]):  # else the rest is yet to be read
+            return None, line + hf_count_lines(at, bad, &ignored)
         if status == HF_MALFORMED:
             cause = frame.cause.decode().format(promised=frame.promised, found=frame.found)
             return cause, line + hf_count_lines(at, frame.place, &ignored)
-        if bad:
-            return None, line + hf_count_lines(at, bad, &ignored)
         return None
 
 

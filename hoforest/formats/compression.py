@@ -13,20 +13,21 @@ _ZSTD = b"\x28\xb5\x2f\xfd"
 
 def decompressed(stream: Any, start: bytes, name: str) -> Source | None:
     """The content of `stream`, all members of it, if `start` shows that it is compressed."""
-    errors: tuple[type[Exception], ...]
+    errors: tuple[Any, ...]
     source: Source
     if start.startswith(b"\x1f\x8b"):
         from isal import igzip, isal_zlib
 
-        kind, source, errors = "gzip", igzip.IGzipFile(fileobj=stream).readinto, (isal_zlib.error,)
+        source = igzip.IGzipFile(fileobj=stream).readinto  # type: ignore[no-untyped-call]
+        kind, errors = "gzip", (isal_zlib.error,)
     elif start.startswith(b"BZh") and start[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
         import bz2
 
-        kind, source, errors = "bzip2", bz2.BZ2File(stream).readinto, ()
+        kind, source, errors = "bzip2", _members(stream, bz2.BZ2Decompressor), ()
     elif start.startswith(b"\xfd7zXZ\0"):
         import lzma
 
-        kind, source, errors = "xz", lzma.LZMAFile(stream).readinto, (lzma.LZMAError,)
+        kind, source, errors = "xz", _members(stream, lzma.LZMADecompressor), (lzma.LZMAError,)
     elif start.startswith(_ZSTD) or _is_skippable(start):
         import zstandard
 
@@ -37,17 +38,42 @@ def decompressed(stream: Any, start: bytes, name: str) -> Source | None:
     else:
         return None
 
+    damage: tuple[type[Exception], ...] = (OSError, *errors)
+
     def read(view: memoryview) -> int | None:
         try:
             return source(view)
         except EOFError:
             raise InputError(f"the {kind} data is cut off", name) from None
-        except (OSError, *errors) as error:
+        except damage as error:
             if getattr(error, "errno", None):
                 raise
             raise InputError(f"the {kind} data is damaged ({error})", name) from None
 
     return read
+
+
+def _members(stream: Any, new_decompressor: Callable[[], Any]) -> Source:
+    """BZ2File and LZMAFile would take a damaged later member for padding, and drop it."""
+    decompressor = new_decompressor()
+
+    def source(view: memoryview) -> int:
+        nonlocal decompressor
+        while True:
+            data = b""
+            if decompressor.eof:
+                data = decompressor.unused_data
+                while not (data := data.lstrip(b"\0")):
+                    if not (data := stream.read(1 << 16)):
+                        return 0
+                decompressor = new_decompressor()
+            elif decompressor.needs_input and not (data := stream.read(1 << 16)):
+                raise EOFError
+            if text := decompressor.decompress(data, len(view)):
+                view[: len(text)] = text
+                return len(text)
+
+    return source
 
 
 class _ZstdFrames:

@@ -4,39 +4,50 @@ import math
 import re
 from collections import Counter
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from hoforest._kernels.framing import Framer, survey
 from hoforest.errors import InputError
+from hoforest.formats.streams import Input
 
-SAMPLE_SIZE = 1 << 18
-
+_SIZES = (1 << 18, 1 << 22)  # the second is for trees so large that the first holds too few
 _LAYOUTS = {"charniak": "counted", "stanford": "ranked", "trees": "single", "jsonl": "lines"}
-_HEADER = rb"(?m)^[ \t]*\d+(?:\s*\n[ \t]*[-+\d.][^\n(]*\n|\t[^\n(]*\n| +(?:\d+\s*\n|[^-+\d\s(]))"
+_HEADER = rb"(?m)^[ \t]*\d+(?:\r?\n[-+\d.][^\n(]*\n|(?![^\n]*[ \t]\()(?:\t| +\S)[^\n]*\n)"
 
 
-def is_json(start: bytes) -> bool:
+class _Step(NamedTuple):
+    """From one tree to the next."""
+
+    blanks: int  # the blank lines between them
+    same_words: bool
+    rivals: bool  # the same words under different trees
+
+
+def is_json(stream: Input) -> bool:
     """Whether a file starts with a JSON object, or an array of strings, objects or arrays."""
-    start = start.lstrip()
-    return start[:1] == b"{" or (start[:1] == b"[" and start[1:].lstrip()[:1] in b'"{[]')
+    start = stream.peek(1 << 12)
+    if start.lstrip()[:1] not in b"{[#/":
+        return False
+    return bool(re.match(rb'(?:\s|(?:#|//)[^\n]*+)*+(?:\{|\[\s*["{[\]])', start))
 
 
 class Sample:
     """The trees at the start of a file, and how each follows the one before."""
 
-    def __init__(self, text: bytes, name: str) -> None:
-        self._text = text
-        self._name = name
-        self._trees = survey(text, 2000)
+    def __init__(self, stream: Input) -> None:
+        self._name = stream.name
+        for size in _SIZES:
+            self._text = text = stream.peek(size)
+            self._trees = survey(text, 300)
+            if len(self._trees) >= 8 or len(text) < size:
+                break
         self._scored = any(score is not None for *_, score in self._trees)
-        # For each pair of neighbours: the blank lines between them, and whether they are rivals,
-        # which is to say different trees over the same words.
-        self._steps = [
-            (
-                sum(not line.strip() for line in text[stop:start].split(b"\n")[1:-1]),
-                words == next_words != 0 and text[before:stop] != text[start:after],
-            )
-            for (before, stop, words, _), (start, after, next_words, _) in pairwise(self._trees)
-        ]
+        self._steps = []
+        for (before, stop, words, _), (start, after, next_words, _) in pairwise(self._trees):
+            blanks = sum(not line.strip() for line in text[stop:start].split(b"\n")[1:-1])
+            same_words = words == next_words != 0
+            rivals = same_words and text[before:stop] != text[start:after]
+            self._steps.append(_Step(blanks, same_words, rivals))
 
     def format(self) -> str:
         """The name of the format, as --input-format spells it."""
@@ -48,21 +59,18 @@ class Sample:
             return "stanford"
         if re.search(_HEADER, text[: trees[1][0] if len(trees) > 1 else None]):
             return "charniak"
-        touching = [
-            (rivals, a[2] != b[2])
-            for (blanks, rivals), (a, b) in zip(self._steps, pairwise(trees), strict=True)
-            if not blanks
-        ]
-        if sum(differ for _, differ in touching) > sum(rivals for rivals, _ in touching):
+        touching = [step for step in self._steps if not step.blanks]
+        same = sum(step.same_words for step in touching)
+        if 2 * same < len(touching):
             return "trees"
-        if any(rivals for rivals, _ in touching) or self._double_spaced():
+        if any(step.rivals for step in touching) or self._double_spaced():
             return "berkeley"
         if any(b"\n" in text[start:stop] for start, stop, *_ in trees):
             return "trees"
-        # No sentence has shown two trees yet, but a later one may if blank lines part them.
-        parted = re.search(rb"\)[ \t\r]*\n[ \t\r]*\n", text) and all(n for n, _ in self._steps)
-        repeated = self._scored and len({score for *_, score in trees}) > 1 and touching
-        return "berkeley" if parted or repeated else "trees"
+        # No sentence has shown rival trees yet, but if blank lines part them, a later one may.
+        parted = same == len(touching) and re.search(rb"\)[ \t\r]*\n[ \t\r]*\n", text)
+        rescored = touching and len({score for *_, score in trees}) > 1
+        return "berkeley" if parted or rescored else "trees"
 
     def framer(self, format: str, recover: bool) -> Framer:
         """A framer for this file in the given format."""
@@ -71,8 +79,10 @@ class Sample:
         if self._double_spaced():
             return Framer("separated", recover, gap=2)
         # Only under -tree_likelihood does the Berkeley parser leave a failed sentence empty.
-        empty_blocks = format == "berkeley" and (self._scored or not self._trees)
-        return Framer("separated", recover, empty_blocks, width=self._usual_width())
+        strict = format == "berkeley"
+        empty_blocks = strict and (self._scored or not self._trees)
+        width = self._usual_width()
+        return Framer("separated", recover, empty_blocks=empty_blocks, strict=strict, width=width)
 
     def scores(self) -> str:
         """What the scores are. Lists come best first, which tells costs from the others."""
@@ -102,16 +112,17 @@ class Sample:
 
     def _double_spaced(self) -> bool:
         """Whether one blank line parts the trees of a sentence, and more part the sentences."""
-        kinds = {(min(blanks, 2), rivals) for blanks, rivals in self._steps}
+        kinds = {(min(blanks, 2), rivals) for blanks, _, rivals in self._steps}
         return kinds == {(1, True), (2, False)}
 
     def _usual_width(self) -> int:
         """The N of an N-best file if its blocks show one, and otherwise 0."""
         widths, borders = [1], []
-        for blanks, rivals in self._steps:
+        for blanks, _, rivals in self._steps:
             if blanks:
                 widths.append(0)
                 borders.append(rivals)
             widths[-1] += 1
         width, count = Counter(widths).most_common(1)[0]
-        return width if count > 2 and 2 * sum(borders) < len(borders) else 0
+        usual = count > 1 and 2 * count > len(widths)
+        return width if usual and 2 * sum(borders) < len(borders) else 0

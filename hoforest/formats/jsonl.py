@@ -17,18 +17,20 @@ def as_brackets(stream: Input, faults: dict[int, str]) -> Iterator[bytes]:
     A malformed line becomes a failed sentence, and `faults` gets its cause under its number.
     """
     lines = io.BufferedReader(stream, 1 << 16)
-    last_id = None
+    last_id, grouped = None, False
     for number, line in enumerate(iter(lambda: lines.readline(MAX_BLOCK), b""), 1):
         if len(line) == MAX_BLOCK:
             raise InputError(TOO_LARGE, stream.name, number)
-        if line.isspace():
+        if line.isspace() or line.startswith((b"#", b"//")):
             yield b"\n"
             continue
         try:
             record = json.loads(line.decode("utf-8-sig"))
             text = "\t".join(_line(*pair) for pair in _candidates(record)).encode() or b"(())"
         except json.JSONDecodeError as error:
-            faults[number] = f"the line is not JSON: {error.msg} at column {error.pos + 1}"
+            faults[number] = (
+                f"expected one whole JSON value on each line: {error.msg}, column {error.pos + 1}"
+            )
         except UnicodeError:
             faults[number] = NOT_UTF8
         except RecursionError:
@@ -37,9 +39,12 @@ def as_brackets(stream: Input, faults: dict[int, str]) -> Iterator[bytes]:
             faults[number] = str(error)
         else:
             own_id = record.get("id") if isinstance(record, dict) and "tree" in record else None
-            yield b" " * (own_id is not None and own_id == last_id) + text + b"\n"
-            last_id = own_id
+            continues = own_id is not None and own_id == last_id
+            yield b" " * continues + text + b"\n"
+            last_id, grouped = own_id, grouped or continues
             continue
+        if grouped:  # nothing says to which sentence the line belongs, so none can stand in for it
+            raise InputError(faults[number], stream.name, number)
         yield b"(())\n"
 
 

@@ -8,7 +8,7 @@ from typing import Self
 from hoforest._kernels.framing import survey
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.blocks import DETECT, Blocks, ReadOptions
-from hoforest.formats.detection import SAMPLE_SIZE, Sample, is_json
+from hoforest.formats.detection import Sample, is_json
 from hoforest.formats.folders import Folder
 from hoforest.formats.streams import (
     BINARY_MAGIC,
@@ -68,17 +68,16 @@ class ListReader:
         return self._take(min(count, self._frame(count)))
 
     def _detect(self, stream: Input, options: ReadOptions) -> None:
-        start = stream.peek(SAMPLE_SIZE)
+        start = stream.peek(8)
         if start.startswith(BINARY_MAGIC):
             kind = "model" if start[3:4] == b"M" else "forest file"
             raise InputError(f"expected trees, but this is a {kind}", self.name)
-        format = options.format or ("jsonl" if is_json(start) else None)
+        format = options.format or ("jsonl" if is_json(stream) else None)
         if format == "jsonl":
             from hoforest.formats.jsonl import as_brackets
 
             stream = Input.of_chunks(self.name, as_brackets(stream, self._json_faults))
-            start = stream.peek(SAMPLE_SIZE)
-        sample = Sample(start, self.name)
+        sample = Sample(stream)
         self.format = format or sample.format()
         self.scores = options.scores or sample.scores()
         self._framer = sample.framer(self.format, options.keep_going)
@@ -143,6 +142,10 @@ class ListReader:
             count = files.count(files[0])
         return count
 
+    def _empty_slices(self, start: int, stop: int) -> list[int]:
+        queue = self._queue
+        return [index for index in range(start, stop) if queue[3 * index] == queue[3 * index + 1]]
+
     def _is_blank(self, index: int) -> bool:
         """Whether a queued sentence is a mere blank line: a failed sentence, or else nothing."""
         return (
@@ -161,10 +164,11 @@ class ListReader:
 
     def _drop_stray_blanks(self, count: int, others: Sequence["ListReader"]) -> None:
         """A blank line is stray if the other files go on with the sentence that follows it."""
-        queue = self._queue
-        blanks = [i for i in range(count) if queue[3 * i] == queue[3 * i + 1]]
+        blanks = self._empty_slices(0, count)
+        after = 0
         while blanks:
-            index = after = blanks.pop(0)
+            index = blanks.pop(0)
+            after = max(after, index)
             while after < index + _BATCH_SENTENCES and self._is_blank(after):
                 after += 1
             words = self._words(after)
@@ -174,20 +178,20 @@ class ListReader:
                 other._words(index) == words and (words is None or other._words(after) != words)
                 for other in others
             ):
-                del queue[3 * index : 3 * after]
+                del self._queue[3 * index : 3 * after]
                 self._faults = {
                     number - (after - index) * (number > self._taken + index): error
                     for number, error in self._faults.items()
                 }
-                count = min(count, self._frame(count))
-                blanks = [i for i in range(index, count) if queue[3 * i] == queue[3 * i + 1]]
+                after, count = index, min(count, self._frame(count))
+                blanks = self._empty_slices(index, count)
 
 
 def read_aligned(readers: Sequence[ListReader]) -> Iterator[list[Blocks]]:
     """The same sentences from every reader, in batches of about a megabyte of each."""
     if sum(reader.name == "<stdin>" for reader in readers) > 1:
         raise UsageError('only one input can be "-"')
-    warn_of_blanks = len(readers) == 1
+    warn_of_blanks = all(reader.format == "berkeley" for reader in readers)
     while readers:
         count = _BATCH_SENTENCES
         for reader in readers:
@@ -201,14 +205,22 @@ def read_aligned(readers: Sequence[ListReader]) -> Iterator[list[Blocks]]:
         if count == 0:
             _check_ends(readers)
             return
-        if warn_of_blanks and (blank := next(filter(readers[0]._is_blank, range(count)), -1)) >= 0:
-            file, line = readers[0]._locate(readers[0]._queue[3 * blank + 2])
+        warn_of_blanks = warn_of_blanks and not _warn_of_blank(readers, count)
+        yield [reader._take(count) for reader in readers]
+
+
+def _warn_of_blank(readers: Sequence[ListReader], count: int) -> bool:
+    """Point out the first blank line that no other file shows to be a sentence."""
+    first = readers[0]
+    for index in first._empty_slices(0, count):
+        if all(reader._is_blank(index) for reader in readers):
+            file, line = first._locate(first._queue[3 * index + 2])
             notice(
                 f"{file}:{line}: an empty block counts as a failed sentence; "
                 "if such blank lines are stray, use --input-format blocks"
             )
-            warn_of_blanks = False
-        yield [reader._take(count) for reader in readers]
+            return True
+    return False
 
 
 def _check_ends(readers: Sequence[ListReader]) -> None:
@@ -222,3 +234,5 @@ def _check_ends(readers: Sequence[ListReader]) -> None:
                 extra.name,
                 extra.line(0),
             )
+    if short._taken == 0:
+        notice(f"{short.name} holds no sentences")

@@ -93,7 +93,7 @@ def open_input(path: Path, encoding: str | None = None) -> Input:
     """Open a file, or standard input for "-". `encoding` is for text that does not show its own."""
     name = os.fspath(path)
     if name == "-":
-        stream = Input("<stdin>", sys.stdin.buffer.readinto, lambda: None)  # type: ignore[attr-defined]
+        stream = Input("<stdin>", sys.stdin.buffer.readinto, lambda: None)  # type: ignore[union-attr]
     else:
         file = io.FileIO(name)
         stream = Input(name, file.readinto, file.close)
@@ -144,12 +144,10 @@ def _as_utf8(stream: Input, declared: str | None) -> Input:
         zeros = "".join("x" if byte else "0" for byte in start[:4])
         if zeros in _WIDE and declared in (None, "utf-16", "utf-32"):
             encoding = _WIDE[zeros]
-        elif declared is None and b"<S ID=" in start and not _is_utf8(start):
-            encoding = "gb18030"  # the Penn Chinese Treebank comes in one or the other
-        elif declared is None or (not start.isascii() and _is_utf8(start) and b"\0" not in start):
-            encoding = "utf-8"  # one flag serves all files of a command, and they may differ
+        elif b"<S ID=" in start:  # the Penn Chinese Treebank comes in GB18030 or UTF-8
+            encoding = declared or "gb18030"
         else:
-            encoding = declared
+            encoding = declared or "utf-8"
     if encoding != "utf-8":
         stream = Input.of_chunks(stream.name, _transcoded(stream, encoding), stream.close)
         start = stream.peek(_CHUNK)
@@ -159,19 +157,31 @@ def _as_utf8(stream: Input, declared: str | None) -> Input:
     return stream
 
 
-def _is_utf8(start: bytes) -> bool:
+def _is_rather_utf8(chunk: bytes, encoding: str) -> bool:
+    """Legacy text is hardly ever valid UTF-8, unless it is a very few CJK characters."""
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
+        text = codecs.getincrementaldecoder("utf-8")().decode(chunk)
     except UnicodeDecodeError:
         return False
-    return True
+    others = {character for character in set(text) if not character.isascii()}
+    is_cjk = "\u4e00".encode(encoding, "ignore")
+    return len(others) > 7 or max(others, default="") >= ("\u0800" if is_cjk else "\x80")
 
 
 def _transcoded(stream: Input, encoding: str) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)()
+    undecided = not encoding.startswith("utf")
     line, chunk = 1, b"?"
     while chunk:
         chunk = stream.read(_CHUNK)
+        # One flag serves all files of a command, and some of them may be UTF-8 already.
+        if undecided and not chunk.isascii():
+            undecided = False
+            chunk += stream.read(_CHUNK)
+            if _is_rather_utf8(chunk, encoding):
+                yield chunk
+                yield from iter(partial(stream.read, _CHUNK), b"")
+                return
         try:
             text = decoder.decode(chunk, final=not chunk).encode()
         except UnicodeError as error:

@@ -1,0 +1,165 @@
+import copy
+import math
+import pickle
+import random
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from reading import WORDS, pretty, random_tree
+
+from hoforest._kernels import brackets
+from hoforest.errors import InputError
+from hoforest.trees.cleaning import clean
+from hoforest.trees.tree import Tree
+
+
+def obvious_parse(text):
+    stack = [Tree("")]
+    for label, word, close in re.findall(r"\(([^ \n()]*)|([^ \n()]+)|(\))", text):
+        if word:
+            stack[-1].word = word
+        elif close:
+            stack[-2].children.append(stack[-1])
+            stack.pop()
+        else:
+            stack.append(Tree(label))
+    return stack[0].children[0]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_lexer_equals_an_obvious_parser(seed):
+    rng = random.Random(seed)
+    tree = random_tree(rng, rng.choices(WORDS, k=30))
+    for text in str(tree), pretty(str(tree)), str(tree).replace(" (", "("):
+        assert Tree.from_string(text) == obvious_parse(text) == tree
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("(NP (-LRB- () (NN a) (-RRB- )))", "(NP (-LRB- -LRB-) (NN a) (-RRB- -RRB-))"),
+        ("(NP (NN )) (VB ())", "(NP (NN -RRB-) (VB -LRB-))"),
+        ("(NP (( () () )))", "(NP (-LRB- -LRB-) (-RRB- -RRB-))"),
+        ("(NP (NN f(x)) (NN g()))", "(NP (NN f-LRB-x-RRB-) (NN g-LRB--RRB-))"),
+        ("(NP (NN (s)) (NN (A)))", "(NP (NN -LRB-s-RRB-) (NN -LRB-A-RRB-))"),
+        ("(NP (JJ (+)-x))", "(NP (JJ -LRB-+-RRB--x))"),
+        ("(X (SYM :-)) (SYM :-())", "(X (SYM :--RRB-) (SYM :--LRB-))"),
+        ("(S (LST (LS 1))) (NN a))", "(S (LST (LS 1-RRB-)) (NN a))"),
+        ("(S (LST (LS 1)) (NN a))", None),
+        ("(S (NP (NN )) (NN a))", None),
+        ("(S (NP (NN)) (NN a))", "(S (NP (NN )) (NN a))"),
+        ("(NP (NNP New York) (CD 1 1/2))", None),
+        ("(NP the (NN dog) here (too))", "(NP (XX the) (NN dog) (XX here) (XX too))"),
+        ("( S ( NN a ) (NN\n b) )", "(S (NN a) (NN b))"),
+        ('(S ($( ") (NN a))', None),
+        ("( (S (NN a)) (ID x,1.2))", "( (S (NN a)))"),
+        ("( (ID x) (S (NN a)))", "( (S (NN a)))"),
+        ("(ID x)\n( (S (NN a)))", "( (S (NN a)))"),
+        ("( (S (NN a) (ID x)))", None),
+        ("(TOP (ID x))", None),
+        ("(())", None),
+    ],
+)
+def test_odd_words(text, expected):
+    tree = Tree.from_string(text)
+    assert str(tree) == (expected or text)
+    assert Tree.from_string(str(tree)) == tree
+
+
+@given(st.text("() aN:-\n", max_size=20))
+def test_what_is_printed_reads_back_the_same(junk):
+    for text in f"(S (NN {junk}))", f"(S (DT a) {junk} (NN b))":
+        try:
+            tree = Tree.from_string(text)
+        except InputError:
+            continue
+        assert Tree.from_string(str(tree)).words() == tree.words()
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        ("\n(S (NN a)\n(NN b)", 2, "never closed"),
+        ("(S (NN a))\n)", 2, "never opened"),
+        ("(S\n(NN a\0))", 2, "NUL"),
+        ("words (S (NN a))", 1, "expected a tree"),
+        ("(27.5) (S (NN a))", 1, "expected a tree"),
+        ("(S (NN a))\n-3.5\n", 2, "no tree"),
+        ("(S (NN \ud800))", 1, "not UTF-8"),
+        ("(A a) (B b)", None, "found 2"),
+        ("", None, "found 0"),
+        pytest.param("(S " * 10_001 + "(A a)", 1, "10,000 levels", id="deep"),
+        pytest.param("(S" + " (A a)" * 5001 + ")", 1, "5,000 words", id="long"),
+    ],
+)
+def test_bad_text(text, line, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        Tree.from_string(text)
+    assert caught.value.line == line
+
+
+def score_of(text):
+    return brackets.parse(f"{text} (A a)".encode(), Tree)[0][1]
+
+
+@given(st.floats(allow_nan=False, allow_subnormal=False, min_value=-1e307, max_value=1e307))
+def test_numbers_equal_pythons(number):
+    assert score_of(repr(number)) == pytest.approx(number, rel=4e-15, abs=0)
+    assert score_of(f"{number % 1000:.8f}") == float(f"{number % 1000:.8f}")
+
+
+@pytest.mark.parametrize(
+    ("text", "score"),
+    [
+        ("-Infinity", -math.inf),
+        ("-inf", -math.inf),
+        ("1e999999999999", math.inf),
+        ("-1.5E-3", -0.0015),
+        ("-27,25", -27.25),
+        ("\u22122.5", -2.5),
+        ("50 7\n-3 -4\n", -3),
+        ("2\tmy id\n", None),
+        ("-2.5,\tsentenceLikelihood -1.0\n", -2.5),
+        ("maxRuleScore -4.0\n", -4),
+        ("# Parse 12 with score -8.5\n", -8.5),
+        ("<s-1>", None),
+    ],
+)
+def test_scores_before_a_tree(text, score):
+    assert score_of(text) == score
+
+
+def test_not_a_number():
+    assert math.isnan(score_of("NaN"))
+
+
+def test_the_deepest_tree_needs_no_recursion():
+    text = "(S " * 10_000 + "(A a)" + ")" * 10_000
+    tree = Tree.from_string(text)
+    assert str(tree) == text
+    assert pickle.loads(pickle.dumps(tree)) == copy.deepcopy(tree) == tree
+    assert [span for _, *span in clean(tree).spans()] == [[0, 1]] * 10_002
+
+
+def test_equality_sees_labels_words_and_shape():
+    texts = ["(S (A a) (B b))", "(S (A a) (B c))", "(S (A a) (C b))", "(S (A (B b)))"]
+    for one in texts:
+        for other in texts:
+            assert (Tree.from_string(one) == Tree.from_string(other)) == (one == other)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("(S-1 (NP=2 (-LRB- -LRB-)))", "(TOP (S (NP (-LRB- -LRB-))))"),
+        ("( (S (A a)) (. .))", "(TOP (S (A a)) (. .))"),
+        ("( (ROOT (S (A a))))", "(TOP (S (A a)))"),
+        ("( (NP-SBJ (NP (A a)) (S (-NONE- *))))", "(TOP (NP (A a)))"),
+        ("( (NP (NP (A a))))", "(TOP (NP (NP (A a))))"),
+        ("( (S (-NONE- *)))", "(TOP)"),
+    ],
+)
+def test_cleaning(text, expected):
+    assert str(clean(Tree.from_string(text))) == expected
