@@ -1,9 +1,13 @@
 """From the name of a system to the code that trains it."""
 
 from hoforest.model import Model
+from hoforest.training.kbest_combination import train_kbest_combination
 from hoforest.training.online import Data, Report, train_online
 from hoforest.training.options import Options
+from hoforest.training.recombination import train_recombination
+
+_TUNED = {"recombination": train_recombination, "kbest-combination": train_kbest_combination}
 
 
 def train_system(options: Options, data: Data, threads: int, report: Report) -> Model:
-    return train_online(options, data, threads, report)
+    return _TUNED.get(options.system, train_online)(options, data, threads, report)

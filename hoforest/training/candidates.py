@@ -1,0 +1,147 @@
+"""The distinct trees of each sentence's merged lists, with their features and bracket counts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hoforest._kernels.parseval import COLUMNS, Scorer
+from hoforest.errors import InputError
+from hoforest.evaluation.parameters import read_parameters
+from hoforest.evaluation.scores import f1
+from hoforest.formats.inputs import Batch
+from hoforest.hypergraph import Hypergraph
+from hoforest.model import Model
+from hoforest.trees.heads import built_in_head_table
+from hoforest.workers import worker
+
+# Shares are often whole hundredths, summed with rounding. The offset keeps "more than" exact.
+THRESHOLDS = np.arange(100) / 100 + 1e-4
+
+_COUNTS = [COLUMNS.index(name) for name in ("matched", "gold", "test")]
+
+
+class Sentence(NamedTuple):
+    """One sentence's lists as the kernels pack them, and the text of its gold tree."""
+
+    record: bytes
+    gold: bytes
+
+
+def sentences_of(batch: Batch) -> Iterator[Sentence]:
+    """The sentences of a batch that has gold trees."""
+    assert batch.gold is not None
+    data, ends, _, _ = worker().run("pack", batch.lists)
+    for index, (start, end) in enumerate(pairwise(ends)):
+        yield Sentence(data[start:end], bytes(batch.gold.text(index)))
+
+
+class Candidates:
+    """All sentences' trees in one row of columns; those of sentence i start at `starts[i]`.
+
+    `scores` has a row for each parser, and `counts` one for each of THRESHOLDS. `brackets` has the
+    matched, gold and test brackets of each tree. With `rescored`, the first half of the sources
+    gives the counts and the second half the scores.
+    """
+
+    def __init__(self, sentences: Iterable[Sentence], searcher: Model, rescored: bool) -> None:
+        parsers = searcher.sources // 2 if rescored else searcher.sources
+        voters = list(range(parsers)) if rescored else [parsers]  # the last column is the mean
+        judge = _Judge()
+        scores, counts, brackets = [], [], []
+        self._unparsed = np.zeros(3, np.int64)
+        for record, gold in sentences:
+            if not record:
+                self._unparsed += judge.brackets(gold, ["(())"])[0]
+                continue
+            graph = Hypergraph(record, searcher)
+            first = int(graph.nodes["first_edge"][-1])
+            if first != len(graph.nodes) - 1 or graph.scores[:first].any():
+                raise InputError("kbest-combination needs N-best lists, not a parser's own forest")
+            trees, constituents = _whole_trees(graph)
+            scores.append(graph.scores[first:, -1 - parsers : -1].T.copy())
+            counts.append(_counts(graph, constituents, voters))
+            brackets.append(judge.brackets(gold, trees))
+        self.sizes = np.array([len(rows) for rows in brackets])
+        self.starts = np.cumsum(self.sizes) - self.sizes
+        self.scores: NDArray[np.float32] = np.hstack(scores)
+        self.counts: NDArray[np.float32] = np.hstack(counts)
+        self.brackets: NDArray[np.intc] = np.vstack(brackets)
+
+    def best(self, totals: NDArray[np.floating]) -> NDArray[np.intp]:
+        """The first tree of each sentence with the highest total."""
+        highest = np.repeat(np.maximum.reduceat(totals, self.starts), self.sizes)
+        winners = np.flatnonzero(totals == highest)
+        return winners[np.searchsorted(winners, self.starts)]
+
+    def chosen(self, weights: NDArray[np.floating], step: int) -> NDArray[np.intp]:
+        """The best trees under the parsers' weights and then the count's, at THRESHOLDS[step]."""
+        totals = self.counts[step] * np.float32(weights[-1])
+        for weight, scores in zip(weights, self.scores, strict=False):
+            totals += np.float32(weight) * scores
+        return self.best(totals)
+
+    def f1(self, weights: NDArray[np.floating], step: int) -> float:
+        return f1(self.brackets[self.chosen(weights, step)].sum(axis=0) + self._unparsed)
+
+
+class _Judge:
+    """Counts brackets as the training kernels do, with the gold's punctuation."""
+
+    def __init__(self) -> None:
+        heads = built_in_head_table("generic").compiled
+        self._scorer = Scorer(read_parameters("english"), heads, True)
+
+    def brackets(self, gold: bytes, trees: Sequence[str]) -> NDArray[np.intc]:
+        for tree in trees:
+            self._scorer.read_gold(gold)
+            self._scorer.read_test(tree.encode())
+            self._scorer.score()
+        rows = np.frombuffer(bytes(self._scorer.rows), np.intc).reshape(-1, len(COLUMNS))
+        self._scorer.rows.clear()
+        return rows[:, _COUNTS]
+
+
+def _whole_trees(graph: Hypergraph) -> tuple[list[str], list[list[int]]]:
+    """The text and the constituents of each tree. A constituent is named by its first node.
+
+    Below the root, a node is one whole subtree and has one hyperedge, of the same number.
+    """
+    texts: list[str] = []
+    members: list[list[int]] = []
+    firsts: dict[tuple[int, int, int, int], int] = {}
+    chains: list[tuple[int, ...]] = []  # the phrase labels down each node's unary chain
+    labels, words, root = graph.labels, graph.words, len(graph.nodes) - 1
+    nodes = graph.nodes.tolist()
+    for edge, tails in enumerate(graph.tails):
+        node = min(edge, root)
+        label, begin, end, _, _ = nodes[node]
+        below = chains[tails[0]] if len(tails) == 1 else ()
+        own = []
+        if tails and node != root:  # the two brackets of (NP (NP ...)) are different constituents
+            own = [firsts.setdefault((label, begin, end, below.count(label)), node)]
+        for tail in tails:
+            own += members[tail]
+        inside = "".join([texts[tail] for tail in tails]) if tails else words[begin]
+        texts.append(f"({labels[node]} {inside})")
+        members.append(own)
+        chains.append((label, *below) if tails else ())
+    return texts[root:], members[root:]
+
+
+def _counts(
+    graph: Hypergraph, constituents: list[list[int]], voters: list[int]
+) -> NDArray[np.float32]:
+    """By threshold and tree: the sum of its constituents' shares that exceed the threshold."""
+    trees, bins = len(constituents), len(THRESHOLDS) + 1
+    members = np.fromiter(chain.from_iterable(constituents), np.intp)
+    owners = np.repeat(np.arange(trees), [len(some) for some in constituents])
+    histogram = np.zeros(bins * trees)
+    for voter in voters:
+        shares = np.bincount(members, graph.evidence["share"][-trees:, voter][owners])
+        exceeded = np.searchsorted(THRESHOLDS, shares)[members]
+        histogram += np.bincount(exceeded * trees + owners, shares[members], bins * trees)
+    above = histogram.reshape(bins, trees)[:0:-1].cumsum(axis=0)[::-1]
+    return (above / len(voters)).astype(np.float32)
