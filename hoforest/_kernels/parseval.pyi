@@ -4,6 +4,7 @@ from hoforest._kernels.heads import CompiledHeads
 
 COLUMNS: tuple[str, ...]
 
+def plain_lines(text: bytes) -> list[bytes]: ...
 def format_rows(rows: bytes) -> list[str]: ...
 
 class Scorer:

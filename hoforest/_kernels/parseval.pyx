@@ -3,8 +3,8 @@
 
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
-from libc.stdint cimport uint64_t
-from libc.string cimport memcpy, memset
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy, memset
 
 from hoforest._kernels.heads cimport CompiledHeads, hf_head_child, hf_heads_classify, hf_text_of
 from hoforest._kernels.lexer cimport (
@@ -41,6 +41,7 @@ cdef inline hf_text text_of(bytes text):
 
 
 include "parseval_labels.pxi"
+include "parseval_lines.pxi"
 include "parseval_rows.pxi"
 include "parseval_sentence.pxi"
 

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TypeVar
 
-import numpy as np
-
 from hoforest._kernels.framing import survey
+from hoforest._kernels.parseval import plain_lines
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.lists import ListReader, ReadOptions
 from hoforest.formats.streams import Input, Path, open_input
@@ -15,6 +15,7 @@ from hoforest.trees.tree import Tree
 
 _T = TypeVar("_T")
 _BATCH = 256
+_CHUNK = 1 << 16
 
 
 @dataclass
@@ -100,10 +101,53 @@ def _read(source: Trees, role: str, options: ReadOptions) -> Corpus:
         name = f"<{role}>"
         return Corpus(name, blocks, [name] * len(blocks), list(range(1, len(blocks) + 1)))
 
-    counter = None
-    if source == "-" or not os.path.isdir(source):
-        counter = _LineCounter(open_input(source, options.encoding))
-    with ListReader(counter.stream if counter else source, options) as reader:
+    if source != "-" and os.path.isdir(source):
+        return _read_framed(source, options)
+    with open_input(source, options.encoding) as stream:
+        name = stream.name
+        lines, rest = _read_plain_lines(stream)
+        if not rest:
+            numbers = list(range(1, len(lines) + 1))
+            return Corpus(name, lines, [name] * len(lines), numbers, len(lines))
+        chunks = chain(lines, [rest], iter(lambda: stream.read(_CHUNK), b""))
+        counter = _LineCounter()
+        return _read_framed(Input.of_chunks(name, map(counter.passing, chunks)), options, counter)
+
+
+def _read_plain_lines(stream: Input) -> tuple[list[bytes], bytes]:
+    """The lines for as long as each is just one tree, and whatever was read beyond them.
+
+    Nearly all files are like that to the end, and framing would lex each tree a second time.
+    """
+    lines: list[bytes] = []
+    rest = b""
+    while text := rest + (stream.read(_CHUNK) or b"\n" * bool(rest)):
+        end = text.rfind(b"\n") + 1
+        found = plain_lines(text[:end])
+        if not found:
+            return lines, text
+        lines += found
+        rest = text[end:]
+    return lines, b""
+
+
+class _LineCounter:
+    """Readers pass over blank lines at the end of a file, which may stand for failed parses."""
+
+    def __init__(self) -> None:
+        self.lines = 0
+        self._in_line = False
+
+    def passing(self, chunk: bytes) -> bytes:
+        was_in_line, self._in_line = self._in_line, not chunk.endswith(b"\n")
+        self.lines += chunk.count(b"\n") + self._in_line - was_in_line
+        return chunk
+
+
+def _read_framed(
+    source: Path | Input, options: ReadOptions, counter: _LineCounter | None = None
+) -> Corpus:
+    with ListReader(source, options) as reader:
         corpus = Corpus(reader.name)
         while batch := reader.read(_BATCH):
             data, bounds = memoryview(batch.data), batch.bounds
@@ -124,21 +168,3 @@ def _first_tree(block: bytes, format: str) -> bytes:
         return block
     trees = survey(block, 1)
     return block[: trees[0][1]] if trees else block
-
-
-class _LineCounter:
-    """Readers pass over blank lines at the end of a file, which may stand for failed parses."""
-
-    def __init__(self, source: Input) -> None:
-        self._source = source
-        self.stream = Input(source.name, self._read, source.close)
-        self.lines = 0
-        self._in_line = False
-
-    def _read(self, view: memoryview) -> int:
-        count = self._source.readinto(view)
-        if count:
-            newlines = np.frombuffer(view, np.uint8, count) == ord("\n")
-            was_in_line, self._in_line = self._in_line, not newlines[-1]
-            self.lines += int(np.count_nonzero(newlines)) + self._in_line - was_in_line
-        return count
