@@ -20,6 +20,7 @@ from hoforest.workers import worker
 # Shares are often whole hundredths, summed with rounding. The offset keeps "more than" exact.
 THRESHOLDS = np.arange(100) / 100 + 1e-4
 
+_FLOOR = 0.002  # what the kernels add to a posterior before they take its logarithm
 _COUNTS = [COLUMNS.index(name) for name in ("matched", "gold", "test")]
 
 
@@ -41,9 +42,9 @@ def sentences_of(batch: Batch) -> Iterator[Sentence]:
 class Candidates:
     """All sentences' trees in one row of columns; those of sentence i start at `starts[i]`.
 
-    `scores` has a row for each parser, and `counts` one for each of THRESHOLDS. `brackets` has the
-    matched, gold and test brackets of each tree. With `rescored`, the first half of the sources
-    gives the counts and the second half the scores.
+    `scores` has a row for each parser's log probabilities, then one for each parser's estimates.
+    `counts` has a row for each of THRESHOLDS. `brackets` has the matched, gold and test brackets of
+    each tree. With `rescored`, the second half of the sources gives the log probabilities only.
     """
 
     def __init__(self, sentences: Iterable[Sentence], searcher: Model, rescored: bool) -> None:
@@ -60,9 +61,12 @@ class Candidates:
             first = int(graph.nodes["first_edge"][-1])
             if first != len(graph.nodes) - 1 or graph.scores[:first].any():
                 raise InputError("kbest-combination needs N-best lists, not a parser's own forest")
-            trees, constituents = _whole_trees(graph)
-            scores.append(graph.scores[first:, -1 - parsers : -1].T.copy())
-            counts.append(_counts(graph, constituents, voters))
+            trees, by_tree = _whole_trees(graph)
+            constituents = _Constituents(graph, by_tree)
+            listed = graph.scores[first:, -1 - parsers : -1].T
+            estimates = [constituents.estimates(source) for source in range(parsers)]
+            scores.append(np.array([*listed, *estimates], np.float32))
+            counts.append(np.mean([constituents.counts(v) for v in voters], 0, np.float32))
             brackets.append(judge.brackets(gold, trees))
         self.sizes = np.array([len(rows) for rows in brackets])
         self.starts = np.cumsum(self.sizes) - self.sizes
@@ -77,7 +81,7 @@ class Candidates:
         return winners[np.searchsorted(winners, self.starts)]
 
     def chosen(self, weights: NDArray[np.floating], step: int) -> NDArray[np.intp]:
-        """The best trees under the parsers' weights and then the count's, at THRESHOLDS[step]."""
+        """The best trees under a weight for each row of scores, then one for `counts[step]`."""
         totals = self.counts[step] * np.float32(weights[-1])
         for weight, scores in zip(weights, self.scores, strict=False):
             totals += np.float32(weight) * scores
@@ -131,17 +135,26 @@ def _whole_trees(graph: Hypergraph) -> tuple[list[str], list[list[int]]]:
     return texts[root:], members[root:]
 
 
-def _counts(
-    graph: Hypergraph, constituents: list[list[int]], voters: list[int]
-) -> NDArray[np.float32]:
-    """By threshold and tree: the sum of its constituents' shares that exceed the threshold."""
-    trees, bins = len(constituents), len(THRESHOLDS) + 1
-    members = np.fromiter(chain.from_iterable(constituents), np.intp)
-    owners = np.repeat(np.arange(trees), [len(some) for some in constituents])
-    histogram = np.zeros(bins * trees)
-    for voter in voters:
-        shares = np.bincount(members, graph.evidence["share"][-trees:, voter][owners])
-        exceeded = np.searchsorted(THRESHOLDS, shares)[members]
-        histogram += np.bincount(exceeded * trees + owners, shares[members], bins * trees)
-    above = histogram.reshape(bins, trees)[:0:-1].cumsum(axis=0)[::-1]
-    return (above / len(voters)).astype(np.float32)
+class _Constituents:
+    """Which trees have which constituents: one entry of `_owners` and `_members` for each pair."""
+
+    def __init__(self, graph: Hypergraph, by_tree: list[list[int]]) -> None:
+        self._trees = len(by_tree)
+        self._evidence = graph.evidence[-self._trees :]
+        self._members = np.fromiter(chain.from_iterable(by_tree), np.intp)
+        self._owners = np.repeat(np.arange(self._trees), [len(some) for some in by_tree])
+
+    def estimates(self, source: int) -> NDArray[np.floating]:
+        """By tree: what the template `span: * log` sums to."""
+        logs = np.log(self._summed("posterior", source) + _FLOOR) / 4
+        return np.bincount(self._owners, logs[self._members], self._trees)
+
+    def counts(self, source: int) -> NDArray[np.floating]:
+        """By threshold and tree: the sum of its constituents' shares that exceed the threshold."""
+        shares, bins = self._summed("share", source), len(THRESHOLDS) + 1
+        places = np.searchsorted(THRESHOLDS, shares)[self._members] * self._trees + self._owners
+        histogram = np.bincount(places, shares[self._members], bins * self._trees)
+        return histogram.reshape(bins, self._trees)[:0:-1].cumsum(axis=0)[::-1]
+
+    def _summed(self, measure: str, source: int) -> NDArray[np.floating]:
+        return np.bincount(self._members, self._evidence[measure][:, source][self._owners])

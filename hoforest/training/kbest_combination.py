@@ -1,6 +1,6 @@
 """K-best combination (Zhang et al., 2009): a linear model over the trees of the merged lists."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +15,8 @@ from hoforest.training.combination import Tuning
 from hoforest.training.kbest_learners import LEARNERS
 from hoforest.training.online import Data, Report
 from hoforest.training.options import Options
+
+FEATURES = ("score", "estimate", "count")
 
 
 class KBestCombination:
@@ -43,11 +45,11 @@ class KBestCombination:
 
             self.candidates = Candidates(counted(), self._blueprint.model(), options.rescored)
 
-    def tuned(self, learner: str, scores: bool = True, count: bool = True) -> Model:
-        """The model of one learner, with or without the parsers' scores and the count."""
-        used = np.array([scores] * self._parsers + [count])
+    def tuned(self, learner: str, features: Collection[str] = FEATURES) -> Model:
+        """The model of one learner, in which only some of FEATURES may have weights."""
+        used = np.repeat([name in features for name in FEATURES], [self._parsers] * 2 + [1])
         weights, step = LEARNERS[learner](self.candidates, used, self._seed)
-        voters = len(self._blueprint.templates) - self._parsers
+        voters = len(self._blueprint.templates) - 2 * self._parsers
         blueprint = replace(
             self._blueprint,
             threshold=THRESHOLDS[step],
@@ -63,11 +65,12 @@ def train_kbest_combination(options: Options, data: Data, threads: int, report: 
 def _blueprint(options: Options, sources: int, parsers: int) -> Blueprint:
     """Rescored files list every tree, so they give the scores and have no part in the counts."""
     scores = [f"rule: * score[{source}]" for source in range(sources - parsers, sources)]
+    estimates = [f"span: * log[{source}]" for source in range(parsers)]
     counts = [f"span: * count[{source}]" for source in range(parsers)]
     return Blueprint(
         sources,
         space="lists",
         prune=options.prune,
-        templates=(*scores, *(counts if options.rescored else ["span: * count"])),
+        templates=(*scores, *estimates, *(counts if options.rescored else ["span: * count"])),
         notes={"system": options.system, **({"rescored": True} if options.rescored else {})},
     )

@@ -14,11 +14,12 @@ _CHAIN = 100  # trials at each temperature
 _COOLING = 0.9
 _COLD = 0.02  # points of F1; from here on, annealing stops when it stops gaining
 _PATIENCE = 5
-_EPOCHS = 30
+_EPOCHS = 10
+_RATE = 0.001  # of the perceptron, against a margin in brackets
 
 
 class Point(NamedTuple):
-    """The parsers' weights and then the count's, and the place of a threshold in THRESHOLDS."""
+    """The weights of the scores and then of the count, and a place in THRESHOLDS."""
 
     weights: NDArray[np.float64]
     step: int
@@ -53,11 +54,17 @@ def _neighbour(point: Point, used: NDArray[np.bool_], random: np.random.Generato
 
 
 def perceptron(candidates: Candidates, used: NDArray[np.bool_], seed: int) -> Point:
-    """Their Figure 2, with the perceptrons of all thresholds side by side, one in each row."""
+    """Their Figure 2, with the perceptrons of all thresholds side by side, one in each row.
+
+    The oracle must win by a margin. So few features never separate it from the other trees, and
+    with no margin the weights shrink to noise around zero.
+    """
     random = np.random.default_rng(seed)
     matched, gold, test = candidates.brackets.T
     quality = matched / np.maximum(gold + test, 1)
-    oracles = candidates.best(quality).tolist()
+    oracles = candidates.best(quality)
+    rivals = np.repeat(oracles, candidates.sizes)
+    margins = (quality[rivals] - quality) * (gold + test)[rivals]
     spans = np.stack([candidates.starts, candidates.starts + candidates.sizes], axis=1).tolist()
     steps = np.arange(len(THRESHOLDS))
     weights = np.zeros((len(steps), len(used)))
@@ -66,14 +73,15 @@ def perceptron(candidates: Candidates, used: NDArray[np.bool_], seed: int) -> Po
         for _ in range(_EPOCHS):
             converged = True
             for sentence in random.permutation(len(spans)).tolist():
-                (start, end), oracle = spans[sentence], oracles[sentence]
+                (start, end), oracle = spans[sentence], int(oracles[sentence])
                 scores, counts = candidates.scores[:, start:end], candidates.counts[:, start:end]
-                chosen = (weights[:, :-1] @ scores + weights[:, -1:] * counts).argmax(axis=1)
-                wrong = quality[start + chosen] < quality[oracle]
+                totals = weights[:, :-1] @ scores + weights[:, -1:] * counts + margins[start:end]
+                chosen = totals.argmax(axis=1)
+                wrong = margins[start + chosen] > 0
                 if wrong.any():
                     change[:, :-1] = scores[:, oracle - start] - scores[:, chosen].T
                     change[:, -1] = counts[:, oracle - start] - counts[steps, chosen]
-                    weights += change * used * wrong[:, None]
+                    weights += _RATE * change * used * wrong[:, None]
                     converged = False
                 summed += weights
             advance(1)

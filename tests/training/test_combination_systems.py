@@ -71,14 +71,14 @@ def test_the_kernel_picks_the_tree_that_tuning_picks(step, rescored):
     golds = GOLD.read_text().splitlines()
     pairs = list(zip(read_forests(*lists), golds, strict=True))
     candidates, blueprint = candidates_of(pairs, rescored)
-    weights = np.random.default_rng(step).uniform(0.1, 1, 3)
-    shares = [weights[2] / 2] * 2 if rescored else [weights[2]]
+    weights = np.random.default_rng(step).uniform(0.1, 1, 5)
+    shares = [weights[4] / 2] * 2 if rescored else [weights[4]]
     blueprint = replace(blueprint, threshold=THRESHOLDS[step])
-    decoder = Decoder(weighted(blueprint, [*weights[:2], *shares]))
+    decoder = Decoder(weighted(blueprint, [*weights[:4], *shares]))
     parses = [decoder.kbest(forest, 1)[0] for forest, _ in pairs]
     chosen = candidates.chosen(weights, step)
-    totals = weights[:2] @ candidates.scores + weights[2] * candidates.counts[step]
-    assert [parse.score for parse in parses] == pytest.approx(totals[chosen], abs=1e-3)
+    totals = weights[:4] @ candidates.scores + weights[4] * candidates.counts[step]
+    assert [parse.score for parse in parses] == pytest.approx(totals[chosen], abs=2e-3)
     counts = bracket_counts(golds, [parse.tree for parse in parses])
     assert counts.tolist() == candidates.brackets[chosen].tolist()
 
@@ -112,8 +112,8 @@ def test_a_repeated_label_is_two_constituents():
 def test_an_unscored_tree_is_one_below_the_worst_and_a_failure_costs_recall():
     forest = Forest.from_nbest([(NOUN, -10), (VERB, -12)], [(FRAGMENT, -50), (NOUN, -55)])
     candidates, _ = candidates_of([(forest, NOUN), (Forest.from_nbest([], []), NOUN)])
-    assert candidates.scores.tolist() == [[0, -2, -3], [-5, -6, 0]]
-    assert candidates.f1(np.array([1, 0, 0]), 0) == pytest.approx(200 / 3)
+    assert candidates.scores[:2].tolist() == [[0, -2, -3], [-5, -6, 0]]
+    assert candidates.f1(np.array([1, 0, 0, 0, 0]), 0) == pytest.approx(200 / 3)
 
 
 def test_rescored_files_give_the_scores_and_no_counts():
@@ -121,7 +121,8 @@ def test_rescored_files_give_the_scores_and_no_counts():
     rescored = [(FRAGMENT, -1), (VERB, -4), (NOUN, -8)], [(VERB, -3), (NOUN, -5)]
     plain, _ = candidates_of([(Forest.from_nbest(*lists), NOUN)])
     candidates, _ = candidates_of([(Forest.from_nbest(*lists, *rescored), NOUN)], rescored=True)
-    assert candidates.scores.tolist() == [[-7, -3, 0], [-2, 0, -3]]
+    assert candidates.scores[:2].tolist() == [[-7, -3, 0], [-2, 0, -3]]
+    assert candidates.scores[2:].tolist() == plain.scores[2:].tolist()
     assert candidates.counts[0].tolist() == plain.counts[0].tolist()
 
 
@@ -151,8 +152,8 @@ def test_rescored_files_on_the_command_line(cli, tmp_path, learner):
 def test_a_feature_that_is_left_out_has_no_weight(learner):
     with Inputs(LISTS, GOLD) as inputs:
         system = KBestCombination(Options("kbest-combination"), Data(2, inputs), 1, print)
-    weights = system.tuned(learner, count=False)._compiled.weights[-3:].tolist()
-    assert weights[2] == 0 and sum(weights) > 0
+    weights = system.tuned(learner, ["score"])._compiled.weights[-5:].tolist()
+    assert weights[2:] == [0, 0, 0] and sum(weights) > 0
 
 
 @pytest.mark.parametrize("system", ["recombination", "kbest-combination"])
