@@ -10,13 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from hoforest._kernels.chart import prune
 from hoforest.errors import InputError, UsageError
+from hoforest.hyperedges import strings
 
 ROOT_LABELS = ("TOP", "ROOT", "S1")
+SCORE_LIMIT = 1e6  # a forest clips its scores here, which could change the best tree
 
 
 class Hyperedges(NamedTuple):
-    """The arguments of `Forest.from_hyperedges`, less the words."""
+    """The arguments of `Forest.from_hyperedges`."""
 
+    words: list[str]
     labels: list[str]
     spans: NDArray[np.int32]
     heads: NDArray[np.int32]
@@ -63,14 +66,6 @@ def _split_labels(labels: tuple[str, ...], separator: str, empty: str | None) ->
     )
 
 
-def _strings(values: Sequence[str], name: str) -> tuple[str, ...]:
-    if not isinstance(values, str) and np.iterable(values):
-        strings = tuple(values)
-        if all(isinstance(value, str) for value in strings):
-            return strings
-    raise InputError(f"the {name} must be a sequence of strings")
-
-
 def _by_first_and_last_word(scores: ArrayLike, words: int, labels: int) -> NDArray[np.floating]:
     try:
         chart = np.asarray(scores)
@@ -102,7 +97,6 @@ def chart_hyperedges(
     tags: Sequence[str],
     scores: ArrayLike,
     labels: Sequence[str],
-    *,
     separator: str,
     empty: str | None,
     threshold: float,
@@ -117,13 +111,13 @@ def chart_hyperedges(
         raise UsageError(f"threshold must be a probability, not {threshold!r}")
     if not (isinstance(max_rules, Integral) and max_rules >= 1):
         raise UsageError(f"max_rules must be a positive integer, not {max_rules!r}")
-    length = len(_strings(words, "words"))
-    tags, labels = _strings(tags, "tags"), _strings(labels, "labels")
+    words, tags, labels = strings(words, "words"), strings(tags, "tags"), strings(labels, "labels")
+    length = len(words)
     if length == 0:
         raise InputError("a chart needs at least one word")
     if len(tags) != length:
         raise InputError(f"there are {length} words but {len(tags)} tags")
-    chains = _split_labels(labels, separator, empty)
+    chains = _split_labels(tuple(labels), separator, empty)
     chart = _by_first_and_last_word(scores, length, len(labels))
     if chains.rooted.any():
         chart = _fold_root_labels(chart, chains)
@@ -131,4 +125,15 @@ def chart_hyperedges(
         chart, chains.offsets, chains.empty, threshold, min(max_rules, 2**31 - 1)
     )
     phrases = [chains.symbols[symbol] for symbol in nodes[length + 1 :, 0].tolist()]
-    return Hyperedges([*tags, "TOP", *phrases], nodes[:, 1:], heads, tails, edge_scores)
+    return Hyperedges(words, [*tags, "TOP", *phrases], nodes[:, 1:], heads, tails, edge_scores)
+
+
+def check_range(graph: Hyperedges) -> None:
+    """Refuse the scores that a forest could not keep."""
+    edge = np.abs(graph.edge_scores).argmax()
+    if abs(graph.edge_scores[edge]) > SCORE_LIMIT:
+        start, end = graph.spans[graph.heads[edge]]
+        raise InputError(
+            f"a rule for the span from {start} to {end} scores {graph.edge_scores[edge]:g}, past "
+            f"the limit of {SCORE_LIMIT:g}; scale the chart down, and forbid spans with -inf"
+        )

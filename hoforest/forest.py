@@ -86,6 +86,48 @@ class Forest:
         arrays = checked_arrays(words, labels, spans, heads, tails, node_scores, edge_scores)
         return cls(worker().build(*arrays))
 
+    @classmethod
+    def from_chart(
+        cls,
+        words: Sequence[str],
+        tags: Sequence[str],
+        scores: "ArrayLike",
+        labels: Sequence[str],
+        *,
+        separator: str = "::",
+        empty: str | None = "",
+        threshold: float = 1e-3,
+        max_rules: int = 32,
+    ) -> "Forest":
+        """Prune a span parser's chart to a forest of flat rules under a TOP node.
+
+        `scores[i, j, k]` is the score of `labels[k]` over `words[i:j]`, on a log scale; -inf
+        forbids it. For n words the first two axes are (n + 1, n + 1) or (n, n + 1); with (n, n),
+        j is the span's last word. A label is a unary chain from the top down, joined by
+        `separator`, or it is `empty`, which marks the spans that only binarise a rule. A tree
+        scores the sum over the spans of its best binarisation.
+
+        A labelled span survives if its posterior reaches `threshold`. It keeps up to `max_rules`
+        rules: those for which that posterior, times the odds of the rule's best subtree against
+        the span's best, still reaches `threshold`. The chart's best tree always survives. A
+        surviving rule must score within a million of zero.
+
+        >>> import numpy as np
+        >>> scores = np.full((3, 3, 3), [0.0, -9, -9])
+        >>> scores[0, 1, 1] = scores[0, 2, 2] = 4
+        >>> forest = Forest.from_chart(["time", "flies"], ["N", "V"], scores, ["", "NP", "S::VP"])
+        >>> from hoforest import Decoder
+        >>> print(Decoder().decode(forest))
+        (TOP (S (VP (NP (N time)) (V flies))))
+        """
+        from hoforest.chart import chart_hyperedges, check_range
+
+        graph = chart_hyperedges(
+            words, tags, scores, labels, separator, empty, threshold, max_rules
+        )
+        check_range(graph)
+        return cls.from_hyperedges(**graph._asdict())
+
     @property
     def words(self) -> list[str]:
         """The sentence, as the first list spells it."""

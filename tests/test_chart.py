@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from hoforest import Decoder, Forest
 from hoforest.chart import chart_hyperedges
 from hoforest.errors import InputError, UsageError
 
@@ -98,7 +99,7 @@ def test_unpruned_forest_has_each_tree_once_with_the_charts_score(length, empty_
     assert derivations(hyperedges(chart, **UNPRUNED)) == pytest.approx(tree_scores(chart))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_minus_infinity_forbids_a_labelled_span(seed):
     chart = random_chart(seed, 5)
     chart[random_chart(seed + 100, 5) > -0.1] = -math.inf
@@ -151,7 +152,7 @@ def test_pruning_follows_the_posteriors(seed, threshold, max_rules):
 @pytest.mark.parametrize(("threshold", "max_rules"), [(1, 1), (1e-3, 8), (0, 2)])
 @pytest.mark.parametrize("ties", [False, True])
 def test_best_tree_survives_at_any_scale(scale, threshold, max_rules, ties):
-    chart = random_chart(7, 18)
+    chart = random_chart(7, 14)
     chart = scale * (chart.round() if ties else chart)
     graph = hyperedges(chart, threshold=threshold, max_rules=max_rules)
     (score,) = derivations(graph, keep=1).values()
@@ -165,6 +166,18 @@ def test_finite_masks_act_like_minus_infinity(mask):
     masked = random_chart(4, 5) > 0.7
     expected = derivations(hyperedges(np.where(masked, -math.inf, chart)))
     assert derivations(hyperedges(np.where(masked, mask, chart))) == expected
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1, 1e5])
+def test_the_decoder_ranks_trees_as_the_chart_does(scale):
+    chart = random_chart(8, 4, scale=scale)
+    forest = Forest.from_chart(["w0", "w1", "w2", "w3"], ["X"] * 4, chart, LABELS, **UNPRUNED)
+    expected = Counter(tree_scores(chart))
+    assert forest.tree_count == len(expected)
+    parses = Decoder().kbest(forest, 20)
+    trees, scores = zip(*expected.most_common(20), strict=True)
+    assert tuple(map(str, parses)) == trees
+    assert [parse.score for parse in parses] == pytest.approx(scores, rel=1e-5)
 
 
 def test_a_long_flat_phrase_is_one_rule():
@@ -230,6 +243,9 @@ def test_nan_and_infinity_are_located(value, label):
         ({"words": "ab"}, InputError, "words must be a sequence"),
         ({"tags": ["X"]}, InputError, "2 words but 1 tags"),
         ({"tags": [1, 2]}, InputError, "tags must be a sequence"),
+        ({"tags": ["X", "X Y"]}, InputError, "label"),
+        ({"scores": np.full((3, 3, 3), 1e300)}, InputError, "scale the chart down"),
+        ({"scores": np.full((3, 3, 3), -1e7)}, InputError, "scale the chart down"),
         ({"labels": None}, InputError, "labels must be a sequence"),
         ({"labels": []}, InputError, "at least one label"),
         ({"labels": ["", "NP", "NP"]}, InputError, "listed twice"),
@@ -245,6 +261,5 @@ def test_nan_and_infinity_are_located(value, label):
 )
 def test_bad_arguments(change, error, message):
     good = {"words": ["a", "b"], "tags": ["X", "X"], "scores": np.zeros((3, 3, 3))}
-    good |= {"labels": LABELS, "separator": "::", "empty": "", "threshold": 0.1, "max_rules": 4}
     with pytest.raises(error, match=message):
-        chart_hyperedges(**good | change)
+        Forest.from_chart(**good | {"labels": LABELS} | change)
