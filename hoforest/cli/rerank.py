@@ -2,17 +2,29 @@
 
 There is one line for each sentence, in order; (()) if no parser had a tree. With no model, the
 result is the consensus of the lists, which needs no training and works in any language.
+
+If each LIST is a folder of shards, -o is a folder too, and gets one file for each shard.
 """
 
 import argparse
+import os
 
 from hoforest._kernels.core import MAX_BEAM
-from hoforest.batch import Reranking, check_fit, rerank
+from hoforest.batch import Reranking, Tally
+from hoforest.batch.files import Job
+from hoforest.checkpoints import is_file_path, open_unfinished
+from hoforest.cli.batch_options import (
+    add_cluster_options,
+    add_resume,
+    check_resume,
+    chosen_cluster,
+    wants_cluster,
+)
 from hoforest.cli.decoding_options import add_lists, add_rescored, add_threads
 from hoforest.cli.options import positive, read_options
 from hoforest.errors import UsageError
-from hoforest.formats.inputs import Inputs
 from hoforest.formats.output import open_output
+from hoforest.interrupts import prompt_interrupt
 from hoforest.model import Model
 from hoforest.progress import notice, progress
 from hoforest.workers import thread_count
@@ -44,28 +56,47 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="report a malformed list and use the sentence's other lists, instead of stopping",
     )
+    add_resume(parser)
     add_rescored(parser)
     add_threads(parser)
+    add_cluster_options(parser, "shards")
 
 
+@prompt_interrupt()
 def run(args: argparse.Namespace) -> None:
     if max(args.beam or 0, args.kbest or 0) > MAX_BEAM:
         raise UsageError(f"--beam and --kbest go up to {MAX_BEAM:,}")
-    threads = thread_count(args.threads)
+    threads, lists, output = thread_count(args.threads), args.lists + args.rescored, args.output
+    sharded = output not in (None, "-") and all(map(os.path.isdir, lists))
+    if wants_cluster(args) and not sharded:
+        raise UsageError("--workers and --scheduler need a folder of shards for each LIST, and -o")
     model = None if args.model is None else Model.load(args.model)
     how = Reranking(model, args.beam, args.kbest, args.format, args.keep_going)
-    sentences = failed = faults = 0
-    with Inputs(args.lists + args.rescored, None, read_options(args)) as inputs:
-        check_fit(model, inputs)
-        with open_output(args.output) as out, progress("Reranking") as advance:
-            for done in rerank(inputs, how, threads):
-                out.write(done.text)
-                for fault in done.faults:
-                    notice(f"passed over {fault}")
-                sentences, failed = sentences + done.sentences, failed + done.failed
-                faults += len(done.faults)
-                advance(done.sentences)
-    if faults:
-        notice(f"malformed lists passed over: {faults:,}")
-    if failed:
-        notice(f"{failed:,} of {sentences:,} sentences had no tree in any list, and gave (())")
+    with progress("Reranking") as advance:
+        job = Job(how, read_options(args), threads, notice, advance)
+        if sharded:
+            tally = _run_shards(args, job, lists)
+        elif is_file_path(output):
+            with open_unfinished(output) as work:
+                tally = job.to_file(lists, work, args.resume)
+        else:
+            check_resume(args)
+            with open_output(output) as out:
+                tally = job.to_stream(lists, out)
+    if tally.faults:
+        notice(f"malformed lists passed over: {tally.faults:,}")
+    if tally.failed:
+        notice(
+            f"{tally.failed:,} of {tally.sentences:,} sentences had no tree in any list, "
+            "and gave (())"
+        )
+
+
+def _run_shards(args: argparse.Namespace, job: Job, folders: list[str]) -> Tally:
+    from hoforest.batch.shards import rerank_shards
+
+    if not wants_cluster(args):
+        return rerank_shards(job, folders, args.output, args.resume)
+    if args.threads is None:  # a scheduler gives each of its workers' threads a shard
+        job.threads = max(job.threads // args.workers, 1) if args.workers else 1
+    return rerank_shards(job, folders, args.output, args.resume, chosen_cluster(args))

@@ -7,13 +7,18 @@ The lists should come from parsers that did not see these sentences in their own
 import argparse
 from contextlib import ExitStack
 
+from hoforest.batch.fit import peek_roots, with_roots
+from hoforest.checkpoints import is_file_path, open_unfinished
+from hoforest.cli.batch_options import add_resume, check_resume
 from hoforest.cli.decoding_options import add_gold, add_lists, add_prune, add_rescored, add_threads
 from hoforest.cli.options import positive, read_options
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Inputs
 from hoforest.formats.output import open_output
+from hoforest.interrupts import prompt_interrupt
 from hoforest.progress import notice
+from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.dispatch import train_system
 from hoforest.training.feature_sets import read_templates
 from hoforest.training.online import Data
@@ -39,6 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--dev-gold", metavar="G", help="their gold trees")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    add_resume(parser)
     add_threads(parser)
     system = parser.add_argument_group("system")
     system.add_argument(
@@ -63,11 +69,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_prune(parser)
 
 
+@prompt_interrupt()
 def run(args: argparse.Namespace) -> None:
     if bool(args.dev) != bool(args.dev_gold):
         raise UsageError("--dev and --dev-gold go together")
     if args.rescored and len(args.rescored) != len(args.lists):
         raise UsageError("give --rescored once for each LIST")
+    check_resume(args)
     if args.heads:
         head_table(args.heads)  # fail now, not after reading the lists
     threads, reading = thread_count(args.threads), read_options(args)
@@ -90,6 +98,11 @@ def run(args: argparse.Namespace) -> None:
             rescored=bool(args.rescored),
             seed=args.seed,
         )
-        out = files.enter_context(open_output(args.output))
-        data = Data(inputs.sources, inputs, dev, tuple(inputs.formats))
-        out.write(train_system(options, data, threads, notice)._compiled.data)
+        work = None
+        if is_file_path(args.output):
+            work = files.enter_context(open_unfinished(args.output))
+        out = work.out if work else files.enter_context(open_output(args.output))
+        roots, batches = peek_roots(inputs)
+        checkpoint = Checkpoint(work, args.resume)
+        data = Data(inputs.sources, batches, dev, tuple(inputs.formats), checkpoint)
+        out.write(with_roots(train_system(options, data, threads, notice), roots)._compiled.data)

@@ -11,6 +11,7 @@ from hoforest.formats.inputs import Batch
 from hoforest.model import Model
 from hoforest.progress import progress
 from hoforest.training.blueprint import Blueprint
+from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.examples import Examples
 from hoforest.training.held_out import outcomes
 from hoforest.training.learning import new_learner, run_epoch
@@ -30,6 +31,7 @@ class Data(NamedTuple):
     train: Iterable[Batch]
     dev: Iterable[Batch] | None = None
     formats: tuple[str, ...] = ()  # of the lists, to tell later if they are given in another order
+    checkpoint: Checkpoint = Checkpoint()
 
 
 def train_online(options: Options, data: Data, threads: int, report: Report) -> Model:
@@ -46,7 +48,7 @@ def train_online(options: Options, data: Data, threads: int, report: Report) -> 
         f"training {options.system} on {len(examples):,} sentences, "
         f"with the {system.blueprint.notes['heads']} head table"
     )
-    weights, notes = _learn(system, examples, dev, options.seed, threads, report)
+    weights, notes = _learn(system, examples, dev, options.seed, threads, report, data.checkpoint)
     blueprint = system.blueprint
     if dev is not None:
         blueprint, weights = _tune(options, blueprint, weights, dev, threads)
@@ -65,12 +67,12 @@ def _learn(
     seed: int,
     threads: int,
     report: Report,
+    checkpoint: Checkpoint,
 ) -> tuple[bytes, dict[str, Any]]:
     """The averaged weights of the best epoch on dev, or else of the last."""
     learner = new_learner(system.blueprint, system.method, system.initial)
-    curve: list[float] = []
-    kept, weights = system.epochs, b""
-    for epoch in range(1, system.epochs + 1):
+    done, curve, weights = checkpoint.restore(learner, (system, seed), (examples, dev), report)
+    for epoch in range(done + 1, system.epochs + 1):
         order = np.random.default_rng([seed, epoch]).permutation(len(examples))
         with progress(f"Epoch {epoch} of {system.epochs}", len(examples)) as advance:
             run_epoch(learner, system.method, examples, order, threads, advance)
@@ -79,7 +81,9 @@ def _learn(
             curve.append(outcomes(system.blueprint.model(averaged), dev, threads).f1)
             report(f"epoch {epoch}: dev F1 {curve[-1]:.2f}")
             if curve[-1] == max(curve):
-                kept, weights = epoch, averaged
+                weights = averaged
+        checkpoint.save(learner, epoch, curve, weights)
+    kept = len(curve) - curve[::-1].index(max(curve)) if curve else system.epochs
     notes = {"epoch": kept, "dev_f1_by_epoch": [round(f1, 2) for f1 in curve]}
     return weights or learner.averaged(), notes
 

@@ -1,0 +1,181 @@
+"""Rerank folders of shards, here or on a cluster.
+
+A finished output has a hidden receipt, which says what it was made from.
+"""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import as_completed
+from contextlib import AbstractContextManager, suppress
+from typing import NamedTuple
+
+from hoforest.batch import Reranking, Tally
+from hoforest.batch.files import Job
+from hoforest.batch.fit import check_sources
+from hoforest.batch.pairing import paired
+from hoforest.checkpoints import ChangedError, beside, is_file_path, open_unfinished, read_change
+from hoforest.cluster import Cluster, Shared
+from hoforest.errors import InputError, UsageError
+from hoforest.formats.blocks import ReadOptions
+
+
+class Shard(NamedTuple):
+    lists: list[str]
+    output: str
+
+    def absolute(self) -> "Shard":
+        return Shard([*map(os.path.abspath, self.lists)], os.path.abspath(self.output))
+
+
+class _FinishedError(Exception):
+    """Another run has made the shard in the meantime, so nothing must take its place."""
+
+    def __init__(self, tally: Tally) -> None:
+        self.tally = tally
+
+
+def rerank_shards(
+    job: Job,
+    folders: Sequence[str],
+    output: str,
+    resume: bool,
+    cluster: AbstractContextManager[Cluster] | None = None,
+) -> Tally:
+    """Make the outputs that are missing or out of date; with `resume`, refuse the latter."""
+    if job.how.model is not None and len(folders) > 1:  # one folder may hold forest files
+        check_sources(job.how.model, len(folders))
+    _check_output(folders, output)
+    shards = [
+        Shard(lists, os.path.join(output, f"{name}.{job.how.layout}"))
+        for name, lists in paired(folders).items()
+    ]
+    tallies, remaining = _sort_out(job, shards, resume)
+    report, warned = job.report, set()
+
+    def report_warnings_once(message: str) -> None:
+        if message not in warned:
+            report(message)
+        if message.startswith("warning"):
+            warned.add(message)
+
+    job = Job(job.how, job.reading, job.threads, report_warnings_once, job.advance)
+    existed = os.path.isdir(output)
+    try:
+        if cluster is not None and remaining:
+            with cluster as workers:
+                tallies += _finished(job, _on_cluster(job, remaining, workers))
+        else:
+            tallies += _finished(job, (_attempt(job, shard) for shard in remaining))
+    finally:
+        if not existed:
+            with suppress(OSError):  # only an empty folder goes
+                os.rmdir(output)
+    if broken := len(shards) - len(tallies):
+        raise InputError(f"{broken:,} of {len(shards):,} shards failed, and have no output", output)
+    total = Tally()
+    for tally in tallies:
+        total.sentences += tally.sentences
+        total.failed += tally.failed
+        total.faults += tally.faults
+    return total
+
+
+def _check_output(folders: Sequence[str], output: str) -> None:
+    if not output or (os.path.exists(output) and not os.path.isdir(output)):
+        raise UsageError(f"the lists are folders of shards, so -o must be a folder, not {output!r}")
+    for folder in map(os.path.realpath, folders):
+        if os.path.commonpath([folder, os.path.realpath(output)]) == folder:
+            raise UsageError(f"{output} is in a folder of lists, where it would be read as shards")
+
+
+def _sort_out(job: Job, shards: Sequence[Shard], resume: bool) -> tuple[list[Tally], list[Shard]]:
+    """The tallies of the finished shards, and the other shards."""
+    tallies, remaining = [], []
+    changes: Counter[str] = Counter()
+    for shard in shards:
+        found = _receipt(job, shard)
+        if isinstance(found, Tally):
+            tallies.append(found)
+            continue
+        remaining.append(shard)
+        if found and resume:
+            raise ChangedError(found, shard.output)
+        if found:
+            changes[found] += 1
+    if tallies:
+        job.report(f"{len(tallies):,} of {len(shards):,} shards are finished already")
+    for change, count in changes.items():
+        job.report(f"{count:,} of {len(shards):,} shards are made again, because {change} changed")
+    return tallies, remaining
+
+
+def _receipt(job: Job, shard: Shard) -> Tally | str | None:
+    """The tally of a finished shard, or what has changed since; None if it was never finished."""
+    try:
+        size = os.path.getsize(shard.output)
+        file = open(beside(shard.output, "done"), "rb")  # noqa: SIM115
+    except FileNotFoundError:
+        return None
+    with file:
+        if (change := read_change(file, job.identity(shard.lists))) != "":
+            return change
+        packed = file.read(Tally.PACKED.size)
+        return Tally(packed) if file.read() == b"%d\n" % size else None
+
+
+def _attempt(job: Job, shard: Shard) -> Tally | InputError:
+    """Safe to run again after a kill, and beside a run that was wrongly given up for dead."""
+    receipt, identity = beside(shard.output, "done"), job.identity(shard.lists)
+    os.makedirs(os.path.dirname(shard.output), exist_ok=True)
+    if not is_file_path(shard.output):
+        return InputError("this is not a file that can be replaced", shard.output)
+    try:
+        with open_unfinished(shard.output, wait=True) as work:
+            if isinstance(found := _receipt(job, shard), Tally):
+                raise _FinishedError(found)
+            for outdated in shard.output, receipt:
+                with suppress(FileNotFoundError):
+                    os.unlink(outdated)
+            try:
+                tally = job.to_file(shard.lists, work, resume=True)
+            except ChangedError:
+                tally = job.to_file(shard.lists, work, resume=False)
+            with open(receipt, "wb") as file:  # it counts only once the output is in place
+                file.write(identity + tally.pack() + b"%d\n" % work.out.tell())
+    except _FinishedError as finished:
+        return finished.tally
+    except InputError as error:
+        return error
+    return tally
+
+
+def _finished(job: Job, outcomes: Iterator[Tally | InputError]) -> Iterator[Tally]:
+    for outcome in outcomes:
+        if isinstance(outcome, Tally):
+            yield outcome
+        elif job.how.keep_going:
+            job.report(f"error: {outcome}")
+        else:
+            raise outcome
+
+
+def _on_cluster(
+    job: Job, shards: Sequence[Shard], cluster: Cluster
+) -> Iterator[Tally | InputError]:
+    settings = cluster.share((job.how, job.reading, job.threads))
+    futures = [cluster.submit(_task, settings, shard.absolute()) for shard in shards]
+    for future in as_completed(futures):
+        outcome, messages = future.result()
+        for message in messages:
+            job.report(message)
+        if isinstance(outcome, Tally):
+            job.advance(outcome.sentences)
+        yield outcome
+
+
+def _task(
+    settings: Shared[tuple[Reranking, ReadOptions, int]], shard: Shard
+) -> tuple[Tally | InputError, list[str]]:
+    messages: list[str] = []
+    return _attempt(Job(*settings.get(), messages.append, lambda steps: None), shard), messages

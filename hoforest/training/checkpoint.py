@@ -1,0 +1,100 @@
+"""The checkpoint of `train`: all that learning has reached at the end of an epoch."""
+
+import json
+import os
+import time
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+
+from hoforest._kernels.core import Learner
+from hoforest.checkpoints import ChangedError, Unfinished, header, read_change
+from hoforest.progress import notice
+from hoforest.training.examples import Examples
+
+# Saving runs at some 500 MB a second. Unless asked for, it may take a hundredth of the time.
+_BYTES_PER_SECOND_OF_WORK = 5e6
+_CHECK = 4  # bytes of the CRC, which ends the file
+
+
+class Checkpoint:
+    """Saves and restores a learner, and the epochs' results so far. With no `work` it does not."""
+
+    def __init__(self, work: Unfinished | None = None, resume: bool = False) -> None:
+        self._work = work
+        self._resume = resume
+        self._saved_at = time.monotonic()
+
+    def restore(
+        self,
+        learner: Learner,
+        settings: object,
+        data: tuple[Examples, Examples | None],
+        report: Callable[[str], None],
+    ) -> tuple[int, list[float], bytes]:
+        """The epochs done, their F1 on dev, and the best one's weights. Call it before `save`."""
+        if (work := self._work) is None:
+            return 0, [], b""
+        self._settings, self._data = settings, data
+        if not (self._resume and (body := self._read(work))):
+            work.discard_checkpoint()
+            return 0, [], b""
+        line, _, arrays = body.partition(b"\n")
+        epoch, learner.steps, curve = json.loads(line)
+        rest = memoryview(arrays)
+        for array in _arrays(learner):
+            array[:], rest = rest[: len(array)], rest[len(array) :]
+        work.inherited, work.resumable = False, True
+        report(f"{work.name}: going on after epoch {epoch}")
+        return epoch, curve, bytes(rest)
+
+    def save(self, learner: Learner, epoch: int, curve: list[float], best: bytes) -> None:
+        if (work := self._work) is None:
+            return
+        line = json.dumps([epoch, learner.steps, curve]).encode() + b"\n"
+        pieces = [memoryview(line), *_arrays(learner), memoryview(best)]
+        earned = (time.monotonic() - self._saved_at) * _BYTES_PER_SECOND_OF_WORK
+        if not self._resume and earned < sum(map(len, pieces)):
+            return
+        self._saved_at = time.monotonic()
+        try:
+            self._write(work.draft, pieces)
+            os.replace(work.draft, work.checkpoint)
+            work.resumable = True
+        except OSError as error:  # the model is far smaller, and may well fit
+            notice(f"warning: no checkpoint after epoch {epoch}: {error.strerror}")
+        finally:
+            with suppress(OSError):
+                os.unlink(work.draft)
+
+    def _write(self, path: str, pieces: list[memoryview]) -> None:
+        checksum = 0
+        with open(path, "xb") as file:
+            file.write(self._header)
+            for piece in pieces:
+                file.write(piece)
+                checksum = zlib.crc32(piece, checksum)
+            file.write(checksum.to_bytes(_CHECK, "little"))
+
+    @cached_property
+    def _header(self) -> bytes:
+        """The data counts by its forests and gold trees, so it may come from pipes."""
+        train, dev = (each and (len(each), zlib.crc32(each.data)) for each in self._data)
+        return header(
+            {"the options": self._settings, "the training data": train, "the dev data": dev}
+        )
+
+    def _read(self, work: Unfinished) -> bytes | None:
+        if not work.inherited:
+            return None
+        with open(work.checkpoint, "rb") as file:
+            if change := read_change(file, self._header):
+                raise ChangedError(change, work.name)
+            body = file.read()
+        body, check = body[:-_CHECK], int.from_bytes(body[-_CHECK:], "little")
+        return body if change is not None and zlib.crc32(body) == check else None
+
+
+def _arrays(learner: Learner) -> tuple[memoryview, memoryview]:
+    return memoryview(learner.model.weights).cast("B"), memoryview(learner.state)

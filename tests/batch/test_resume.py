@@ -1,0 +1,194 @@
+"""Killed runs. One list comes from a pipe that stalls, so a run is sure to be caught midway."""
+
+import os
+import random
+import re
+import resource
+import signal
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import pytest
+from processes import PACKAGE, PATIENCE, finished, names, size, started, wait_until, write_lists
+
+
+@pytest.fixture
+def run(cli, tmp_path, small_models):
+    first, second = write_lists(tmp_path, times=3)
+    (folder := tmp_path / "output").mkdir()
+    flags = "--model", small_models[0], "-o", folder / "out"
+    return SimpleNamespace(
+        first=first,
+        feed=second.read_bytes(),
+        folder=folder,
+        out=folder / "out",
+        part=folder / ".out.part",
+        journal=folder / ".out.resume",
+        piped=("rerank", first, "-", *flags),
+        plain=("rerank", first, second, *flags),
+        expected=cli("rerank", first, second, *flags[:2]).out.encode(),
+    )
+
+
+@contextmanager
+def stalled(run, *flags, share=0.8):
+    with started(*run.piped, "--threads", 1, *flags) as child:
+        child.stdin.write(run.feed[: int(share * len(run.feed))])
+        wait_until(lambda: size(run.part) > share / 2 * len(run.expected))
+        yield child
+
+
+def kill_midway(run, *flags, share=0.8):
+    with stalled(run, *flags, share=share):
+        pass
+    assert names(run.folder) == [".out.part", ".out.resume"]
+
+
+def skipped(messages):
+    found = re.search(r"going on after sentence (\d+)", messages)
+    return int(found[1]) if found else 0
+
+
+def limit_files(limit):
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+
+
+def test_a_run_killed_twice_gives_the_same_bytes(run):
+    kill_midway(run, share=0.4)
+    kill_midway(run, "--resume")
+    status, messages = finished(*run.piped, "--resume", "--threads", 3, feed=run.feed)
+    assert status == 0 and skipped(messages) > 100
+    assert run.out.read_bytes() == run.expected
+    assert names(run.folder) == ["out"]
+
+
+def test_a_full_disk_is_reported_and_resumed_from_any_state(cli, run):
+    status, messages = finished(*run.plain, preexec_fn=limit_files(len(run.expected) * 3 // 4))
+    assert status == 1 and messages.endswith(f"error: {run.out}: File too large\n")
+    assert names(run.folder) == [".out.part", ".out.resume"]
+    left = {path: path.read_bytes() for path in (run.part, run.journal)}
+    chance, counts = random.Random(1), set()
+    for trial in range(8):  # what a power cut may leave of either file
+        for path, data in left.items():
+            path.write_bytes(data)
+        path = (run.part, run.journal)[trial % 2]
+        cut = chance.randrange(len(left[path]))
+        path.write_bytes(left[path][:cut].ljust(len(left[path]) * (trial > 3), b"\0"))
+        result = cli(*run.plain, "--resume")
+        assert (result.status, run.out.read_bytes()) == (0, run.expected)
+        assert names(run.folder) == ["out"]
+        counts.add(skipped(result.err))
+    assert len(counts) > 2
+
+
+def test_changes_are_refused_and_the_work_is_kept(run, small_models):
+    kill_midway(run)
+    left = run.part.read_bytes()
+    changes = [
+        ("the model", ["--model", small_models[1]], run.feed),
+        ("the options", ["--format", "jsonl"], run.feed),
+        ("the lists", [], run.feed.replace(b"(NN ", b"(VB ", 1)),
+    ]
+    for what, flags, feed in changes:
+        status, messages = finished(*run.piped, "--resume", *flags, feed=feed)
+        assert status == 1 and f"cannot resume, because {what} changed" in messages
+    os.utime(run.first, (1, 1))
+    assert "the lists changed" in finished(*run.piped, "--resume", feed=run.feed)[1]
+    assert run.part.read_bytes() == left and not run.out.exists()
+
+    assert finished(*run.piped, feed=run.feed) == (0, "")
+    assert run.out.read_bytes() == run.expected
+
+
+def test_counts_cover_the_part_before_the_kill(run):
+    run.feed = run.feed.replace(b")\n", b"\n", 1)
+    kill_midway(run, "--keep-going")
+    status, messages = finished(*run.piped, "--keep-going", "--resume", feed=run.feed)
+    assert status == 0 and skipped(messages) and "passed over: 1\n" in messages
+
+
+def test_ctrl_c_keeps_the_old_output_and_the_work(run):
+    run.out.write_bytes(b"old\n")
+    run.out.chmod(0o640)
+    with stalled(run) as child:
+        child.send_signal(signal.SIGINT)
+        assert child.wait(PATIENCE) == 130
+    assert run.out.read_bytes() == b"old\n"
+    assert skipped(finished(*run.piped, "--resume", feed=run.feed)[1])
+    assert (run.out.read_bytes(), run.out.stat().st_mode & 0o777) == (run.expected, 0o640)
+
+
+def test_two_runs_never_share_an_output(cli, run):
+    with stalled(run) as child:
+        second = cli(*run.plain, "--resume")
+        assert second.status == 1 and "another run is writing" in second.err
+        child.communicate(run.feed[int(0.8 * len(run.feed)) :], PATIENCE)
+    assert run.out.read_bytes() == run.expected
+
+
+def test_without_a_checkpoint_it_just_starts(cli, run):
+    long_name = run.folder / ("x" * 255)
+    result = cli(*run.plain, "--resume", "-o", long_name)
+    assert (result.status, result.err, long_name.read_bytes()) == (0, "", run.expected)
+    assert cli(*run.plain[:-2], "--resume").status == 2
+
+
+def training(tmp_path, *flags):
+    lists, dev = write_lists(tmp_path, "test"), write_lists(tmp_path, "dev")
+    golds = "--gold", PACKAGE / "sample/test.gold", "--dev-gold", PACKAGE / "sample/dev.gold"
+    (tmp_path / "output").mkdir()
+    return "train", *lists, "--dev", *dev, *golds, *flags, "-o", tmp_path / "output/m"
+
+
+@contextmanager
+def stalled_training(command, lines):
+    """A run that stands still at its first message after `lines` of them."""
+    code = (
+        "import sys, time, hoforest.progress as progress\n"
+        f"left = iter(range({lines}))\n"
+        "def notice(text):\n"
+        "    if next(left, None) is None: print(flush=True); time.sleep(1000)\n"
+        "progress.notice = notice\n"
+        "from hoforest.cli import main\n"
+        "main()"
+    )
+    with started(*command, python=("-c", code)) as child:
+        assert child.stdout.readline()
+        yield child
+
+
+@pytest.mark.parametrize("system", ["default", "early-update"])
+def test_killed_training_gives_the_same_model(cli, tmp_path, system):
+    command, model = training(tmp_path, "--system", system, "--epochs", 4), tmp_path / "output/m"
+    assert cli(*command).status == 0
+    expected = model.read_bytes()
+    model.unlink()
+    with stalled_training([*command, "--resume"], 3):
+        pass
+    assert not model.exists()
+
+    reseeded = cli(*command, "--resume", "--seed", 1)
+    assert reseeded.status == 1 and "because the options changed" in reseeded.err
+    one_parser = [tmp_path / "test.charniak"] * 2
+    other_data = cli("train", *one_parser, *command[3:], "--resume")
+    assert other_data.status == 1 and "because the training data changed" in other_data.err
+
+    resumed = cli(*command, "--resume", "--threads", 3)
+    assert (
+        "going on after epoch 2" in resumed.err and "epoch 2:" not in resumed.err.split("kept")[0]
+    )
+    assert model.read_bytes() == expected
+    assert names(model.parent) == ["m"]
+
+
+def test_training_saves_unasked_and_passes_over_a_damaged_checkpoint(cli, tmp_path):
+    command, checkpoint = training(tmp_path, "--epochs", 10_000), tmp_path / "output/.m.resume"
+    resumed = []
+    with started(*command, stderr=None):
+        wait_until(checkpoint.exists)
+    for _ in "sound", "damaged":
+        saved = checkpoint.read_bytes()
+        with started(*command, "--resume") as child:
+            resumed.append(b"going on" in child.stderr.readline() + child.stderr.readline())
+        checkpoint.write_bytes(saved[:-100] + bytes([saved[-100] ^ 1]) + saved[-99:])
+    assert resumed == [True, False]
