@@ -56,7 +56,7 @@ class Corpus:
         return Corpus(self.name, list(texts.values()), [self.name] * len(texts), list(texts))
 
 
-Trees = Path | Iterable[str | Tree] | Corpus
+Trees = Path | Input | Iterable[str | Tree] | Corpus
 
 
 def check_standard_input(*sources: object) -> None:
@@ -96,14 +96,16 @@ def in_step(gold: Corpus, test: Corpus) -> tuple[Corpus, Corpus]:
 def _read(source: Trees, role: str, options: ReadOptions) -> Corpus:
     if isinstance(source, Corpus):
         return source
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, str | os.PathLike | Input):
         blocks = [str(tree).encode(errors="surrogatepass") for tree in source]
         name = f"<{role}>"
         return Corpus(name, blocks, [name] * len(blocks), list(range(1, len(blocks) + 1)))
 
-    if source != "-" and os.path.isdir(source):
-        return _read_framed(source, options)
-    with open_input(source, options.encoding) as stream:
+    if not isinstance(source, Input):
+        if source != "-" and os.path.isdir(source):
+            return _read_framed(source, options)
+        source = open_input(source, options.encoding)
+    with source as stream:
         name = stream.name
         lines, rest = _read_plain_lines(stream)
         if not rest:

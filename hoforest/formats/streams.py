@@ -122,6 +122,15 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         raise InputError("the text is not UTF-8; save it as UTF-8", stream.name, line) from None
 
 
+def numbered_lines(stream: Input) -> Iterator[tuple[int, str]]:
+    """The lines of a text stream, counted from 1."""
+    for number, line in enumerate(io.BufferedReader(stream), 1):
+        try:
+            yield number, line.decode()
+        except UnicodeDecodeError:
+            raise InputError(NOT_UTF8, stream.name, number) from None
+
+
 def check_encoding(name: str) -> str:
     """Python's own name for a text encoding."""
     try:

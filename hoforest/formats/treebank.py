@@ -17,7 +17,7 @@ class TreebankReader(ListReader):
         super().__init__(source, ReadOptions("trees", "log", options.encoding, options.keep_going))
 
 
-def read_trees(path: Path, options: ReadOptions = DETECT) -> Iterator[Tree]:
+def read_trees(path: Path | Input, options: ReadOptions = DETECT) -> Iterator[Tree]:
     """The cleaned tree of each sentence. A failed sentence gives a root without children."""
     with TreebankReader(path, options) as reader:
         for (blocks,) in read_aligned([reader]):

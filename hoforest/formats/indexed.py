@@ -1,0 +1,86 @@
+"""Indexed trees from files: TCT, dependencies with path labels, or brackets whose heads we find."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import zip_longest
+
+from hoforest.errors import InputError
+from hoforest.formats.blocks import DETECT, ReadOptions
+from hoforest.formats.conllu import Parse, is_conllu, read_conllu
+from hoforest.formats.streams import Input, Path, open_input
+from hoforest.formats.tct import is_tct, read_tct
+from hoforest.formats.treebank import read_trees
+from hoforest.formats.writers import with_heads
+from hoforest.progress import notice
+from hoforest.trees.head_combination import by_dependencies
+from hoforest.trees.head_indices import by_table, decode_heads, encode_heads, same_words
+from hoforest.trees.heads import HeadTable
+from hoforest.trees.path_labels import tree_from_paths
+from hoforest.trees.tree import Tree
+
+
+@contextmanager
+def open_trees(path: Path, encoding: str | None = None) -> Iterator[Path | Input]:
+    """A file as a stream, so that a pipe too can be looked at first; a folder as it is."""
+    if path != "-" and os.path.isdir(path):
+        yield path
+    else:
+        with open_input(path, encoding) as stream:
+            yield stream
+
+
+def read_indexed(source: Path | Input) -> Iterator[Tree] | None:
+    """The indexed trees of what `open_trees` gave, or None if it is neither TCT nor CoNLL."""
+    if isinstance(source, Input):
+        if is_conllu(source):
+            return (_tree_of(parse, source.name) for parse in read_conllu(source))
+        if is_tct(source):
+            return (tree for tree, _ in read_tct(source))
+    return None
+
+
+def read_marked_trees(path: Path, options: ReadOptions = DETECT) -> Iterator[Tree]:
+    """The trees of any treebank in Penn style. Those of a TCT file have their heads as marks."""
+    with open_trees(path, options.encoding) as source:
+        indexed = read_indexed(source)
+        yield from read_trees(source, options) if indexed is None else map(encode_heads, indexed)
+
+
+def index_by_table(trees: Iterator[Tree], table: HeadTable | None = None) -> Iterator[Tree]:
+    """Index Penn-style trees by their marks, and by `table` or the one that fits their labels."""
+    trees, table = with_heads(trees, table)
+    return (decode_heads(tree, by_table(table)) for tree in trees)
+
+
+def index_by_dependencies(
+    trees: Iterable[Tree], stream: Input, *, heuristics: bool = True, fallback: bool = True
+) -> Iterator[Tree]:
+    """Index marked trees with the CoNLL parses of the same sentences, as Wang et al. do.
+
+    With `fallback`, a sentence that has no tree gets the one that its dependencies describe.
+    """
+    failed = 0
+    for number, (tree, parse) in enumerate(zip_longest(trees, read_conllu(stream)), 1):
+        if parse is None:
+            raise InputError(f"there are no dependencies for sentence {number:,}", stream.name)
+        if tree is None:
+            raise InputError(f"there is no tree for sentence {number:,}", stream.name, parse.line)
+        if not tree.children:
+            failed += 1
+            yield _tree_of(parse, stream.name) if fallback else Tree("")
+        elif same_words(tree.words(), parse.words):
+            yield decode_heads(tree, by_dependencies(parse.arcs, heuristics=heuristics))
+        else:
+            cause = f"sentence {number:,} has other words than its tree"
+            raise InputError(cause, stream.name, parse.line)
+    if failed:
+        fate = "built from their dependencies" if fallback else "left empty"
+        notice(f"sentences without a tree, {fate}: {failed:,}")
+
+
+def _tree_of(parse: Parse, name: str) -> Tree:
+    try:
+        return tree_from_paths(parse.words, parse.tags, parse.arcs)
+    except InputError as error:
+        raise InputError(error.cause, name, parse.line) from None
