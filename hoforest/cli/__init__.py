@@ -22,6 +22,9 @@ COMMANDS: dict[str, str] = {
     "eval": "score trees against the gold, as EVALB does",
     "compare": "test whether two systems differ by more than chance",
     "convert": "rewrite lists and treebanks in another format",
+    "jackknife": "make training lists from a treebank with an outside parser",
+    "rescore": "score the trees of all lists with one parser's model",
+    "udpipe": "train and run a dependency parser for head indices",
 }
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

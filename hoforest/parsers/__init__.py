@@ -1,0 +1,1 @@
+"""Drivers of outside parsers: jackknifing, rescoring of given trees, and UDPipe."""

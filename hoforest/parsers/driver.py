@@ -1,0 +1,61 @@
+"""What jackknifing and rescoring need of an outside parser."""
+
+import abc
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from hoforest.errors import UsageError
+from hoforest.trees.tree import Tree
+
+
+@dataclass(frozen=True, kw_only=True)
+class Driver(abc.ABC):
+    """A trainable N-best parser. Drivers are small values that pickle.
+
+    `kbest` is the length of a list, and `timeout` the seconds allowed to each run of a program.
+    Each method gets an empty `folder` for its files. Paths are absolute, and trees have a root.
+    """
+
+    kbest: int = 50
+    timeout: float | None = None
+
+    @abc.abstractmethod
+    def check(self) -> None:
+        """Raise ParserError unless the parser is installed."""
+
+    @abc.abstractmethod
+    def settings(self) -> tuple[object, object]:
+        """All that decides the model, and all that decides its lists. A change voids old work."""
+
+    @abc.abstractmethod
+    def train(self, trees: Sequence[Tree], folder: Path) -> Path:
+        """Train on `trees`, and return the file or folder of the model."""
+
+    @abc.abstractmethod
+    def parse(self, model: Path, sentences: Sequence[Sequence[str]], folder: Path) -> Path:
+        """Parse `sentences`, and return the N-best file as the parser wrote it."""
+
+    def is_dummy(self, tree: Tree, score: float | None) -> bool:
+        """Whether this is what the parser writes in place of a parse when it fails."""
+        return False
+
+    def knows(self, model: Path, folder: Path) -> frozenset[str] | None:
+        """The labels that `score` accepts, or None for any."""
+        return None
+
+    def score(self, model: Path, trees: Sequence[Tree], folder: Path) -> list[float]:
+        """The log probability of each tree as a list would give it, or minus infinity."""
+        raise UsageError("this parser cannot score given trees")
+
+
+def write_lines(path: Path, lines: Iterable[object]) -> Path:
+    """Write one item a line, and return `path`."""
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in lines)
+    return path
+
+
+def write_rooted(path: Path, trees: Iterable[Tree], root: str) -> Path:
+    """Write one tree a line under the given root label, and return `path`."""
+    return write_lines(path, (Tree(root, tree.children) for tree in trees))

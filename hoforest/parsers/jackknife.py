@@ -1,0 +1,157 @@
+"""N-best lists from parsers that never saw the sentences (Wang and Zong, section 6.1)."""
+
+import json
+import shutil
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+from hoforest.errors import InputError, UsageError
+from hoforest.formats.output import open_output
+from hoforest.formats.treebank import read_trees
+from hoforest.parsers.driver import Driver
+from hoforest.parsers.lists import parse_sentences
+from hoforest.parsers.programs import ParserError, stopping_programs
+from hoforest.parsers.store import digest, keep, read_receipt, scratch, train_once
+from hoforest.progress import notice, progress
+from hoforest.trees.cleaning import clean
+from hoforest.trees.tree import Tree
+
+_INDEX = "folds.json"
+_FAILURES_SHOWN = 10
+
+Failures = dict[str, dict[int, str]]  # by split, and by the sentence's index in it: the cause
+
+
+@dataclass(frozen=True)
+class Fold:
+    """One model to train and what it is to parse: a task that pickles, and can be run twice.
+
+    `sentences` gives, for each split, the index of the first sentence and the gold trees.
+    """
+
+    driver: Driver
+    folder: Path
+    training: Sequence[Tree] = field(repr=False)
+    sentences: Mapping[str, tuple[int, Sequence[Tree]]] = field(repr=False)
+
+    def run(self) -> Failures:
+        """Do the steps that are not yet done, leaving the lists of each split in the folder."""
+        model = train_once(self.driver, [t for t in self.training if t.children], self.folder)
+        failures: Failures = {}
+        for split, (first, trees) in self.sentences.items():
+            lists = self.folder / f"{split}.lists"
+            settings = [model, self.driver.settings()[1]]
+            inputs = digest(settings, (" ".join(tree.words()) for tree in trees))
+            if read_receipt(lists).get("inputs") != inputs:
+                blocks, causes = parse_sentences(
+                    self.driver, self.folder / "model", trees, self.folder
+                )
+                with scratch(self.folder) as work:
+                    (work / "lists").write_bytes(b"".join(blocks))
+                    keep(work / "lists", lists, {"inputs": inputs, "failures": causes})
+            noted = read_receipt(lists)["failures"]
+            failures[split] = {first + int(index): cause for index, cause in noted.items()}
+        return failures
+
+
+def jackknife(
+    driver: Driver,
+    splits: Mapping[str, Sequence[Tree]],
+    folder: Path,
+    name: str,
+    folds: int = 20,
+    executor: Executor | None = None,
+) -> Failures:
+    """Write SPLIT.gold and the lists SPLIT.`name` into `folder`, and keep the models there.
+
+    Each fold of `splits["train"]` is parsed by a model of the other folds, and the other splits
+    by a model of all. Folds run on `executor`, whose workers must see `folder` and the parser.
+    Finished work is not done again. Returns the sentences that got no tree.
+    """
+    gold = {split: [clean(tree) for tree in trees] for split, trees in splits.items()}
+    if not 2 <= folds <= len(gold["train"]):
+        raise UsageError(f"cannot make {folds} folds of {len(gold['train']):,} trees")
+    driver.check()
+    models = folder.absolute() / f"{name}.models"
+    tasks = _plan(driver, gold, models, folds)
+    for split, trees in gold.items():
+        _check_gold(folder / f"{split}.gold", trees)
+    models.mkdir(parents=True, exist_ok=True)
+    (models / _INDEX).unlink(missing_ok=True)
+    with ThreadPoolExecutor(1) as one_at_a_time:
+        failures = _run(tasks, executor or one_at_a_time)
+    for split, trees in gold.items():
+        if not (folder / f"{split}.gold").exists():
+            with open_output(folder / f"{split}.gold") as out:
+                out.writelines(f"{tree if tree.children else '(())'}\n".encode() for tree in trees)
+        with open_output(folder / f"{split}.{name}") as out:
+            for task in tasks:
+                if split in task.sentences:
+                    with (task.folder / f"{split}.lists").open("rb") as part:
+                        shutil.copyfileobj(part, out)
+        _report(f"{split}.{name}", failures[split], len(trees))
+    sizes = {task.folder.name: len(task.sentences["train"][1]) for task in tasks[1:]}
+    with open_output(models / _INDEX) as out:
+        out.write(json.dumps(sizes).encode())
+    return failures
+
+
+def fold_models(models: Path) -> list[tuple[Path, int]] | None:
+    """The model of each fold and how many sentences it parsed, if `jackknife` made `models`."""
+    if not (models / "full").is_dir():
+        return None
+    try:
+        sizes = json.loads((models / _INDEX).read_bytes())
+        return [(models / fold / "model", int(size)) for fold, size in sizes.items()]
+    except (FileNotFoundError, ValueError, AttributeError, TypeError):
+        raise InputError("the folds are unfinished; run jackknife again", str(models)) from None
+
+
+def _plan(driver: Driver, gold: Mapping[str, list[Tree]], models: Path, folds: int) -> list[Fold]:
+    """The full model comes first, as it takes longest. Folds are runs, so documents stay whole."""
+    train = gold["train"]
+    others = {split: (0, trees) for split, trees in gold.items() if split != "train"}
+    tasks = [Fold(driver, models / "full", train, others)]
+    bounds = (len(train) * fold // folds for fold in range(folds + 1))
+    for number, (begin, end) in enumerate(pairwise(bounds), 1):
+        rest, held_out = train[:begin] + train[end:], {"train": (begin, train[begin:end])}
+        tasks.append(Fold(driver, models / f"fold-{number:02}", rest, held_out))
+    return tasks
+
+
+def _run(tasks: Sequence[Fold], executor: Executor) -> Failures:
+    """Run every fold, even after one has failed, so that a rerun has the least left to do."""
+    failures: Failures = {split: {} for task in tasks for split in task.sentences}
+    futures = {executor.submit(Fold.run, task): task for task in tasks}
+    broken = 0
+    with stopping_programs(futures), progress("Jackknifing", len(tasks), "models") as advance:
+        for future in as_completed(futures):
+            try:
+                for split, causes in future.result().items():
+                    failures[split].update(causes)
+            except ParserError as error:
+                broken += 1
+                notice(f"{futures[future].folder}: {error}")
+            advance(1)
+    if broken:
+        raise ParserError(
+            f"{broken} of {len(tasks)} models failed, so no lists were written; "
+            "the same command will go on from what is finished"
+        )
+    return failures
+
+
+def _check_gold(path: Path, trees: Sequence[Tree]) -> None:
+    """Several parsers share a folder, and their lists must be of the same sentences."""
+    if path.exists() and list(read_trees(path)) != trees:
+        raise InputError("this file has other trees; use another output folder", str(path))
+
+
+def _report(name: str, causes: Mapping[int, str], total: int) -> None:
+    for index in sorted(causes)[:_FAILURES_SHOWN]:
+        notice(f"{name}: sentence {index + 1}: {causes[index]}")
+    if causes:
+        notice(f"{name}: {len(causes):,} of {total:,} sentences have the empty list (())")

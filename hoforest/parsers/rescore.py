@@ -1,0 +1,176 @@
+"""Every parser's trees under one parser's model (Zhang et al. 2009, step 3)."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from itertools import chain, groupby, islice, repeat
+from pathlib import Path
+from typing import BinaryIO
+
+from hoforest.errors import InputError, UsageError
+from hoforest.formats.lists import Blocks, ListReader, read_aligned
+from hoforest.parsers.batches import around_crashes
+from hoforest.parsers.driver import Driver
+from hoforest.parsers.jackknife import fold_models
+from hoforest.parsers.lists import format_block, words_key
+from hoforest.parsers.programs import CrashError, ParserError, stopping_programs
+from hoforest.parsers.store import scratch
+from hoforest.progress import progress
+from hoforest.trees.cleaning import clean
+from hoforest.trees.tree import Tree
+
+_BATCH = 500  # sentences to a run of the parser, which takes seconds to load its model
+_TOLERANCE = 1e-3  # relative; the Charniak parser prints six digits
+
+# One sentence's trees as text, each with the score from the parser's own list if it is there.
+_Merged = dict[str, float | None]
+
+
+@dataclass
+class Tally:
+    """How many trees there were, and how many of them got no score."""
+
+    trees: int = 0
+    unscored: int = 0
+    crashes: int = 0
+
+
+def rescore(
+    driver: Driver,
+    model: Path,
+    readers: Sequence[ListReader],
+    out: BinaryIO,
+    executor: Executor,
+    jobs: int = 1,
+) -> Tally:
+    """Write the merged trees of all lists, each with its log probability under `model`.
+
+    The first list is the one that `model` made, and its trees keep their scores. `model` may be
+    the folder of models that `jackknife` keeps; each fold then scores its own sentences.
+    """
+    driver.check()
+    if not model.exists():
+        raise InputError("no such model", str(model))
+    tally = Tally()
+    running: deque[Future[tuple[bytes, Tally]]] = deque()
+
+    def finish_one() -> None:
+        text, counts = running[0].result()
+        running.popleft()
+        out.write(text)
+        tally.trees += counts.trees
+        tally.unscored += counts.unscored
+        tally.crashes += counts.crashes
+        advance(text.count(b"\n\n"))
+
+    with stopping_programs(running), progress("Rescoring") as advance:
+        for path, batch in _batches(model.absolute(), readers):
+            running.append(executor.submit(_score_batch, driver, path, batch))
+            if len(running) > jobs:
+                finish_one()
+        while running:
+            finish_one()
+    return tally
+
+
+def _batches(model: Path, readers: Sequence[ListReader]) -> Iterator[tuple[Path, list[_Merged]]]:
+    sentences = (
+        _merge(lists, index) for lists in read_aligned(readers) for index in range(len(lists[0]))
+    )
+    folds = fold_models(model)
+    for path, group in groupby(_assign(sentences, model, folds), key=lambda pair: pair[0]):
+        while batch := [merged for _, merged in islice(group, _BATCH)]:
+            yield path, batch
+
+
+def _assign(
+    sentences: Iterator[_Merged], model: Path, folds: list[tuple[Path, int]] | None
+) -> Iterator[tuple[Path, _Merged]]:
+    if folds is None:
+        yield from zip(repeat(model), sentences)
+        return
+    try:
+        models = chain.from_iterable(repeat(*fold) for fold in folds)
+        yield from zip(models, sentences, strict=True)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(
+            f"these folds parsed {sum(size for _, size in folds):,} sentences, and the lists have "
+            f"another number; for dev and test lists the model is {model / 'full' / 'model'}",
+            str(model),
+        ) from None
+
+
+def _merge(lists: Sequence[Blocks], index: int) -> _Merged:
+    """All trees take the first list's spelling of the words, which is the one its model knows."""
+    merged: _Merged = {}
+    words, key = [], None
+    for blocks in lists:
+        for parsed, score in blocks.candidates(index):
+            tree = clean(parsed)
+            if key is None:
+                words, key = tree.words(), words_key(tree)
+            elif tree.words() != words:
+                if words_key(tree) != key:
+                    cause = "a tree's words differ from those of the sentence's first tree"
+                    raise InputError(cause, blocks.name, blocks.line(index))
+                for node, begin, _ in tree.spans():
+                    node.word = node.word and words[begin]
+            merged.setdefault(str(tree), score if blocks is lists[0] else None)
+    return merged
+
+
+def _score_batch(driver: Driver, model: Path, batch: list[_Merged]) -> tuple[bytes, Tally]:
+    def run(texts: Sequence[str]) -> list[float]:
+        with scratch() as folder:
+            try:
+                scores = driver.score(model, [Tree.from_string(text) for text in texts], folder)
+            except (InputError, UsageError):
+                raise
+            except ValueError as error:
+                raise ParserError(f"expected one score a line from the parser: {error}") from None
+        if len(scores) != len(texts):
+            raise CrashError(f"the parser gave {len(scores):,} scores for {len(texts):,} trees")
+        return scores
+
+    with scratch() as folder:
+        labels = driver.knows(model, folder)
+    # The first tree of each sentence is scored anew, to show that this model made the list.
+    wanted = [
+        text
+        for merged in batch
+        for rank, (text, own) in enumerate(merged.items())
+        if (own is None or rank == 0) and (labels is None or labels.issuperset(_labels(text)))
+    ]
+    results = dict(zip(wanted, around_crashes(run, wanted), strict=True))
+    scores = {text: score for text, score in results.items() if not isinstance(score, CrashError)}
+    _check_model((next(iter(merged.items())) for merged in batch if merged), scores, model)
+    tally, blocks = Tally(crashes=len(results) - len(scores)), []
+    for merged in batch:
+        found = ((t, scores.get(t, -math.inf) if own is None else own) for t, own in merged.items())
+        scored = [(text, score) for text, score in found if score > -math.inf]
+        tally.trees += len(merged)
+        tally.unscored += len(merged) - len(scored)
+        blocks.append(format_block(scored))
+    return b"".join(blocks), tally
+
+
+def _labels(text: str) -> set[str]:
+    return {token[1:] for token in text.split(" ")[1:] if token[0] == "("}
+
+
+def _check_model(
+    firsts: Iterable[tuple[str, float | None]], scores: dict[str, float], model: Path
+) -> None:
+    """Parsers score a few of their own trees differently out of the chart, so a majority rules."""
+    pairs = [(own, scores.get(text, -math.inf)) for text, own in firsts if own is not None]
+    differing = [pair for pair in pairs if not math.isclose(*pair, rel_tol=_TOLERANCE)]
+    if len(differing) > max(len(pairs) / 2, 1):
+        raise ParserError(
+            "this model did not make the first list: it gives {1:g} to a tree listed with {0:g}; "
+            "name the parser's own list first".format(*differing[0]),
+            str(model),
+        )

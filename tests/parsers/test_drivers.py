@@ -1,0 +1,226 @@
+"""`jackknife` and `rescore` from end to end, on tests/toy_parser.py."""
+
+import multiprocessing
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from hoforest.formats.lists import ListReader
+from hoforest.parsers.batches import around_crashes
+from hoforest.parsers.jackknife import jackknife
+from hoforest.parsers.programs import CrashError
+from hoforest.parsers.template import Template
+from hoforest.trees.tree import Tree
+
+TOY = (sys.executable, "-SI", str(Path(__file__).parents[1] / "toy_parser.py"))
+TRAIN, PARSE = (*TOY, "train", "{input}", "{model}"), (*TOY, "parse", "{model}")
+TEMPLATE = ["--train-command", shlex.join(TRAIN), "--parse-command", shlex.join(PARSE)]
+SCORER = ["--score-command", shlex.join((*TOY, "score", "{model}"))]
+
+
+@pytest.fixture(autouse=True)
+def _in_awkward_folder(tmp_path, monkeypatch):
+    (folder := tmp_path / "a b; $(c)").mkdir()
+    monkeypatch.chdir(folder)
+
+
+def tree(word):
+    return f"(TOP (NP (D the) (N {word})))"
+
+
+def treebank(name, words):
+    Path(name).write_text("".join(f"{tree(word)}\n" for word in words))
+    return name
+
+
+def lists(path):
+    with ListReader(path) as reader:
+        blocks = reader.read(1000)
+    return [blocks.candidates(index) for index in range(len(blocks))]
+
+
+def last_words(path):
+    return [block[0][0].words()[-1] if block else None for block in lists(path)]
+
+
+def install(path, mode):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    Path(path).write_text(f'#!/bin/sh\nexec {shlex.join((*TOY, mode))} "$@"\n')
+    Path(path).chmod(0o755)
+
+
+@pytest.fixture
+def berkeley(monkeypatch):
+    install("bin/java", "java")
+    monkeypatch.setenv("PATH", f"{Path('bin').absolute()}:{os.environ['PATH']}")
+    Path("parser.jar").touch()
+    return ["--berkeley", "parser.jar"]
+
+
+@pytest.fixture
+def charniak():
+    for program in ("PARSE/parseIt", "PARSE/evalTree", "TRAIN/trainParser", "TRAIN/trainRs"):
+        install(f"first-stage/{program}", Path(program).name)
+    (base := Path("first-stage/DATA/EN")).mkdir(parents=True)
+    for name in ("bugFix.txt", "headInfo.txt", "featInfo.h"):
+        (base / name).touch()
+    (base / "terms.txt").write_text("X 2\nS 0\nS1 0\nODD 0\nBOOM 0\n")
+    return ["--charniak", "first-stage"]
+
+
+@pytest.mark.parametrize("name", ["parser", "berkeley", "charniak"])
+def test_no_fold_is_parsed_by_a_model_that_saw_it(cli, request, name):
+    parser = TEMPLATE if name == "parser" else request.getfixturevalue(name)
+    words = ["a", "b", "FAIL", "[", "SKIP", "f", "g"]
+    dev = ["--dev", treebank("dev", ["a", "g", "z"])]
+    run = cli("jackknife", treebank("t", words), *dev, "-o", "out", "--folds", 2, *parser)
+    assert run.status == 0, run.err
+    assert last_words(f"out/train.{name}") == ["a", "b", None, "-LSB-", None, "f", "g"]
+    assert {tuple(b[0][0].tags()) for b in lists(f"out/train.{name}") if b} == {("D", "X")}
+    assert [block[0][0].tags()[1] for block in lists(f"out/dev.{name}")] == ["N", "N", "X"]
+    assert [score for _, score in lists(f"out/dev.{name}")[0]] == [-4, -5]
+    assert Path("out/train.gold").read_text() == Path("t").read_text()
+    assert "sentence 3: " in run.err and "sentence 5: " in run.err and "2 of 7" in run.err
+
+
+def test_a_crash_costs_one_sentence(cli, berkeley):
+    words = ["a", "CRASH", "c", "d", "THROW", "f"]
+    run = cli("jackknife", treebank("t", words), "-o", "out", "--folds", 2, "--jobs", 2, *berkeley)
+    assert last_words("out/train.berkeley") == ["a", None, "c", "d", None, "f"]
+    assert "sentence 2: java was killed by signal 6" in run.err
+    assert "sentence 5: BerkeleyParser failed: java.lang.NullPointerException" in run.err
+
+
+def test_resumes_and_notices_changes(cli, monkeypatch):
+    command = [
+        "jackknife",
+        treebank("t", ["cat", "dog", "elk"]),
+        "-o",
+        "o",
+        "--folds",
+        3,
+        *TEMPLATE,
+    ]
+    monkeypatch.setenv("TOY_LOG", str(log := Path("log").absolute()))
+    monkeypatch.setenv("TOY_REFUSE", "dog")
+    run = cli(*command)
+    assert run.status == 1 and "fold-02: " in run.err and "out of memory" in run.err
+    assert os.listdir("o") == ["parser.models"]
+    monkeypatch.delenv("TOY_REFUSE")
+    assert cli(*command).status == 0
+    assert log.read_text().split() == ["3", "2", "2", "2", "2"]
+    assert cli(*command, "--kbest", 1).status == 0
+    assert len(log.read_text().split()) == 5 and len(lists("o/train.parser")[0]) == 1
+    treebank("t", ["x", "y", "z"])
+    assert "has other trees" in cli(*command).err
+
+
+def test_time_out(cli):
+    command = ["jackknife", treebank("t", ["a", "HANG"]), "-o", "out", "--folds", 2, *TEMPLATE]
+    run = cli(*command, "--timeout", 1)
+    assert run.status == 1 and "timed out after 1 s" in run.err
+    assert not Path("out/train.parser").exists()
+
+
+def test_termination_stops_the_parser():
+    sleeper = "import os, time; open('new', 'w').write(str(os.getpid())); os.rename('new', 'pid')"
+    train = shlex.join([sys.executable, "-c", sleeper + "; time.sleep(600)", "{model}"])
+    command = ["jackknife", treebank("t", "ab"), "-o", "out", "--folds", "2", *TEMPLATE[2:]]
+    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
+    with subprocess.Popen(
+        [sys.executable, "-m", "hoforest", *command, "--train-command", train], env=environment
+    ) as process:
+        while not Path("pid").exists() and process.poll() is None:
+            time.sleep(0.02)
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(60) == 130
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(Path("pid").read_text()), 0)
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        (["--berkeley", "no.jar"], 1, "no.jar: no such file"),
+        (["--charniak", "."], 1, "not the first-stage folder"),
+        ([*TEMPLATE, "--train-command", "no-such-program {model}"], 1, "no such program"),
+        ([*TEMPLATE, "--train-command", "true {model}"], 1, "without writing a model"),
+        ([*TEMPLATE, "--parse-command", "true {model}"], 1, "no tree for any"),
+        ([*TEMPLATE, "--parse-command", "false {model}"], 1, "exited with status 1"),
+        ([*TEMPLATE, "--parse-command", "true"], 2, "has no {model}"),
+        (TEMPLATE[:2], 2, "go together"),
+        ([*TEMPLATE, "--folds", 5], 2, "cannot make 5 folds of 4 trees"),
+        ([*TEMPLATE, "--name", "gold"], 2, "--name"),
+    ],
+)
+def test_errors(cli, flags, status, message):
+    run = cli("jackknife", treebank("t", "abcd"), "-o", "out", "--folds", 2, *flags)
+    assert run.status == status and message in run.err
+    assert not Path("out/train.gold").exists()
+
+
+def test_tct_gives_marked_trees(cli):
+    Path("t").write_text("[np-1 a/d b/n ]\n[np-02 c/n and/c d/n ]\n")
+    assert cli("jackknife", "t", "-o", "out", "--folds", 2, *TEMPLATE).status == 0
+    assert Path("out/train.gold").read_text().startswith("(TOP (NP+r (d a) (n b)))\n(TOP (NP+c ")
+
+
+def test_folds_run_in_other_processes():
+    splits = {"train": [Tree.from_string(tree(word)) for word in ("a", "SKIP", "c", "d")]}
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        failures = jackknife(Template(TRAIN, PARSE), splits, Path("out"), "toy", 2, pool)
+    assert list(failures["train"]) == [1] and last_words("out/train.toy") == ["a", None, "c", "d"]
+
+
+@pytest.mark.parametrize("name", ["parser", "berkeley", "charniak"])
+def test_rescoring_uses_each_folds_model(cli, request, name):
+    parser = TEMPLATE if name == "parser" else request.getfixturevalue(name)
+    cli("jackknife", treebank("t", ["a", "[", "FAIL", "d"]), "-o", "o", "--folds", 2, *parser)
+    Path("other").write_text(
+        "-1\t( (S (D the) (X a)))\n-2\t( (NP (D the) (X a)))\n-3\t( (BOOM (D the) (X a)))\n\n"
+        "-1\t( (ODD (D the) (X [)))\n-2\t( (NP (D the) (X [)))\n\n"
+        "-1\t( (NP (D the) (X FAIL)))\n\n(())\n\n"
+    )
+    scorer = SCORER if name == "parser" else parser
+    run = cli(
+        "rescore", f"o/train.{name}", "other", "--model", f"o/{name}.models", *scorer, "-o", "r"
+    )
+    assert run.status == 0 and "could not score 2 of 11 trees" in run.err
+    scores = [[score for _, score in block] for block in lists("r")]
+    assert scores == [[-14, -15, -14], [-14, -15, -14], [-14], [-14, -15]]
+    assert str(lists("r")[1][2][0]) == "(TOP (NP (D the) (X -LSB-)))"
+
+
+def test_rescoring_refuses_the_wrong_model(cli):
+    dev = treebank("dev", "abc")
+    cli("jackknife", treebank("t", "abcd"), "--dev", dev, "-o", "o", "--folds", 2, *TEMPLATE)
+    seen = cli("rescore", "o/train.parser", "--model", "o/parser.models/full/model", *SCORER)
+    assert seen.status == 1 and "did not make the first list" in seen.err
+    short = cli("rescore", "o/dev.parser", "--model", "o/parser.models", *SCORER, "-o", "r")
+    assert short.status == 1 and not Path("r").exists()
+
+
+@pytest.mark.parametrize("shows_progress", [False, True])
+def test_around_crashes(shows_progress):
+    def run(batch):
+        for place, item in enumerate(batch):
+            if item % 3 == 0:
+                error = CrashError("died")
+                error.finished = [-x for x in batch[:place]] if shows_progress else None
+                raise error
+        return [-item for item in batch]
+
+    results = around_crashes(run, range(40))
+    assert [None if isinstance(r, CrashError) else r for r in results] == [
+        -item if item % 3 else None for item in range(40)
+    ]
+    for hopeless in ([0, 3], [1, *range(0, 30, 3)]):
+        with pytest.raises(CrashError):
+            around_crashes(run, hopeless)
