@@ -192,7 +192,7 @@ cdef int scan_tree(Scanner *s) noexcept nogil:
                 spelling = s.spellings[node]
                 if (
                     forest.nodes[node].begin == position and spelling.size <= <size_t>(end - at)
-                    and depth > 0 and memcmp(spelling.data, at, spelling.size) == 0
+                    and depth > wrappers and memcmp(spelling.data, at, spelling.size) == 0
                 ):
                     at += spelling.size
                     position, opened = forest.nodes[node].end, 0
