@@ -1,10 +1,10 @@
 # All trees that can be made of a forest's brackets, as a forest (Sagae and Lavie, 2006).
 #
 # Any brackets that do not cross may be combined, so the tree need not be in the forest they came
-# from. Two share a span only where the forest has one above the other. Hidden nodes stand for
-# "some children from here to there", and each tree has one derivation. Only what the root needs
-# is built; where one tree is wanted, a bracket that gains and crosses no other is simply taken,
-# which leaves about one hyperedge per node.
+# from. Two share a span only where the forest has one somewhere above the other. Hidden nodes
+# stand for "some children from here to there". Only what the k best trees need is built. A span
+# is certain if it gains and crosses no other: a tree that lacks m of those has 2^m - 1 better ones.
+# Where one tree is wanted, that leaves about one hyperedge per node.
 
 cdef struct Span:
     int begin, end
@@ -19,29 +19,28 @@ cdef struct Chart:
     const Forest *source
     Forest *forest  # its first nodes are those of the source
     const double *gains
-    const int *likeliest  # by node: a hyperedge
-    bint single
+    int k
+    bint single  # k is 1
     uint8_t *kept
     Span *spans
     int *longest  # by position: a span
     int *lower    # by node
+    int *chain    # by node: the chart's node for "this bracket or one down its unary rules", or -1
     hf_index sequences
     int *agenda
     int n_agenda, agenda_capacity, hidden
 
 
 cdef Arranged bracket_chart(
-    hf_arena *arena, const Forest *source, const double *gains, const double *posteriors,
-    bint single
+    hf_arena *arena, const Forest *source, const double *gains, const double *posteriors, int k
 ) noexcept nogil:
-    """`gains` is by node, `posteriors` by hyperedge. If `single`, only the best tree must be in."""
+    """`gains` is by node, `posteriors` by hyperedge. Only the k best trees are sure to be in."""
     cdef Chart chart
     cdef int node, root = root_of(source)
-    cdef int *likeliest = new_ints(arena, source.n_nodes)
     cdef const Node *n
     memset(&chart, 0, sizeof(chart))
-    chart.arena, chart.source, chart.gains, chart.single = arena, source, gains, single
-    chart.forest, chart.likeliest = forest_like(arena, source), likeliest
+    chart.arena, chart.source, chart.gains, chart.single = arena, source, gains, k == 1
+    chart.forest, chart.k = forest_like(arena, source), k
     chart.hidden = add_label(arena, chart.forest, text_of(""))
     chart.sequences = hf_index_new(arena, source.n_words)
     node = source.n_nodes + 2 * source.n_words
@@ -49,11 +48,11 @@ cdef Arranged bracket_chart(
     for node in range(source.n_nodes):
         n = &source.nodes[node]
         add_node(arena, chart.forest, n.label, n.begin, n.end)
-        likeliest[node] = highest(posteriors, n.first_edge, n.end_edge)
 
     # A sentence keeps a phrase over all of it, however unsure its label, if most trees have one.
     cdef int cover = covering_bracket(source, gains, posteriors)
     choose_spans(&chart, cover)
+    link_chains(&chart)
     if cover >= 0:
         node = item_of(&chart, chart.longest[0], False)
     else:
@@ -65,14 +64,6 @@ cdef Arranged bracket_chart(
     return arrange(arena, chart.forest, root, NULL)
 
 
-cdef inline int highest(const double *values, int start, int stop) noexcept nogil:
-    cdef int i, best = start
-    for i in range(start + 1, stop):
-        if values[i] > values[best]:
-            best = i
-    return best
-
-
 cdef int covering_bracket(
     const Forest *forest, const double *gains, const double *posteriors
 ) noexcept nogil:
@@ -82,9 +73,11 @@ cdef int covering_bracket(
         node = tails_of(forest, edge)[0]
         if forest.edges[edge].arity == 1 and is_bracket(forest, node):
             total += posteriors[edge]
-            if best < 0 or gains[node] > gains[best]:
+    for node in range(forest.n_nodes if total > 0.5 else 0):
+        if forest.nodes[node].end - forest.nodes[node].begin == forest.n_words:
+            if is_bracket(forest, node) and (best < 0 or gains[node] > gains[best]):
                 best = node
-    return best if total > 0.5 else -1
+    return best
 
 
 cdef void choose_spans(Chart *chart, int cover) noexcept nogil:
@@ -129,8 +122,12 @@ cdef void choose_spans(Chart *chart, int cover) noexcept nogil:
             number, begin = ending[end], chart.spans[ending[end]].begin
             ending[end] = chart.spans[number].shorter
             chart.spans[number].shorter, chart.longest[begin] = chart.longest[begin], number
-    if chart.single:
-        mark_certain(chart, n_spans)
+    mark_certain(chart, n_spans)
+    for number in range(n_words, n_words if chart.single else n_spans):
+        node = chart.spans[number].top
+        while node >= 0 and not chart.gains[node] > 0:
+            node = chart.lower[node]
+        chart.spans[number].certain &= node >= 0
 
 
 cdef void mark_certain(Chart *chart, int n_spans) noexcept nogil:
@@ -191,7 +188,9 @@ cdef int sequence_of(Chart *chart, int begin, int end) noexcept nogil:
     cdef int number = chart.longest[begin], node
     while chart.spans[number].end > end:
         number = chart.spans[number].shorter
-    if chart.spans[number].end == end and (chart.spans[number].certain or end == begin + 1):
+    if chart.spans[number].end == end and (
+        chart.single and chart.spans[number].certain or end == begin + 1
+    ):
         return item_of(chart, number, True)
     node = hf_intern(chart.arena, &chart.sequences, hf_key(begin, end), chart.forest.n_nodes)
     if node == chart.forest.n_nodes:
@@ -203,7 +202,7 @@ cdef void expand(Chart *chart, int node) noexcept nogil:
     """Add the hyperedges of a bracket or a sequence: a first child, then the rest."""
     cdef int begin = chart.forest.nodes[node].begin, end = chart.forest.nodes[node].end
     cdef bint is_sequence = node >= chart.source.n_nodes
-    cdef int number = chart.longest[begin]
+    cdef int number = chart.longest[begin], passed = 0
     cdef int tails[2]
     cdef const Span *span
     if not is_sequence:
@@ -215,22 +214,48 @@ cdef void expand(Chart *chart, int node) noexcept nogil:
             if span.end < end:
                 tails[1] = sequence_of(chart, span.end, end)
             add_edge(chart.arena, chart.forest, node, tails, 1 + (span.end < end))
-            if span.certain:
+            passed += span.certain
+            if 1 << passed > chart.k:
                 break
         number = span.shorter
 
 
+cdef inline int chain_below(const Chart *chart, int edge) noexcept nogil:
+    if chart.source.edges[edge].arity != 1:
+        return -1
+    return chart.chain[tails_of(chart.source, edge)[0]]
+
+
+cdef void link_chains(Chart *chart) noexcept nogil:
+    """Any bracket of a unary chain may be left out, though the best tree keeps those that gain."""
+    cdef int node, edge, below, choice
+    cdef const Node *n
+    chart.chain = new_ints(chart.arena, chart.source.n_nodes)
+    for node in range(root_of(chart.source)):
+        n, choice = &chart.source.nodes[node], -1
+        chart.chain[node] = node if chart.kept[node] else -1
+        if is_preterminal(chart.source, node):
+            chart.chain[node] = -1
+        elif not (chart.single and chart.kept[node] and chart.gains[node] > 0):
+            for edge in range(n.first_edge, n.end_edge):
+                below = chain_below(chart, edge)
+                if below < 0:
+                    continue
+                if choice < 0:
+                    choice = add_node(chart.arena, chart.forest, chart.hidden, n.begin, n.end)
+                    chart.chain[node] = choice
+                    if chart.kept[node]:
+                        add_edge(chart.arena, chart.forest, choice, &node, 1)
+                add_edge(chart.arena, chart.forest, choice, &below, 1)
+
+
 cdef void add_unary_edges(Chart *chart, int node) noexcept nogil:
     cdef const Forest *source = chart.source
-    cdef int edge, step, below
+    cdef int edge, below
     for edge in range(source.nodes[node].first_edge, source.nodes[node].end_edge):
-        step = edge
-        while source.edges[step].arity == 1:
-            below = tails_of(source, step)[0]
-            if chart.kept[below] and not is_preterminal(source, below):
-                add_edge(chart.arena, chart.forest, node, &below, 1)
-                break
-            step = chart.likeliest[below]
+        below = chain_below(chart, edge)
+        if below >= 0:
+            add_edge(chart.arena, chart.forest, node, &below, 1)
     if source.nodes[node].end - source.nodes[node].begin == 1:
         below = chart.spans[source.nodes[node].begin].top
         while below >= 0:

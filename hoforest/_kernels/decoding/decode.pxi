@@ -134,7 +134,7 @@ cdef void decode_brackets(
             chart.edge_scores[edge] = gains[forest.edges[edge].head]
         result.trees = best_derivations(&chart, 1, k)
         return
-    cdef Arranged built = bracket_chart(arena, forest, gains, posteriors, k == 1)
+    cdef Arranged built = bracket_chart(arena, forest, gains, posteriors, k)
     cdef double *probabilities = zero_doubles(arena, built.forest.n_nodes)
     chart = Search(arena, built.forest, zero_doubles(arena, built.forest.n_edges), NULL)
     for edge in range(built.forest.n_edges):
