@@ -269,14 +269,20 @@ cdef inline void add_candidate(
     forest.n_candidates += 1
 
 
+cdef enum:
+    LONG_CHAIN = 32  # of unary rules; no work walks further down one
+
+
 cdef int repeats_below(const Forest *forest, int node) noexcept nogil:
     """How often the node's label recurs down its unary chain. Brackets are a multiset, and this
-    tells the outer NP of (NP (NP ...)) from the inner."""
-    cdef int label = forest.nodes[node].label, count = 0
-    while forest.edges[forest.nodes[node].first_edge].arity == 1:
-        node = tails_of(forest, forest.nodes[node].first_edge)[0]
-        count += forest.nodes[node].label == label and not is_preterminal(forest, node)
-    return count
+    tells the outer NP of (NP (NP ...)) from the inner. Above a long chain, each node is its own."""
+    cdef int label = forest.nodes[node].label, count = 0, below = node
+    for _ in range(LONG_CHAIN):
+        if forest.edges[forest.nodes[below].first_edge].arity != 1:
+            return count
+        below = tails_of(forest, forest.nodes[below].first_edge)[0]
+        count += forest.nodes[below].label == label and not is_preterminal(forest, below)
+    return LONG_CHAIN + node
 
 
 cdef inline uint64_t bracket_key(const Forest *forest, int node) noexcept nogil:

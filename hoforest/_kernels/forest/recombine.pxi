@@ -3,6 +3,7 @@
 # Label and span alone would make cycles, where one tree has NP over S and another S over NP, or a
 # label repeats in a unary chain. A production that would close a cycle goes to a further copy of
 # its node. Each production has one head, so every input tree stays a derivation, and only one.
+# High in a long chain there is no search for cycles: nodes merge only at the same height.
 
 cdef struct Merger:
     hf_arena *arena
@@ -12,6 +13,7 @@ cdef struct Merger:
     int *earlier_unary  # by hyperedge
     int *seen  # by node: the last hyperedge whose search came by
     int *stack
+    int *height  # by node: how far it stands above a long chain, or 0
 
 
 cdef Forest *recombine(hf_arena *arena, const Forest *lists) noexcept nogil:
@@ -21,7 +23,7 @@ cdef Forest *recombine(hf_arena *arena, const Forest *lists) noexcept nogil:
     merger.arena, merger.forest, merger.nodes = arena, forest, hf_index_new(arena, expected // 2)
     merger.last_unary, merger.seen = new_ints(arena, lists.n_nodes), new_ints(arena, lists.n_nodes)
     merger.earlier_unary = new_ints(arena, lists.n_edges)
-    merger.stack = new_ints(arena, lists.n_nodes)
+    merger.stack, merger.height = new_ints(arena, lists.n_nodes), new_ints(arena, lists.n_nodes)
     cdef hf_index productions = hf_index_new(arena, expected)
     cdef int *merged_node = new_ints(arena, lists.n_nodes)
     cdef int *merged_edge = new_ints(arena, lists.n_edges)
@@ -42,7 +44,9 @@ cdef Forest *recombine(hf_arena *arena, const Forest *lists) noexcept nogil:
         edge = merged_edge[old] = hf_intern(arena, &productions, key, forest.n_edges)
         if edge == forest.n_edges:
             if head != root_of(lists):
-                add_edge(arena, forest, place_head(&merger, node, tails, arity), tails, arity)
+                add_edge(arena, forest, place_head(
+                    &merger, node, tails, arity, repeats_below(lists, head) >= LONG_CHAIN
+                ), tails, arity)
             else:
                 if root < 0:
                     root = add_node(arena, forest, node.label, node.begin, node.end)
@@ -54,10 +58,14 @@ cdef Forest *recombine(hf_arena *arena, const Forest *lists) noexcept nogil:
     return arrange(arena, forest, root, NULL).forest
 
 
-cdef int place_head(Merger *m, const Node *like, const int *tails, int arity) noexcept nogil:
+cdef int place_head(
+    Merger *m, const Node *like, const int *tails, int arity, bint is_high
+) noexcept nogil:
     """The node for the next hyperedge: the first copy that does not lie below its only tail."""
     cdef int edge = m.forest.n_edges, node = m.forest.n_nodes, copy = 0
-    if arity == 1:
+    if arity == 1 and (is_high or m.height[tails[0]] > 0):
+        copy = -1 - m.height[tails[0]]
+    elif arity == 1:
         mark_unary_descendants(m, tails[0], edge)
     while arity > 0:
         node = hf_intern(
@@ -70,6 +78,7 @@ cdef int place_head(Merger *m, const Node *like, const int *tails, int arity) no
     if node == m.forest.n_nodes:
         add_node(m.arena, m.forest, like.label, like.begin, like.end)
         m.last_unary[node] = m.seen[node] = -1
+        m.height[node] = max(-copy, 0)
     if arity == 1:
         m.earlier_unary[edge], m.last_unary[node] = m.last_unary[node], edge
     return node
