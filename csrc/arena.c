@@ -69,14 +69,17 @@ void *hf_allocate_chunk(hf_arena *arena, size_t bytes) {
     return chunk->bytes;
 }
 
-void hf_arena_free(hf_arena *arena) {
-    while (arena->chunks) {
+void hf_arena_rewind(hf_arena *arena, hf_mark mark) {
+    while (arena->chunks != mark.chunks) {
         struct hf_chunk *previous = arena->chunks->previous;
         free(arena->chunks);
         arena->chunks = previous;
     }
-    arena->at = arena->end = NULL;
+    arena->at = mark.at;
+    arena->end = mark.end;
 }
+
+void hf_arena_free(hf_arena *arena) { hf_arena_rewind(arena, (hf_mark){0}); }
 
 void hf_arena_reset(hf_arena *arena) {
     struct hf_chunk *kept = arena->chunks;

@@ -36,6 +36,18 @@ _Noreturn void hf_fail(hf_arena *arena, int source, int64_t line, const char *fo
 void hf_arena_reset(hf_arena *arena);
 void hf_arena_free(hf_arena *arena);
 
+/* Forget only what was allocated since a mark. */
+typedef struct {
+    char *at, *end;
+    struct hf_chunk *chunks;
+} hf_mark;
+
+static inline hf_mark hf_arena_mark(const hf_arena *arena) {
+    return (hf_mark){arena->at, arena->end, arena->chunks};
+}
+
+void hf_arena_rewind(hf_arena *arena, hf_mark mark);
+
 void *hf_allocate_chunk(hf_arena *arena, size_t bytes);
 
 static inline void *hf_allocate(hf_arena *arena, size_t count, size_t size) {

@@ -52,9 +52,13 @@ cdef extern from "arena.h" nogil:
     ctypedef struct hf_buffer:
         char *data
         size_t size
+    ctypedef struct hf_mark:
+        pass
     hf_status hf_protect(hf_arena *arena, void (*step)(void *) noexcept nogil, void *job)
     void hf_fail(hf_arena *arena, int source, int64_t line, const char *format, ...)
     void hf_arena_reset(hf_arena *arena)
+    hf_mark hf_arena_mark(const hf_arena *arena)
+    void hf_arena_rewind(hf_arena *arena, hf_mark mark)
     void hf_arena_free(hf_arena *arena)
     void *hf_allocate(hf_arena *arena, size_t count, size_t size)
     void *hf_zeroed(hf_arena *arena, size_t count, size_t size)

@@ -1,6 +1,12 @@
 # Cube pruning (Huang and Chiang, 2005 and 2007): the best few distinct subtrees of each node.
 # With local parts only it is exact; with non-local ones, as soon as the beam holds everything.
 
+cdef enum:
+    # Deriving every neighbour of a cell costs the square of the rule's width. Beyond this width, a
+    # neighbour waits in the heap with the change in its child's score as an estimate.
+    WIDE_RULE = 24
+
+
 cdef struct Beam:  # best first
     Derivation **items
     int size
@@ -120,7 +126,9 @@ cdef inline bint comes_before(const Corner *a, const Corner *b) noexcept nogil:
 
 cdef void push_corner(Cube *cube, Corner corner) noexcept nogil:
     cdef int at = cube.heap_size
-    if cube.search.scorer != NULL or corner.ranks == NULL:
+    if corner.ranks == NULL or (
+        cube.search.scorer != NULL and cube.search.forest.edges[corner.edge].arity <= WIDE_RULE
+    ):
         corner.derivation = derive_corner(cube, &corner)
         corner.score = corner.derivation.score
     cube.arrivals += 1

@@ -146,11 +146,16 @@ cdef PartScorer *new_part_scorer(Context *c) noexcept nogil:
     cdef PartScorer *scorer = <PartScorer *>hf_zeroed(c.arena, 1, sizeof(PartScorer))
     cdef int kind
     scorer.sink, scorer.context = PartSink(add_score, &c.model.families[0]), c
-    scorer.known = hf_index_new(c.arena, 8 * c.forest.n_tails)
+    scorer.known = hf_index_new(c.arena, 8 * min(c.forest.n_tails, 4096))
     for kind in range(DEPENDENCY, KINDS):
         scorer.single[kind].kind, scorer.single[kind].count = kind, 1
         make_rows(c, &scorer.single[kind], 1)
     return scorer
+
+
+cdef void forget_scores(PartScorer *scorer) noexcept nogil:
+    scorer.known = hf_index_new(scorer.context.arena, 0)
+    scorer.n_scores = scorer.score_capacity = 0
 
 
 cdef void add_score(PartSink *sink, int kind, const Part *part, uint64_t key) noexcept nogil:

@@ -49,12 +49,14 @@ cdef void early_update(Lesson *lesson) noexcept nogil:
     cdef Cube cube = new_cube(search, lesson.context.model.file.settings.beam)
     cdef Beam *beam
     cdef int node, updates
+    cdef hf_mark mark
+    cdef Context context
     for node in range(search.forest.n_nodes):
         fill_beam(&cube, node)
         if wanted[node] == NULL:
             continue
         hash_tree(search.forest, wanted[node])
-        beam = &cube.beams[node]
+        beam, mark, context = &cube.beams[node], hf_arena_mark(search.arena), lesson.context[0]
         for updates in range(EARLY_UPDATES + 1):
             rescore(search, beam)
             if beam.items[0].hash == wanted[node].hash:
@@ -66,6 +68,10 @@ cdef void early_update(Lesson *lesson) noexcept nogil:
             score_edges(lesson.context, lesson.local, search.edge_scores)
             search.scorer.stamp += 1
             admit(beam, wanted[node])
+        # Each update takes memory for the whole forest. Tables filled meanwhile go with it.
+        hf_arena_rewind(search.arena, mark)
+        lesson.context[0] = context
+        forget_scores(search.scorer)
 
 
 cdef void admit(Beam *beam, Derivation *wanted) noexcept nogil:
