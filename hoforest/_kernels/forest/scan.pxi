@@ -105,8 +105,23 @@ cdef void refuse(Scanner *s, const char *place, const char *cause) noexcept nogi
     hf_fail(s.arena, s.source, line_at(&s.sources[s.source], place), "%s", cause)
 
 
-cdef void refuse_beyond(Scanner *s, int count, int limit, const char *what) noexcept nogil:
+cdef void refuse_unclosed(Scanner *s) noexcept nogil:
+    """A tree that is never closed swallows the next ones, and so seems to have other faults."""
+    cdef int64_t depth = 0
+    cdef hf_event event
+    s.lexer.at = s.tree
+    while True:
+        event = hf_lex(&s.lexer)
+        depth += (event == HF_OPEN) - (event == HF_CLOSE)
+        if event == HF_END:
+            refuse(s, s.tree, "unbalanced brackets: this tree is never closed")
+        if depth <= 0 or event == HF_BAD:
+            return
+
+
+cdef inline void refuse_beyond(Scanner *s, int count, int limit, const char *what) noexcept nogil:
     if count > limit:
+        refuse_unclosed(s)
         hf_fail(
             s.arena, s.source, line_at(&s.sources[s.source], s.tree),
             "more than %d %s, which is the limit", limit, what
@@ -307,6 +322,7 @@ cdef void refuse_wording(Scanner *s, int position) noexcept nogil:
     cdef int n_words = 0, depth = 0
     cdef hf_event event
     cdef const Source *first = &s.sources[s.first_source]
+    refuse_unclosed(s)
     s.lexer.at = s.tree
     while n_words < position + SHOWN_WORDS:
         event = hf_lex(&s.lexer)
