@@ -1,0 +1,24 @@
+"""Each vector path that this processor has gives the bits of the portable one."""
+
+import pytest
+from kernels.sample_files import lists_of, training_arguments
+
+from hoforest import Decoder, Model, read_forests
+from hoforest._kernels.core import vector_path
+
+
+@pytest.mark.parametrize("system", ["default", "early-update", "rule-parts"])
+def test_all_paths_give_the_same_model_trees_and_scores(cli, monkeypatch, tmp_path, system):
+    results = {}
+    for wanted in ("portable", "avx2", "avx512"):  # one that is missing gives the widest there is
+        monkeypatch.setenv("HOFOREST_VECTOR", wanted)
+        if (name := vector_path()) not in results:
+            path = tmp_path / name
+            assert cli("train", *training_arguments("dev", system), "-o", path).status == 0
+            decoder = Decoder(Model.load(path))
+            parses = [decoder.kbest(forest, 3) for forest in read_forests(*lists_of("test"))]
+            results[name] = path.read_bytes(), [(str(p), p.score) for ps in parses for p in ps]
+    portable = results.pop("portable")
+    if not results:
+        pytest.skip("this processor has only the portable path")
+    assert all(result == portable for result in results.values())
