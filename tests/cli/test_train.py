@@ -1,0 +1,91 @@
+import json
+import re
+
+import pytest
+from kernels.sample_files import ONLINE_SYSTEMS, gold_of, lists_of, training_arguments
+from reading import write
+
+from hoforest import Model, read_forests, train
+
+
+def f1(cli, split, *flags, folder):
+    assert cli("rerank", *lists_of(split), *flags, "-o", folder / "trees").status == 0
+    scores = cli("eval", gold_of(split), folder / "trees", "--gold-punctuation", "--json")
+    return json.loads(scores.out)["f1"]
+
+
+@pytest.mark.parametrize("system", ONLINE_SYSTEMS)
+def test_every_system_learns_its_training_data(cli, tmp_path, system):
+    path = tmp_path / "m.hfm"
+    done = cli("train", *training_arguments("test", system), "--epochs", 4, "-o", path)
+    assert (done.status, done.out, Model.load(path).system) == (0, "", system)
+    untrained = f1(cli, "test", folder=tmp_path)
+    assert f1(cli, "test", "--model", path, folder=tmp_path) > untrained + 2
+
+
+@pytest.mark.parametrize("system", ["default", "early-update"])
+def test_the_seed_alone_decides_the_file(cli, tmp_path, system):
+    def trained(seed, threads):
+        flags = "--seed", seed, "--threads", threads, "-o", tmp_path / "m.hfm"
+        assert cli("train", *training_arguments("test", system), *flags).status == 0
+        return (tmp_path / "m.hfm").read_bytes()
+
+    assert trained(1, 1) == trained(1, 2) == trained(1, 3) != trained(2, 1)
+
+
+@pytest.mark.parametrize("system", ["default", "nbest-rerank", "rule-parts"])
+def test_the_dev_score_is_that_of_reranking_with_the_saved_model(cli, tmp_path, system):
+    dev = "--dev", *lists_of("dev"), "--dev-gold", gold_of("dev")
+    done = cli("train", *training_arguments("test", system), *dev, "-o", tmp_path / "m.hfm")
+    curve = [float(score) for score in re.findall(r": epoch \d: dev F1 (.+)", done.err)]
+    epoch, score = re.search(r"kept epoch (\d): dev F1 (.+)", done.err).groups()
+    assert len(curve) == 2 and curve[int(epoch) - 1] == max(curve)
+    found = f1(cli, "dev", "--model", tmp_path / "m.hfm", folder=tmp_path)
+    assert found == pytest.approx(float(score), abs=0.006)
+
+
+def test_python_trains_the_same_weights(cli, tmp_path):
+    assert cli("train", *training_arguments("dev"), "-o", tmp_path / "m.hfm").status == 0
+    gold = gold_of("dev").read_text().splitlines()
+    model = train(zip(read_forests(*lists_of("dev")), gold, strict=True), epochs=2)
+    assert model._compiled.weights == Model.load(tmp_path / "m.hfm")._compiled.weights
+
+
+def test_a_pruned_model_prunes_when_it_reranks(cli, tmp_path):
+    flags = "--prune", 1, "-o", tmp_path / "m.hfm"
+    lists = lists_of("dev")[0]
+    assert cli("train", lists, "--gold", gold_of("dev"), *flags).status == 0
+    first_trees = cli("convert", lists).out.replace("(TOP ", "(S1 ")
+    assert cli("rerank", lists, "--model", tmp_path / "m.hfm").out == first_trees
+
+
+def test_templates_come_from_a_file_and_a_bad_one_is_placed(cli, tmp_path):
+    path = write(tmp_path, "# mine\nspan:p.label   p.first+3.shape\n", "mine")
+    flags = *training_arguments("dev"), "--templates", path, "-o", tmp_path / "m.hfm"
+    assert cli("train", *flags).status == 0
+    assert "span: p.label p.first+3.shape" in Model.load(tmp_path / "m.hfm").templates
+    path.write_text("span: p.label\n\nspan: p.colour\n")
+    done = cli("train", *flags)
+    assert done.status == 1 and "mine:3: " in done.err and "unknown name" in done.err
+
+
+def test_lists_with_no_tree_are_nothing_to_train_on(cli, tmp_path):
+    lists, gold = write(tmp_path, "(())\n(())\n"), write(tmp_path, "(S (N a))\n" * 2, "gold")
+    done = cli("train", lists, "--gold", gold, "-o", tmp_path / "m.hfm")
+    assert done.status == 1 and "nothing to train on" in done.err
+    assert not (tmp_path / "m.hfm").exists()
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ("--system", "best"),
+        ("--dev", lists_of("dev")[0]),
+        ("--pure",),
+        ("--system", "rule-parts", "--order", 3),
+        ("--prune", "nan"),
+        ("--seed", -1),
+    ],
+)
+def test_bad_usage(cli, tmp_path, flags):
+    assert cli("train", *training_arguments("dev"), *flags, "-o", tmp_path / "m").status == 2
