@@ -25,6 +25,7 @@ COMMANDS: dict[str, str] = {
     "jackknife": "make training lists from a treebank with an outside parser",
     "rescore": "score the trees of all lists with one parser's model",
     "udpipe": "train and run a dependency parser for head indices",
+    "experiment": "redo the papers' experiments on a treebank",
 }
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

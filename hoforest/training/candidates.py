@@ -78,7 +78,7 @@ class Candidates:
         """The first tree of each sentence with the highest total."""
         highest = np.repeat(np.maximum.reduceat(totals, self.starts), self.sizes)
         winners = np.flatnonzero(totals == highest)
-        return winners[np.searchsorted(winners, self.starts)]
+        return np.asarray(winners[np.searchsorted(winners, self.starts)])
 
     def chosen(self, weights: NDArray[np.floating], step: int) -> NDArray[np.intp]:
         """The best trees under a weight for each row of scores, then one for `counts[step]`."""
@@ -144,17 +144,17 @@ class _Constituents:
         self._members = np.fromiter(chain.from_iterable(by_tree), np.intp)
         self._owners = np.repeat(np.arange(self._trees), [len(some) for some in by_tree])
 
-    def estimates(self, source: int) -> NDArray[np.floating]:
+    def estimates(self, source: int) -> NDArray[np.number]:
         """By tree: what the template `span: * log` sums to."""
         logs = np.log(self._summed("posterior", source) + _FLOOR) / 4
         return np.bincount(self._owners, logs[self._members], self._trees)
 
-    def counts(self, source: int) -> NDArray[np.floating]:
+    def counts(self, source: int) -> NDArray[np.number]:
         """By threshold and tree: the sum of its constituents' shares that exceed the threshold."""
         shares, bins = self._summed("share", source), len(THRESHOLDS) + 1
         places = np.searchsorted(THRESHOLDS, shares)[self._members] * self._trees + self._owners
         histogram = np.bincount(places, shares[self._members], bins * self._trees)
         return histogram.reshape(bins, self._trees)[:0:-1].cumsum(axis=0)[::-1]
 
-    def _summed(self, measure: str, source: int) -> NDArray[np.floating]:
+    def _summed(self, measure: str, source: int) -> NDArray[np.number]:
         return np.bincount(self._members, self._evidence[measure][:, source][self._owners])

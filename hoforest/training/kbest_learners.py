@@ -1,4 +1,8 @@
-"""The two learners of Zhang et al. (2009), section 4."""
+"""The two learners of Zhang et al. (2009), section 4.
+
+Neither gives a negative weight. Little data may favour one by chance, and it would then pick any
+tree that a parser scores far below the rest.
+"""
 
 import math
 from collections.abc import Callable
@@ -48,9 +52,9 @@ def annealing(candidates: Candidates, used: NDArray[np.bool_], seed: int) -> Poi
 def _neighbour(point: Point, used: NDArray[np.bool_], random: np.random.Generator) -> Point:
     """Steps are of every size, to cross plateaus and to settle. Only the weights' ratios matter."""
     size = 10 ** random.uniform(-2, -0.5)
-    weights = point.weights + used * random.normal(0, size, len(used))
+    weights = np.abs(point.weights + used * random.normal(0, size, len(used)))
     step = point.step + round(random.normal(0, size * len(THRESHOLDS)))
-    return Point(weights / np.abs(weights).sum(), min(max(step, 0), len(THRESHOLDS) - 1))
+    return Point(weights / weights.sum(), min(max(step, 0), len(THRESHOLDS) - 1))
 
 
 def perceptron(candidates: Candidates, used: NDArray[np.bool_], seed: int) -> Point:
@@ -87,7 +91,8 @@ def perceptron(candidates: Candidates, used: NDArray[np.bool_], seed: int) -> Po
             advance(1)
             if converged:
                 break
-    averaged = summed / np.maximum(np.abs(summed).sum(axis=1, keepdims=True), 1e-30)
+    summed = summed.clip(min=0)
+    averaged = summed / np.maximum(summed.sum(axis=1, keepdims=True), 1e-30)
     return max(map(Point, averaged, steps.tolist()), key=lambda point: candidates.f1(*point))
 
 

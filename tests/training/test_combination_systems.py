@@ -44,6 +44,7 @@ def test_a_model_beats_the_parser_and_knows_its_own_score(cli, tmp_path, variant
     score, model = f1(bracket_counts(GOLD, trees)), Model.load(path)
     assert score > f1(bracket_counts(GOLD, LISTS[0]))
     assert model._notes["train_f1"] == pytest.approx(score, abs=0.006)
+    assert min(model._compiled.weights) >= 0
     assert (model.system, model.sources) == (VARIANTS[variant][1], 2)
     assert model._notes["sentences"] == len(trees)
     assert model._notes["formats"] == ["charniak", "berkeley"]
@@ -193,3 +194,24 @@ def test_kbest_combination_refuses_a_packed_forest():
     )
     with pytest.raises(InputError, match="needs N-best lists"):
         hoforest.train([(forest, "(S (V fish))")], system="kbest-combination")
+
+
+def test_odd_trees_are_counted_as_eval_counts_them():
+    deep = "(A " * 1200 + "(N rain)" + ")" * 1200
+    raw = "( (S-TPC (NP-SBJ (-NONE- *)) (VP-1 (N rain)) (. .)))"
+    pairs = [
+        (Forest.from_nbest(["(S1 (N rain))"], []), "(TOP (N rain))"),
+        (Forest.from_nbest([], [deep, NOUN]), NOUN),
+        (Forest.from_nbest("(S (VP (N rain) (N .)))", "(S (NP (N rain)) (. .))"), raw),
+    ]
+    model = hoforest.train(pairs, system="kbest-combination")
+    trees = [Decoder(model).decode(forest).tree for forest, _ in pairs]
+    score = f1(bracket_counts([gold for _, gold in pairs], trees))
+    assert model._notes["train_f1"] == pytest.approx(score, abs=0.006)
+    assert candidates_of(pairs)[0].brackets.tolist() == [
+        [0, 0, 0],
+        [0, 2, 1200],
+        [2, 2, 2],
+        [2, 2, 2],
+        [1, 2, 2],
+    ]

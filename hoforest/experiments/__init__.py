@@ -1,0 +1,1 @@
+"""The papers' experiments, redone on any treebank: docs/results.md describes them."""

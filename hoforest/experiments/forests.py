@@ -1,0 +1,75 @@
+"""The forest files of an experiment, each packed when it is first needed."""
+
+import tempfile
+from array import array
+from pathlib import Path
+from typing import NamedTuple
+
+from hoforest._kernels.framing import survey
+from hoforest.experiments.layout import GOLD, Layout
+from hoforest.formats.blocks import Blocks
+from hoforest.formats.forest_file import ForestWriter
+from hoforest.formats.inputs import Batch, Inputs
+from hoforest.formats.output import open_output
+from hoforest.progress import progress
+from hoforest.workers import map_in_order, worker
+
+
+class Lists(NamedTuple):
+    """Whose lists, and how many of their first trees; None is all of them."""
+
+    parsers: tuple[str, ...]
+    k: int | None = None
+
+    def __str__(self) -> str:
+        return "+".join(self.parsers) + ("" if self.k is None else f".k{self.k}")
+
+
+class Forests:
+    """Text is slow to read again for every system. The files last until `close`."""
+
+    def __init__(self, layout: Layout, threads: int) -> None:
+        self._layout, self._threads = layout, threads
+        self._folder = tempfile.TemporaryDirectory(prefix="hoforest-")
+
+    def close(self) -> None:
+        self._folder.cleanup()
+
+    def open(self, split: str, lists: Lists) -> Inputs:
+        """One split's forests, with their gold trees."""
+        return Inputs([self.path(split, lists)], self._gold(split), self._layout.reading)
+
+    def path(self, split: str, lists: Lists) -> Path:
+        path = Path(self._folder.name, f"{split}.{lists}.hff")
+        if path.exists():
+            return path
+
+        def pack(batch: Batch) -> tuple[bytes, "array[int]"]:
+            return worker().run("pack", [_cut(blocks, lists.k) for blocks in batch.lists])[:2]
+
+        files = [self._layout.path(split, parser) for parser in lists.parsers]
+        with (
+            Inputs(files, self._gold(split), self._layout.reading) as inputs,
+            open_output(path) as out,
+            progress(f"Packing {split}.{lists}") as advance,
+        ):
+            writer = ForestWriter(out, inputs.sources)
+            for records, ends in map_in_order(pack, inputs, self._threads):
+                writer.write(records, ends)
+                advance(len(ends) - 1)
+            writer.finish()
+        return path
+
+    def _gold(self, split: str) -> Path:
+        return self._layout.path(split, GOLD)
+
+
+def _cut(blocks: Blocks, k: int | None) -> Blocks:
+    """The same sentences, each up to the end of its k-th tree."""
+    if k is None:
+        return blocks
+    bounds = array("q", blocks.bounds)
+    for index in range(len(blocks)):
+        if trees := survey(blocks.text(index), k):
+            bounds[3 * index + 1] = bounds[3 * index] + trees[-1][1]
+    return Blocks(blocks.name, blocks.data, bounds, blocks.scores)

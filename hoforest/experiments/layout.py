@@ -1,0 +1,71 @@
+"""The folder of an experiment: SPLIT.gold and SPLIT.PARSER for each split, compressed or not."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from hoforest._kernels.framing import survey
+from hoforest.errors import InputError, UsageError
+from hoforest.formats.blocks import ReadOptions
+from hoforest.formats.lists import ListReader
+from hoforest.progress import notice
+
+SPLITS = ("train", "dev", "test")
+GOLD = "gold"
+
+_COMPRESSED = (".gz", ".bz2", ".xz", ".zst", ".zstd")
+_SAMPLED = 50  # sentences, to tell N-best lists from a treebank
+
+
+class Layout:
+    """The files of the named parsers, or else of all that have N-best lists for every split."""
+
+    def __init__(self, folder: Path, parsers: Sequence[str], reading: ReadOptions) -> None:
+        self.reading = reading
+        self._folder = folder
+        self._found: dict[tuple[str, str], list[Path]] = {}
+        for path in sorted(folder.iterdir()):
+            split, _, name = (path.stem if path.suffix in _COMPRESSED else path.name).partition(".")
+            if split in SPLITS and name:
+                self._found.setdefault((split, name), []).append(path)
+        if GOLD in parsers or len(set(parsers)) < len(parsers):
+            raise UsageError(f"name each parser once, and none of them {GOLD}")
+        for split in SPLITS:
+            self.path(split, GOLD)
+        self.parsers = tuple(parsers or self._discover())
+        self.files = [self.path(split, name) for split in SPLITS for name in (GOLD, *self.parsers)]
+
+    def path(self, split: str, name: str) -> Path:
+        """The file of one parser's lists, or of the gold trees."""
+        paths = self._found.get((split, name), [])
+        if not paths:
+            raise InputError(f"there is no {split}.{name}, compressed or not", str(self._folder))
+        if len(paths) > 1:
+            cause = f"keep only one of {' and '.join(path.name for path in paths)}"
+            raise InputError(cause, str(self._folder))
+        return paths[0]
+
+    def _discover(self) -> list[str]:
+        parsers = []
+        for name in sorted({name for _, name in self._found} - {GOLD}):
+            if objection := self._objection(name):
+                notice(f"not taking {name} for a parser: {objection}")
+            else:
+                parsers.append(name)
+        if not parsers:
+            cause = "no parser has N-best lists train.NAME, dev.NAME and test.NAME; see --parsers"
+            raise InputError(cause, str(self._folder))
+        return parsers
+
+    def _objection(self, name: str) -> str | None:
+        for split in SPLITS:
+            if (split, name) not in self._found:
+                return f"there is no {split}.{name}"
+        path = self.path("test", name)
+        try:
+            with ListReader(path, self.reading) as reader:
+                blocks = reader.read(_SAMPLED)
+        except InputError as error:
+            return str(error)
+        if any(len(survey(blocks.text(index), 2)) > 1 for index in range(len(blocks))):
+            return None
+        return f"{path.name} has no N-best lists"

@@ -1,0 +1,44 @@
+"""The whole suite: from a folder of lists and gold trees to a folder of tables."""
+
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+
+from hoforest import __version__
+from hoforest.evaluation.parameters import read_parameters
+from hoforest.experiments.bench import Bench, Settings
+from hoforest.experiments.forests import Forests
+from hoforest.experiments.layout import Layout
+from hoforest.experiments.plan import Plan
+from hoforest.experiments.report import write_report
+from hoforest.experiments.steps import claim, run_steps
+from hoforest.experiments.tables import Tables
+from hoforest.formats.head_tables import head_table
+from hoforest.progress import notice
+from hoforest.training.options import Options
+
+
+def run_suite(layout: Layout, out: Path, settings: Settings, threads: int) -> None:
+    """Run the steps that `out` does not hold yet, and write the tables."""
+    _check(settings)
+    reading = {name: getattr(layout.reading, name) for name in ("format", "scores", "encoding")}
+    given = {"version": __version__, "parsers": [*layout.parsers], **asdict(settings), **reading}
+    named = [Path(name) for name in (settings.parameters, settings.heads) if name]
+    claim(out, given, [*layout.files, *filter(Path.is_file, named)])
+    plan = Plan(layout.parsers)
+    with closing(Forests(layout, threads)) as forests:
+        bench = Bench(layout, forests, settings, threads)
+        results = run_steps(plan.survey(bench), out / "steps", "data")
+        longest = max(results[plan.name("oracle", lists=one)]["longest"] for one in plan.singles)
+        results |= run_steps(plan.systems(bench, longest), out / "steps", "systems")
+    notice("testing significance")
+    write_report(Tables(plan, results, longest, settings.seed).all(), out)
+    notice(f"wrote {out / 'results.md'}")
+
+
+def _check(settings: Settings) -> None:
+    """Fail now, not in the middle of a long run."""
+    read_parameters(settings.parameters)
+    Options(epochs=settings.epochs, seed=settings.seed)
+    if settings.heads:
+        head_table(settings.heads)
