@@ -1,5 +1,7 @@
 """Dask Distributed as an executor: a scheduler that the user runs, or one of our own."""
 
+import atexit
+import gc
 import logging
 import os
 import subprocess
@@ -18,6 +20,7 @@ Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
 
 _MAX_WORKERS = 1024
+_LOGGERS = "distributed", "distributed.client", "tornado", "asyncio"  # they repeat what we report
 _RERUN = "the same command goes on from what is finished"
 
 
@@ -76,7 +79,8 @@ def open_cluster(scheduler: str | None, workers: int | None) -> Iterator[Cluster
     with ExitStack() as stack:
         process = None if workers is None else stack.enter_context(_local_cluster(workers))
         dask = _dask()  # while the other process imports it too
-        for name in "distributed", "tornado", "asyncio":  # they log tracebacks of what we report
+        atexit.register(gc.freeze)  # collecting Dask's modules would hold up the exit
+        for name in _LOGGERS:
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         if process and process.stdout and not (scheduler := process.stdout.readline().strip()):
             raise InputError("the local cluster did not start")
@@ -103,8 +107,13 @@ def _dask() -> Any:
 def _connect(address: str) -> Any:
     if not address:  # Dask would start a cluster of its own
         raise UsageError("--scheduler takes an address such as tcp://HOST:PORT")
+
+    class Client(_dask().Client):  # type: ignore[misc]
+        def __del__(self) -> None:
+            """Dask's would hang at exit, and print a traceback, if it never connected."""
+
     try:
-        return _dask().Client(address, set_as_default=False)
+        return Client(address, set_as_default=False)
     except (ValueError, TypeError) as error:
         raise UsageError(f"cannot use the scheduler address {address!r}: {error}") from None
     except OSError:

@@ -8,12 +8,14 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+import pytest
+
 import hoforest
 from hoforest.formats.streams import open_input
 
 PACKAGE = Path(hoforest.__file__).parent
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(PACKAGE.parent)}
-PATIENCE = 120  # seconds after which a process counts as hung
+PATIENCE = 90  # seconds after which a process counts as hung
 
 
 @cache
@@ -47,6 +49,19 @@ def started(*args, python=("-m", "hoforest"), **options):
             yield child
         finally:
             child.kill()
+
+
+@contextmanager
+def own_cluster(workers):
+    """A cluster that the test starts and the command joins, as it would a user's."""
+    pytest.importorskip("distributed")
+    with started(
+        workers, python=("-Wignore", "-m", "hoforest.local_cluster"), stderr=None
+    ) as child:
+        try:
+            yield child, child.stdout.readline().decode().strip()
+        finally:
+            child.communicate(timeout=PATIENCE)
 
 
 def finished(*args, feed=None, **options):

@@ -9,6 +9,7 @@ import argparse
 import re
 from pathlib import Path
 
+from hoforest.cli.batch_options import add_cluster_options, chosen_cluster, wants_cluster
 from hoforest.cli.options import add_read_options, positive, read_options
 from hoforest.cli.parser_options import add_parser_options, chosen_driver, local_jobs
 from hoforest.errors import InputError, UsageError
@@ -33,10 +34,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--name", help="the ending of the lists (default: berkeley, charniak or parser)")
     add_parser_options(parser, training=True)
     add_read_options(parser, lists=False)
+    add_cluster_options(parser, "folds")
 
 
 def run(args: argparse.Namespace) -> None:
     driver = chosen_driver(args)
+    if args.jobs > 1 and wants_cluster(args):
+        raise UsageError("--jobs does not go with --workers or --scheduler")
     name = args.name or ("berkeley" if args.berkeley else "charniak" if args.charniak else "parser")
     if name in ("gold", "tct") or not re.fullmatch(r"[\w-]+", name):
         raise UsageError("--name takes letters, digits and hyphens, and cannot be gold or tct")
@@ -48,5 +52,5 @@ def run(args: argparse.Namespace) -> None:
             if not any(tree.children for tree in trees):
                 raise InputError("there are no trees", path)
             splits.setdefault(split, []).extend(trees)
-    with local_jobs(args.jobs) as executor:
+    with chosen_cluster(args) or local_jobs(args.jobs) as executor:
         jackknife(driver, splits, args.output, name, args.folds, executor)

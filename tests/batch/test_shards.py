@@ -1,12 +1,23 @@
 import gzip
 import os
 import signal
+import socket
 import sys
 from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
-from processes import PATIENCE, finished, names, sentences, size, started, wait_until
+from processes import (
+    ENVIRONMENT,
+    PATIENCE,
+    finished,
+    names,
+    own_cluster,
+    sentences,
+    size,
+    started,
+    wait_until,
+)
 
 from hoforest.batch.pairing import paired
 from hoforest.errors import InputError
@@ -156,28 +167,32 @@ def stalled_shard(job):
 
 def test_a_worker_is_killed_midway(job):
     psutil = pytest.importorskip("psutil")
-    pytest.importorskip("distributed")
 
     def is_writing(process):
         return any(file.path.endswith(".000.trees.part") for file in process.open_files())
 
-    # The test starts the cluster and the command joins it, as a user's would.
-    with started(2, python=("-Wignore", "-m", "hoforest.local_cluster"), stderr=None) as cluster:
-        try:
-            address = cluster.stdout.readline().decode().strip()
-            with (
-                stalled_shard(job) as go_midway,
-                started(*job.command, "--scheduler", address) as run,
-            ):
-                go_midway()
-                [writer] = filter(is_writing, psutil.Process(cluster.pid).children())
-                assert not (job.out / "000.trees").exists()
-                writer.kill()
-                assert (run.communicate(timeout=PATIENCE)[1], run.returncode) == (b"", 0)
-        finally:
-            cluster.communicate(timeout=PATIENCE)
+    with (
+        own_cluster(2) as (cluster, address),
+        stalled_shard(job) as go_midway,
+        started(*job.command, "--scheduler", address) as run,
+    ):
+        go_midway()
+        [writer] = filter(is_writing, psutil.Process(cluster.pid).children())
+        assert not (job.out / "000.trees").exists()
+        writer.kill()
+        assert (run.communicate(timeout=PATIENCE)[1], run.returncode) == (b"", 0)
     assert outputs(job) == job.expected
     assert names(job.out) == [f".{name}.done" for name in OUTPUTS] + OUTPUTS
+
+
+def test_a_scheduler_that_cannot_be_reached(job):
+    pytest.importorskip("distributed")
+    impatient = {**ENVIRONMENT, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "0.1s"}
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        result = finished(*job.command, "--scheduler", address, env=impatient)
+    assert result == (1, f"hoforest: error: {address}: no Dask scheduler answers at this address\n")
 
 
 def test_a_local_cluster_ends_with_ctrl_c_and_a_rerun_finishes(job):
