@@ -14,11 +14,23 @@ cdef struct Reader:
     const uint8_t *end
 
 
-cdef inline void put_number(hf_arena *arena, hf_buffer *out, size_t number) noexcept nogil:
-    while number >= 128:
-        hf_extend(arena, out, 1)[0] = <char>(number | 128)
-        number >>= 7
-    hf_extend(arena, out, 1)[0] = <char>number
+cdef enum:
+    NUMBER_ROOM = 5  # the most bytes that `write_number` touches
+
+
+cdef inline char *write_number(char *at, uint32_t number) noexcept nogil:
+    """One byte or two is anybody's guess, so that choice takes no branch, here or in reading."""
+    while number >= 1 << 14:
+        at[0] = <char>(number | 128)
+        at, number = at + 1, number >> 7
+    cdef uint32_t more = number >= 128
+    at[0], at[1] = <char>(number | more << 7), <char>(number >> 7)
+    return at + 1 + more
+
+
+cdef inline void put_number(hf_arena *arena, hf_buffer *out, uint32_t number) noexcept nogil:
+    cdef char *end = write_number(hf_extend(arena, out, NUMBER_ROOM), number)
+    out.size = end - out.data
 
 
 cdef void put_texts(
@@ -31,12 +43,33 @@ cdef void put_texts(
         hf_append(arena, out, texts[i].data, texts[i].size)
 
 
+cdef void put_nodes(hf_arena *arena, hf_buffer *out, Forest forest) noexcept nogil:
+    """The structs are copies, which the compiler need not reload after each byte written."""
+    cdef size_t numbers = 2 * <size_t>forest.n_nodes + forest.n_edges + forest.n_tails
+    cdef char *at = hf_extend(arena, out, numbers * NUMBER_ROOM)
+    cdef int node, edge, i
+    cdef Node n
+    cdef Edge e
+    for node in range(forest.n_nodes):
+        n = forest.nodes[node]
+        at = write_number(at, n.label)
+        if is_preterminal(&forest, node):
+            at = write_number(write_number(at, 0), n.begin)
+            continue
+        at = write_number(at, n.end_edge - n.first_edge)
+        for edge in range(n.first_edge, n.end_edge):
+            e = forest.edges[edge]
+            at = write_number(at, e.arity)
+            for i in range(e.arity):
+                at = write_number(at, node - forest.tails[e.first_tail + i])
+    out.size = at - out.data
+
+
 cdef void pack(hf_arena *arena, hf_buffer *out, const Forest *forest) noexcept nogil:
     """Append the record of a forest. A sentence with no tree has an empty record."""
     if forest == NULL:
         return
-    cdef int node, edge, i
-    cdef const Node *n
+    cdef int edge, i
     cdef const Candidate *candidate
     cdef size_t columns = forest.n_sources + 1
     put_number(arena, out, (
@@ -49,18 +82,7 @@ cdef void pack(hf_arena *arena, hf_buffer *out, const Forest *forest) noexcept n
     put_number(arena, out, forest.n_nodes)
     put_number(arena, out, forest.n_edges)
     put_number(arena, out, forest.n_tails)
-    for node in range(forest.n_nodes):
-        n = &forest.nodes[node]
-        put_number(arena, out, n.label)
-        if is_preterminal(forest, node):
-            put_number(arena, out, 0)
-            put_number(arena, out, n.begin)
-            continue
-        put_number(arena, out, n.end_edge - n.first_edge)
-        for edge in range(n.first_edge, n.end_edge):
-            put_number(arena, out, forest.edges[edge].arity)
-            for i in range(forest.edges[edge].arity):
-                put_number(arena, out, node - tails_of(forest, edge)[i])
+    put_nodes(arena, out, forest[0])
     if forest.n_candidates > 0:
         put_number(arena, out, forest.n_candidates)
     for i in range(forest.n_candidates):
@@ -81,6 +103,16 @@ cdef inline void require(Reader *r, bint condition) noexcept nogil:
 
 
 cdef inline int get_number(Reader *r, int64_t low, int64_t high) noexcept nogil:
+    if r.end - r.at < 2 or r.at[0] & r.at[1] & 128:
+        return get_long_number(r, low, high)
+    cdef int more = r.at[0] >> 7
+    cdef int number = (r.at[0] & 127) | (r.at[1] << 7 & -more)
+    r.at += 1 + more
+    require(r, low <= number <= high)
+    return number
+
+
+cdef int get_long_number(Reader *r, int64_t low, int64_t high) noexcept nogil:
     cdef int64_t number = 0
     cdef int shift = 0
     while True:
