@@ -26,8 +26,10 @@ typedef enum {
     HF_IO_ERROR = 4
 } hf_status;
 
-/* The largest beam, and the most trees that one call returns. */
-enum { HF_MAX_BEAM = 100000 };
+enum {
+    HF_MAX_BEAM = 100000, /* the largest beam, and the most trees that one call returns */
+    HF_MAX_SOURCES = 32   /* the most lists, or columns of scores, for one sentence */
+};
 
 typedef struct hf_model hf_model;
 typedef struct hf_decoder hf_decoder;
@@ -38,8 +40,8 @@ const char *hf_version(void);
 /* A few static words for a status. */
 const char *hf_status_message(hf_status status);
 
-/* Open a file written by `hoforest train`. On failure *model is NULL, and `message`, unless it is
- * NULL, receives the cause: at most `message_size` bytes, the terminator included. */
+/* Read an uncompressed model file into memory. On failure *model is NULL, and `message`, unless it
+ * is NULL, receives the cause: at most `message_size` bytes, the terminator included. */
 hf_status hf_model_load(const char *path, hf_model **model, char *message, size_t message_size);
 
 /* How many lists, or columns of scores, the model was trained on. */
@@ -64,7 +66,8 @@ hf_status hf_decode_nbest(hf_decoder *decoder, const char *const *lists, const s
                           size_t n_lists, size_t k);
 
 /* A packed forest. Nodes may come in any order. One without an incoming hyperedge is a preterminal
- * and covers one word; the root is the one node that is no hyperedge's tail. A node with the label
+ * and covers one word. The root is the node that is no hyperedge's tail; if there are several, it
+ * is the one labelled TOP, ROOT or S1, and what it does not reach is ignored. A node with the label
  * "" is left out of the trees, so a binarised forest gives flat rules. */
 typedef struct {
     size_t n_words;
@@ -84,8 +87,8 @@ typedef struct {
 /* Find the k best trees of a forest. */
 hf_status hf_decode_hyperedges(hf_decoder *decoder, const hf_hyperedges *forest, size_t k);
 
-/* The distinct trees that the last call found, best first. The decoder owns the text until the
- * next hf_decode_*. A rank out of range gives NULL or NaN. */
+/* The distinct trees that the last call found, best first; none if it failed. The decoder owns the
+ * text, until the next hf_decode_* or its release. A rank out of range gives NULL or NaN. */
 size_t hf_result_count(const hf_decoder *decoder);
 const char *hf_result_tree(const hf_decoder *decoder, size_t rank);
 double hf_result_score(const hf_decoder *decoder, size_t rank);

@@ -4,7 +4,7 @@
 
 #include "arena.h"
 
-enum { HF_MODEL_VERSION = 1, HF_KNOTS = 11, HF_MAX_SOURCES = 32, HF_MAX_BITS = 28 };
+enum { HF_MODEL_VERSION = 1, HF_KNOTS = 11, HF_MAX_BITS = 28 };
 
 /* What a model searches. */
 enum { HF_RECOMBINED, HF_WHOLE_TREES };

@@ -31,13 +31,15 @@ cdef public const char *hf_status_message(hf_status status) noexcept nogil:
     return "a file could not be read" if status == HF_IO_ERROR else "unknown status"
 
 
-cdef hf_status read_file(const char *path, hf_text *bytes) noexcept nogil:
-    """Read, not map: a host must not crash because the file changes under it."""
-    cdef FILE *file = fopen(path, "rb")
+cdef hf_status read_file(const char *path, hf_text *bytes, int *error) noexcept nogil:
+    """Read, not map: a host must not crash because the file changes under it. Reading stops once
+    the file cannot be a model, and `open_model` says why."""
+    cdef FILE *file = fopen(path, "rbe")  # e: closed on exec, should another thread fork
     cdef size_t capacity = 1 << 20
     cdef char *grown
     cdef hf_status status = HF_OK
     if file == NULL:
+        error[0] = errno
         return HF_IO_ERROR
     while True:
         grown = <char *>realloc(<void *>bytes.data, capacity)
@@ -46,8 +48,11 @@ cdef hf_status read_file(const char *path, hf_text *bytes) noexcept nogil:
             break
         bytes.data = grown
         bytes.size += fread(grown + bytes.size, 1, capacity - bytes.size, file)
-        if bytes.size < capacity or capacity >> HF_MAX_BITS > sizeof(float):
-            status = HF_IO_ERROR if ferror(file) else HF_OK
+        if (
+            bytes.size < capacity or capacity >> HF_MAX_BITS > sizeof(float)
+            or memcmp(grown + 1, b"HFM", 3) != 0
+        ):
+            status, error[0] = HF_IO_ERROR if ferror(file) else HF_OK, errno
             break
         capacity *= 2
     fclose(file)
@@ -59,18 +64,21 @@ cdef public hf_status hf_model_load(
 ) noexcept nogil:
     cdef Model *loaded = NULL
     cdef hf_status status = HF_BAD_ARGUMENT
+    cdef int error = 0
     if path != NULL and model != NULL:
         loaded = new_model()
-        status = HF_NO_MEMORY if loaded == NULL else read_file(path, &loaded.bytes)
+        status = HF_NO_MEMORY if loaded == NULL else read_file(path, &loaded.bytes, &error)
     cdef const char *cause = hf_status_message(status)
     if status == HF_IO_ERROR:
-        cause = strerror(errno)
+        cause = strerror(error)
     if status == HF_OK:
         status, cause = hf_protect(&loaded.arena, open_model, loaded), loaded.arena.fault.cause
     if message != NULL and message_size > 0:
         message[0] = 0
-        if status != HF_OK:
-            snprintf(message, message_size, "%s: %s", path if path != NULL else <char *>"", cause)
+        if status == HF_BAD_ARGUMENT:
+            snprintf(message, message_size, "`path` or `model` is NULL")
+        elif status != HF_OK:
+            snprintf(message, message_size, "%s: %s", path, cause)
     if status != HF_OK:
         hf_model_free(<hf_model *>loaded)
     if model != NULL:
@@ -126,11 +134,14 @@ cdef public const char *hf_decoder_message(const hf_decoder *decoder) noexcept n
     return (<const Decoder *>decoder).message
 
 
-cdef hf_status run_decoder(Decoder *decoder, bint sound, size_t k) noexcept nogil:
+cdef hf_status run_decoder(Decoder *decoder, const char *complaint, size_t k) noexcept nogil:
+    """`complaint` says what is wrong with the caller's arguments, or is NULL."""
     cdef hf_fault *fault = &decoder.job.arena.fault
     decoder.job.result.trees.size, decoder.message[0] = 0, 0
-    if not (sound and 1 <= k <= HF_MAX_BEAM):
-        snprintf(decoder.message, sizeof(decoder.message), "%s", hf_status_message(HF_BAD_ARGUMENT))
+    if not 1 <= k <= HF_MAX_BEAM:
+        complaint = "`k` goes from 1 to HF_MAX_BEAM"
+    if complaint != NULL:
+        snprintf(decoder.message, sizeof(decoder.message), "%s", complaint)
         return HF_BAD_ARGUMENT
     decoder.job.k = k
     cdef hf_status status = run_step(&decoder.job, parse_step)
@@ -148,34 +159,38 @@ cdef public hf_status hf_decode_nbest(
     hf_decoder *decoder, const char *const *lists, const size_t *sizes, size_t n_lists, size_t k
 ) noexcept nogil:
     cdef Decoder *d = <Decoder *>decoder
-    cdef bint sound = lists != NULL and 1 <= n_lists <= HF_MAX_SOURCES
     cdef size_t i
     if d == NULL:
         return HF_BAD_ARGUMENT
-    for i in range(n_lists if sound else 0):
-        if lists[i] == NULL:
-            sound = False
-            break
+    if not 1 <= n_lists <= HF_MAX_SOURCES:
+        return run_decoder(d, "`n_lists` goes from 1 to HF_MAX_SOURCES", k)
+    for i in range(n_lists):
+        if lists == NULL or (lists[i] == NULL and (sizes == NULL or sizes[i] > 0)):
+            return run_decoder(d, "`lists`, or one of them, is NULL", k)
         d.job.sources[i] = source_of(
             text_of(lists[i]) if sizes == NULL else hf_text_of(lists[i], sizes[i]),
             &d.names[i][0], 1, LOG_PROBABILITIES
         )
     d.job.n_sources, d.job.hyperedges = n_lists, NULL
-    return run_decoder(d, sound, k)
+    return run_decoder(d, NULL, k)
 
 
 cdef public hf_status hf_decode_hyperedges(
     hf_decoder *decoder, const hf_hyperedges *forest, size_t k
 ) noexcept nogil:
-    if decoder == NULL:
+    cdef Decoder *d = <Decoder *>decoder
+    if d == NULL:
         return HF_BAD_ARGUMENT
-    (<Decoder *>decoder).job.hyperedges = forest
-    return run_decoder(<Decoder *>decoder, (
-        forest != NULL and forest.words != NULL and forest.labels != NULL and forest.spans != NULL
-        and (forest.n_edges == 0 or (
-            forest.heads != NULL and forest.tail_starts != NULL and forest.tails != NULL
-        ))
-    ), k)
+    if forest == NULL or forest.words == NULL or forest.labels == NULL or forest.spans == NULL:
+        return run_decoder(d, "`forest`, or its words, labels or spans, is NULL", k)
+    if forest.n_edges > 0 and (
+        forest.heads == NULL or forest.tail_starts == NULL or forest.tails == NULL
+    ):
+        return run_decoder(d, "`heads`, `tail_starts` or `tails` is NULL", k)
+    if forest.n_scores == 0 and (forest.node_scores != NULL or forest.edge_scores != NULL):
+        return run_decoder(d, "there are scores, but `n_scores` is 0", k)
+    d.job.hyperedges = forest
+    return run_decoder(d, NULL, k)
 
 
 cdef public size_t hf_result_count(const hf_decoder *decoder) noexcept nogil:

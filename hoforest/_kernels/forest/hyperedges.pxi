@@ -36,9 +36,36 @@ cdef Forest *from_hyperedges(hf_arena *arena, const hf_hyperedges *given) noexce
         add_edge(arena, forest, root, &node, 1)
     copy_scores(arena, forest, given)
     cdef Forest *finished = arrange(arena, forest, root, NULL).forest
-    if finished.n_nodes < forest.n_nodes:
+    if finished.n_nodes < forest.n_nodes and has_cycle(arena, forest):
         hf_fail(arena, -1, 0, "the hyperedges form a cycle that the root does not reach")
     return finished
+
+
+cdef bint has_cycle(hf_arena *arena, const Forest *draft) noexcept nogil:
+    """Kahn's algorithm: take away the nodes that are nobody's tail, and see if any remain."""
+    cdef int *uses = filled_ints(arena, draft.n_nodes, 0)
+    cdef int *first = filled_ints(arena, draft.n_nodes, -1)
+    cdef int *following = new_ints(arena, draft.n_edges)
+    cdef int *unused = new_ints(arena, draft.n_nodes)
+    cdef int count = 0, taken = 0, edge, tail, i
+    for i in range(draft.n_tails):
+        uses[draft.tails[i]] += 1
+    for edge in range(draft.n_edges):
+        following[edge] = first[draft.edges[edge].head]
+        first[draft.edges[edge].head] = edge
+    for i in range(draft.n_nodes):
+        if uses[i] == 0:
+            unused[count], count = i, count + 1
+    while taken < count:
+        edge, taken = first[unused[taken]], taken + 1
+        while edge >= 0:
+            for i in range(draft.edges[edge].arity):
+                tail = tails_of(draft, edge)[i]
+                uses[tail] -= 1
+                if uses[tail] == 0:
+                    unused[count], count = tail, count + 1
+            edge = following[edge]
+    return count < draft.n_nodes
 
 
 cdef void copy_words(hf_arena *arena, Forest *forest, const hf_hyperedges *given) noexcept nogil:
@@ -51,6 +78,8 @@ cdef void copy_words(hf_arena *arena, Forest *forest, const hf_hyperedges *given
         forest.words[i] = word
         if word.size == 0 or memchr(word.data, c'\n', word.size) != NULL:
             hf_fail(arena, -1, 0, "word %d is empty, or holds a line break", i)
+        if hf_is_space(word.data[0]) or hf_is_space(word.data[word.size - 1]):
+            hf_fail(arena, -1, 0, "word %d starts or ends with white space", i)
 
 
 cdef void copy_nodes(hf_arena *arena, Forest *forest, const hf_hyperedges *given) noexcept nogil:
@@ -106,17 +135,26 @@ cdef bint tiles(const Forest *forest, const Node *head, const int *tails, int ar
     return position == head.end
 
 
+cdef inline bint is_named_root(const Forest *forest, int node) noexcept nogil:
+    return label_of(forest, node).size > 0 and hf_is_root_label(label_of(forest, node))
+
+
 cdef int only_root(hf_arena *arena, const Forest *forest) noexcept nogil:
+    """The one node that is nobody's tail; or, as a chart has many, the one of those named TOP."""
     cdef uint8_t *is_tail = <uint8_t *>hf_zeroed(arena, forest.n_nodes, 1)
+    cdef bint is_named = False
     cdef int i, root = -1
     for i in range(forest.n_tails):
         is_tail[forest.tails[i]] = True
     for i in range(forest.n_nodes):
-        if not is_tail[i]:
+        is_named |= not is_tail[i] and is_named_root(forest, i)
+    for i in range(forest.n_nodes):
+        if not is_tail[i] and (not is_named or is_named_root(forest, i)):
             if root >= 0:
                 hf_fail(
-                    arena, -1, 0, "nodes %d and %d are both nobody's tail; a forest has one root",
-                    root, i
+                    arena, -1, 0,
+                    "nodes %d and %d are both nobody's tail; a forest has one root, "
+                    "and the label TOP tells it from nodes to be ignored", root, i
                 )
             root = i
     if root < 0:
