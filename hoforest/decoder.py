@@ -1,8 +1,11 @@
 """From forests to their best trees."""
 
+import math
+import operator
+import os
 from collections.abc import Iterable, Iterator
-from functools import cached_property
-from itertools import chain, islice
+from functools import cached_property, lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from hoforest._kernels.core import MAX_BEAM
@@ -13,9 +16,10 @@ from hoforest.model import Model, compiled
 from hoforest.trees.dependencies import Arc, dependencies
 from hoforest.trees.heads import HeadTable, guess_head_table
 from hoforest.trees.tree import Tree
-from hoforest.workers import map_in_order, thread_count, worker
+from hoforest.workers import Item, map_in_order, thread_count, worker
 
 _STREAM_BATCH = 32
+_compiled_heads = lru_cache(maxsize=8)(HeadTable)
 
 
 class Bracket(NamedTuple):
@@ -30,7 +34,8 @@ class Bracket(NamedTuple):
 class Parse:
     """A decoded tree. `str(parse)` is the line that `hoforest rerank` would print.
 
-    `score` is what the decoder maximised, and `confidence` the F1 that it expects, from 0 to 1.
+    A `Decoder` makes it. `score` is what that maximised, and `confidence` the F1 that it expects,
+    from 0 to 1.
 
     >>> parse = Decoder().decode(Forest.from_nbest("(TOP (S (NP (NN Rain)) (VP (VBD fell))))"))
     >>> [(bracket.label, bracket.start, bracket.end) for bracket in parse.brackets]
@@ -40,7 +45,7 @@ class Parse:
     """
 
     def __init__(
-        self, text: str, score: float, confidence: float, confidences: bytes, heads: str | None
+        self, text: str, score: float, confidence: float, confidences: bytes, heads: str
     ) -> None:
         self.score = score
         self.confidence = confidence
@@ -66,13 +71,13 @@ class Parse:
             for (node, start, end), confidence in zip(shown, confidences, strict=True)
         ]
 
-    def dependencies(self, heads: str | None = None) -> list[Arc]:
+    def dependencies(self, heads: str | os.PathLike[str] | None = None) -> list[Arc]:
         """One labelled arc for each word. `heads` names a built-in head table or a file; the
-        default is the model's table or, with no model, the one that fits the labels."""
+        default is the model's table or, if there is none, the one that fits the labels."""
         if heads is not None:
             table = head_table(heads)
-        elif self._heads is not None:
-            table = HeadTable(self._heads)
+        elif self._heads:
+            table = _compiled_heads(self._heads)
         else:
             table = guess_head_table(node.label for node, _, _ in self.tree.spans())
         return dependencies(self.tree, table)
@@ -98,13 +103,13 @@ class Decoder:
     def __init__(self, model: Model | None = None, *, beam: int | None = None) -> None:
         self._model = model
         self._compiled = compiled(model)
-        self._heads = None if self._compiled is None else self._compiled.heads
+        self._heads = "" if self._compiled is None else self._compiled.heads
         self._beam = 0 if beam is None else checked_width(beam, "the beam")
 
     def decode(self, forest: Forest) -> Parse:
         """The best tree; for an empty forest, `(())`."""
-        parses = self.kbest(forest, 1)
-        return parses[0] if parses else Parse("(())", float("-inf"), 0.0, b"", None)
+        found = worker().parse(record_of(forest), self._compiled, self._beam, 1)
+        return Parse(*found[0], self._heads) if found else Parse("(())", -math.inf, 0.0, b"", "")
 
     def kbest(self, forest: Forest, k: int) -> list[Parse]:
         """The `k` best distinct trees, best first; fewer if there are no more.
@@ -121,17 +126,50 @@ class Decoder:
     ) -> Iterator[Parse]:
         """Decode a stream in order, on all cores unless `threads` says otherwise.
 
+        Several threads read a few dozen forests ahead; one reads none. An error, of the stream or
+        of a forest, is raised in its place, after the parses before it.
+
         >>> [str(parse) for parse in Decoder().decode_all(map(Forest.from_nbest, ["(N a)", ""]))]
         ['(N a)', '(())']
         """
-        remaining = iter(forests)
-        batches = iter(lambda: list(islice(remaining, _STREAM_BATCH)), [])
-        return chain.from_iterable(
-            map_in_order(lambda batch: [*map(self.decode, batch)], batches, thread_count(threads))
-        )
+        count = thread_count(None if threads is None else operator.index(threads))
+        if count == 1:
+            return map(self.decode, forests)
+        return _until_error(map_in_order(self._decode_batch, _batches(iter(forests)), count))
+
+    def _decode_batch(self, forests: list[Forest]) -> tuple[list[Parse], Exception | None]:
+        return _gather(map(self.decode, forests))
 
     def __reduce__(self) -> tuple[object, ...]:
         return _restored, (self._model, self._beam or None)
+
+
+def _gather(items: Iterable[Item]) -> tuple[list[Item], Exception | None]:
+    """The items up to the first error, and that error."""
+    gathered = []
+    try:
+        for item in items:
+            gathered.append(item)
+    except Exception as error:
+        return gathered, error
+    return gathered, None
+
+
+def _batches(forests: Iterator[Forest]) -> Iterator[list[Forest]]:
+    while True:
+        batch, error = _gather(islice(forests, _STREAM_BATCH))
+        yield batch
+        if error is not None:
+            raise error
+        if len(batch) < _STREAM_BATCH:
+            return
+
+
+def _until_error(batches: Iterable[tuple[list[Parse], Exception | None]]) -> Iterator[Parse]:
+    for parses, error in batches:
+        yield from parses
+        if error is not None:
+            raise error
 
 
 def _restored(model: Model | None, beam: int | None) -> Decoder:
@@ -140,6 +178,6 @@ def _restored(model: Model | None, beam: int | None) -> Decoder:
 
 def checked_width(width: int, name: str) -> int:
     """A beam size, or a number of trees."""
-    if not 1 <= width <= MAX_BEAM:
+    if not 1 <= operator.index(width) <= MAX_BEAM:
         raise UsageError(f"{name} goes from 1 to {MAX_BEAM:,}, not {width}")
     return width

@@ -3,13 +3,14 @@
 import math
 import os
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Literal
 
-from hoforest.errors import InputError
-from hoforest.formats.blocks import Blocks, ReadOptions
+from hoforest.candidates import NBest, encoded, list_text, tree_text
+from hoforest.errors import UsageError
+from hoforest.formats.blocks import SCORES, Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch, Inputs
 from hoforest.model import Model
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
 
     from hoforest.hypergraph import Hypergraph
 
-NBest = str | bytes | Iterable[object]
-
 
 class Forest:
     """One sentence's forest. It never changes, and it can be pickled.
@@ -32,6 +31,8 @@ class Forest:
     """
 
     def __init__(self, record: bytes) -> None:
+        if not isinstance(record, bytes):
+            raise TypeError("make a forest with Forest.from_nbest, from_hyperedges or from_chart")
         self._record = record
 
     @classmethod
@@ -42,6 +43,7 @@ class Forest:
 
         A list is the text that a parser prints for one sentence, or a sequence of trees or of
         (tree, score) pairs. A tree is a `Tree`, an NLTK tree or a string in bracket notation.
+        `scores` says what the numbers are: log probabilities, probabilities, or their negated logs.
 
         >>> forest = Forest.from_nbest(
         ...     [("(S (NP (N time)) (VP (V flies)))", -3), ("(S (VP (V time)) (N flies))", -5)],
@@ -50,9 +52,10 @@ class Forest:
         >>> forest.words, forest.sources, forest.tree_count
         (['time', 'flies'], 2, 3.0)
         """
-        if scores != "log":
-            ReadOptions(scores=scores)  # checks the name
-        return cls(worker().read(tuple(map(_list_text, lists)), scores))
+        if scores not in SCORES:
+            raise UsageError(f"scores must be one of {', '.join(SCORES)}, not {scores!r}")
+        texts = [list_text(nbest, number, scores) for number, nbest in enumerate(lists, 1)]
+        return cls(worker().read(tuple(texts), scores))
 
     @classmethod
     def from_hyperedges(
@@ -70,9 +73,9 @@ class Forest:
 
         Node i has `labels[i]` and covers the words `spans[i][0]:spans[i][1]`. Hyperedge j builds
         node `heads[j]` from `tails[j]`, a row that may be padded with -1. A node with no hyperedge
-        is a preterminal, and the root is the one node that is nobody's tail. Nodes labelled "" are
-        left out of the trees. Scores are on a log scale, one for each node or hyperedge, or a row
-        for each; a column is one source of evidence, as a list is.
+        is a preterminal. The root is the node that is nobody's tail; of several, the one labelled
+        TOP, ROOT or S1. Nodes labelled "" are left out of the trees. Scores are on a log scale, one
+        for each node or hyperedge, or a row for each; a column is a source, as a list is.
 
         >>> forest = Forest.from_hyperedges(
         ...     ["fish"], ["N", "V", "S"], [(0, 1)] * 3, [2, 2], [[0], [1]], edge_scores=[0, 1]
@@ -223,44 +226,6 @@ def as_batch(pairs: Sequence[tuple[Forest, object]], first: int = 1) -> Batch:
             ends.append(ends[-1] + len(piece))
         return packed_blocks(name, b"".join(pieces), ends, first)
 
-    gold = blocks("gold tree", [_encoded(_tree_text(tree).replace("\n", " ")) for _, tree in pairs])
+    gold = blocks("gold tree", [encoded(tree_text(tree), "gold tree") for _, tree in pairs])
     gold.scores = "log"
     return Batch([blocks("forest", [record_of(forest) for forest, _ in pairs])], gold)
-
-
-def _list_text(nbest: NBest) -> bytes:
-    if isinstance(nbest, str):
-        return _encoded(nbest)
-    if isinstance(nbest, bytes):
-        return nbest if nbest.isascii() else _encoded(nbest.decode(errors="surrogateescape"))
-    if isinstance(nbest, Tree) or hasattr(nbest, "pformat"):
-        nbest = [nbest]
-    return _encoded("\n".join(map(_candidate_text, nbest)))
-
-
-def _candidate_text(candidate: object) -> str:
-    if not isinstance(candidate, tuple | list) or hasattr(candidate, "pformat"):
-        return _tree_text(candidate)
-    try:
-        tree, score = candidate
-        number = float(score)
-    except (TypeError, ValueError):
-        raise InputError("a candidate is a tree, or a pair of a tree and its score") from None
-    return f"{number!r} {_tree_text(tree)}"
-
-
-def _tree_text(tree: object) -> str:
-    if isinstance(tree, str | Tree):
-        return str(tree)
-    if not hasattr(tree, "pformat"):
-        raise TypeError(f"expected a tree, or a string in brackets, not {type(tree).__name__}")
-    from hoforest.trees.nltk_trees import from_nltk
-
-    return str(from_nltk(tree))
-
-
-def _encoded(text: str) -> bytes:
-    try:
-        return text.encode()
-    except UnicodeError:
-        raise InputError("the text is not UTF-8") from None

@@ -27,13 +27,17 @@ class Model:
     """
 
     def __init__(self, data: bytes | mmap.mmap, name: str | None = None) -> None:
-        """Take the contents of a model file. `name` stands for it in error messages."""
+        if isinstance(data, str | os.PathLike):
+            raise TypeError("open a model file with Model.load")
         self._compiled = CompiledModel(data, name)
         self._name = name
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
-        """Map a model file into memory. One that is compressed, or a pipe, is read instead."""
+        """Map a model file into memory. One that is compressed, or a pipe, is read instead.
+
+        While a model is in use, replace its file by renaming, as `save` does; never write into it.
+        """
         name = os.fspath(path)
         if os.path.isfile(name):
             with open(name, "rb") as file:

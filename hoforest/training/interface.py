@@ -1,17 +1,23 @@
 """Training from Python: on a whole corpus, or one sentence at a time."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import operator
+import os
+import threading
+from collections.abc import Iterable, Iterator
 from itertools import chain, count, islice
 
 import numpy as np
 
-from hoforest._kernels.core import Learner
+from hoforest._kernels.core import MAX_SOURCES, Learner
 from hoforest.errors import InputError, UsageError
-from hoforest.forest import Forest, as_batch
+from hoforest.forest import Forest, as_batch, record_of
+from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model
+from hoforest.training.blueprint import Blueprint
 from hoforest.training.dispatch import train_system
 from hoforest.training.examples import gold_labels
+from hoforest.training.feature_sets import for_sources, template_lines
 from hoforest.training.learning import new_learner
 from hoforest.training.online import Data
 from hoforest.training.options import ONLINE_SYSTEMS, Options
@@ -27,8 +33,8 @@ def train(
     *,
     dev: Iterable[tuple[Forest, object]] | None = None,
     system: str = "default",
-    heads: str | None = None,
-    templates: Sequence[str] = (),
+    heads: str | os.PathLike[str] | None = None,
+    templates: str | Iterable[str] = (),
     epochs: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -37,7 +43,7 @@ def train(
 
     The iterables are read once. A gold tree is a `Tree`, an NLTK tree or a string. `dev` picks the
     epoch and calibrates the confidences. `heads` names a built-in head table or a file, and
-    `templates` are feature templates to use beside the system's own.
+    `templates` are feature templates to use beside the system's own: strings, or lines of one.
 
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
@@ -45,24 +51,22 @@ def train(
     >>> print(Decoder(model).decode(forest))
     (S (VP (V rain)))
     """
-    options = Options(system, heads, epochs, templates=_lines(templates), seed=seed)
-    remaining, read = iter(examples), []
+    options = _options(system, heads, templates, epochs, seed)
+    threads = thread_count(None if threads is None else operator.index(threads))
+    held_out = None if dev is None else _batches(map(_pair, dev))
+    remaining, read = map(_pair, examples), []
     for pair in remaining:  # up to the first forest that tells the number of sources
         read.append(pair)
         if pair[0]:
             break
     else:
         raise InputError("there is nothing to train on: no sentence has a tree")
-    data = Data(
-        read[-1][0].sources,
-        _batches(chain(read, remaining)),
-        None if dev is None else _batches(iter(dev)),
-    )
-    return train_system(options, data, thread_count(threads), lambda message: None)
+    data = Data(read[-1][0].sources, _batches(chain(read, remaining)), held_out)
+    return train_system(options, data, threads, lambda message: None)
 
 
 class Trainer:
-    """Learns online, one sentence at a time. Use it from one thread at a time.
+    """Learns online, one sentence at a time. Threads that share one take turns.
 
     Unless `heads` names a head table, the first gold tree picks it.
 
@@ -75,43 +79,74 @@ class Trainer:
     """
 
     def __init__(
-        self, *, system: str = "default", heads: str | None = None, templates: Sequence[str] = ()
+        self,
+        *,
+        system: str = "default",
+        heads: str | os.PathLike[str] | None = None,
+        templates: str | Iterable[str] = (),
     ) -> None:
-        self._options = Options(system, heads, templates=_lines(templates))
+        self._options = _options(system, heads, templates)
         if system not in ONLINE_SYSTEMS:
             raise UsageError(f"{system} is tuned on a whole corpus; use hoforest.train")
         self._learner: Learner | None = None
         self._sentences = 0
+        self._lock = threading.Lock()
 
     def update(self, forest: Forest, gold: object) -> None:
         """Learn from one forest and its gold tree. An empty forest teaches nothing."""
+        with self._lock:
+            self._update(forest, gold)
+
+    def model(self) -> Model:
+        """The average of the weights so far. It is a copy, so learning can go on."""
+        with self._lock:
+            if self._learner is None:
+                raise UsageError("there is no model before the first update")
+            return self._blueprint.model(self._learner.averaged())
+
+    def _update(self, forest: Forest, gold: object) -> None:
         self._sentences += 1
         batch = as_batch([(forest, gold)], self._sentences)
         if not forest:
             return
-        if self._learner is None:
+        if (learner := self._learner) is None:
             system = configure(self._options, forest.sources)
             system = fit_to_data(system, self._options, gold_labels(batch, 1), _ONLINE_SENTENCES)
-            self._learner = new_learner(system.blueprint, system.method, system.initial)
+            learner = new_learner(system.blueprint, system.method, system.initial)
             self._blueprint = system.blueprint
-        example = worker().run("example", batch.lists, batch.gold, self._learner.model)[0]
+        example = worker().run("example", batch.lists, batch.gold, learner.model)[0]
+        self._learner = learner  # only now, so that a refused sentence settles nothing
         try:
             self._learner.study(worker(), example, np.array([0, len(example)], np.longlong))
             self._learner.apply(worker(), 1, 0, 1)
         finally:
             self._learner.end_batch()
 
-    def model(self) -> Model:
-        """The average of the weights so far. It is a copy, so learning can go on."""
-        if self._learner is None:
-            raise UsageError("there is no model before the first update")
-        return self._blueprint.model(self._learner.averaged())
+
+def _options(
+    system: str,
+    heads: str | os.PathLike[str] | None,
+    templates: str | Iterable[str],
+    epochs: int | None = None,
+    seed: int = 0,
+) -> Options:
+    """Checked now, before a parser has been run over a corpus for nothing."""
+    text = templates if isinstance(templates, str) else "\n".join(templates)
+    lines = tuple(template_lines(text))
+    Blueprint(MAX_SOURCES, templates=for_sources(lines, 1)).model()
+    if heads is not None:
+        head_table(heads := os.fspath(heads))
+    epochs = None if epochs is None else operator.index(epochs)
+    return Options(system, heads, epochs, templates=lines, seed=operator.index(seed))
 
 
-def _lines(templates: Sequence[str]) -> tuple[str, ...]:
-    if isinstance(templates, str):
-        raise TypeError("templates must be a sequence of strings, not one string")
-    return tuple(templates)
+def _pair(example: tuple[Forest, object]) -> tuple[Forest, object]:
+    try:
+        forest, gold = example
+    except (TypeError, ValueError):
+        raise TypeError("an example is a pair of a forest and its gold tree") from None
+    record_of(forest)
+    return forest, gold
 
 
 def _batches(pairs: Iterator[tuple[Forest, object]]) -> Iterator[Batch]:

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from hoforest.errors import InputError
 from hoforest.trees.tree import Tree
 
 _BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
+_SPACES = frozenset(" \t\n\v\f\r")
 
 
 def from_nltk(source: Any) -> Tree:
@@ -16,11 +18,17 @@ def from_nltk(source: Any) -> Tree:
         if isinstance(node, str):  # a word without a tag
             tree.label, tree.word = "XX", node
         elif isinstance(node, tuple):  # as chunkers give them
-            tree.word, tree.label = node
+            tree.word, tree.label = map(str, node)
+        elif not hasattr(node, "label"):
+            raise TypeError(f"the leaves of a tree must be strings, not {type(node).__name__}")
+        elif len(node) == 0:  # of an empty production: a trace, which the scanner drops
+            tree.label, tree.word = "-NONE-", "*"
         elif len(node) == 1 and isinstance(node[0], str):
             tree.label, tree.word = str(node.label()), node[0]
         else:
             tree.label, tree.children = str(node.label()), [Tree("") for _ in node]
             stack.extend(zip(node, tree.children, strict=True))
+        if not _SPACES.isdisjoint(tree.label):
+            raise InputError(f"the label {tree.label!r} holds white space")
         tree.label = tree.label.translate(_BRACKETS)
     return root

@@ -1,0 +1,81 @@
+"""A host's lists and trees, as the text that the kernels scan."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from hoforest.errors import InputError
+from hoforest.trees.tree import Tree
+
+NBest = str | bytes | Iterable[object]
+
+
+def list_text(nbest: NBest, number: int, scores: str) -> bytes:
+    """Each candidate of a sequence gets a line, so that errors give its place in the list."""
+    if isinstance(nbest, str) and nbest.isascii():
+        return nbest.encode()
+    name = f"list {number}"
+    if isinstance(nbest, str):
+        return encoded(nbest, name)
+    if isinstance(nbest, bytes | bytearray | memoryview):
+        data = bytes(nbest)
+        return data if data.isascii() else encoded(data.decode(errors="surrogateescape"), name)
+    if _is_tree(nbest):
+        nbest = [nbest]
+    if not isinstance(nbest, Iterable) or isinstance(nbest, Mapping):
+        raise TypeError(f"{name} must be text or a sequence of trees, not {type(nbest).__name__}")
+    lines: list[str] = []
+    all_scored = False
+    for rank, candidate in enumerate(nbest, 1):
+        try:
+            text, score = _candidate(candidate, scores)
+        except InputError as error:
+            raise InputError(error.cause, name, rank) from None
+        if rank == 1:
+            all_scored = score is not None
+        elif all_scored == (score is None):
+            raise InputError("give a score to every tree of a list, or to none", name, rank)
+        lines.append(text if score is None else f"{score!r} {text}")
+    return encoded("\n".join(lines), name)
+
+
+def tree_text(tree: object) -> str:
+    """A `Tree`, an NLTK tree or a string, on one line."""
+    if isinstance(tree, str | Tree):
+        return str(tree).replace("\n", " ")
+    if not _is_tree(tree):
+        raise TypeError(f"expected a tree, or a string in brackets, not {type(tree).__name__}")
+    from hoforest.trees.nltk_trees import from_nltk
+
+    return tree_text(from_nltk(tree))
+
+
+def encoded(text: str, name: str) -> bytes:
+    try:
+        return text.encode()
+    except UnicodeEncodeError as error:
+        line = text.count("\n", 0, error.start) + 1
+        raise InputError("the text is not UTF-8", name, line) from None
+
+
+def _is_tree(candidate: object) -> bool:
+    return isinstance(candidate, Tree) or hasattr(candidate, "pformat")
+
+
+def _candidate(candidate: Any, scores: str) -> tuple[str, float | None]:
+    if hasattr(candidate, "logprob") and candidate.logprob() is not None:
+        log = candidate.logprob() * math.log(2)  # NLTK's logarithms are to base 2
+        as_given = math.exp(log) if scores == "probability" else log
+        candidate = candidate, -log if scores == "cost" else as_given
+    if not isinstance(candidate, tuple | list) or hasattr(candidate, "pformat"):
+        return tree_text(candidate), None
+    try:
+        tree, score = candidate
+        number = float(score)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("a candidate is a tree, or a pair of a tree and its score") from None
+    if math.isnan(number) or number == (-math.inf if scores == "cost" else math.inf):
+        raise InputError(f"the score is {'NaN' if math.isnan(number) else number}")
+    if scores == "probability" and number < 0:
+        raise InputError(f"the score {number} is not a probability")
+    return tree_text(tree), number
