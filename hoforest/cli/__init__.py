@@ -26,6 +26,7 @@ COMMANDS: dict[str, str] = {
     "rescore": "score the trees of all lists with one parser's model",
     "udpipe": "train and run a dependency parser for head indices",
     "experiment": "redo the papers' experiments on a treebank",
+    "config": "print the flags that build C and C++ against libhoforest",
 }
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

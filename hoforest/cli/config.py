@@ -1,0 +1,28 @@
+"""Print the flags that build a C or C++ program against libhoforest.
+
+With neither option, both sets are printed. Paths are quoted for the shell where they need it.
+"""
+
+import argparse
+import shlex
+
+from hoforest.libhoforest import FOLDER, require_library
+
+EXAMPLE = "cc parser.c $(hoforest config --cflags --libs) -o parser"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--cflags", action="store_true", help="for the compiler: the header's path")
+    parser.add_argument(
+        "--libs", action="store_true", help="for the linker: the library and its run-time path"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    require_library()
+    flags = []
+    if args.cflags or not args.libs:
+        flags += [f"-I{FOLDER}"]
+    if args.libs or not args.cflags:
+        flags += [f"-L{FOLDER}", f"-Wl,-rpath,{FOLDER}", "-lhoforest"]
+    print(shlex.join(flags))

@@ -1,0 +1,101 @@
+"""Where the C library is, and a cffi binding to it that knows nothing but the public header."""
+
+import os
+import re
+import sys
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hoforest.errors import InputError, UsageError
+
+FOLDER = Path(__file__).resolve().parent / "lib"
+HEADER = FOLDER / "hoforest.h"
+LIBRARY = FOLDER / ("libhoforest.dylib" if sys.platform == "darwin" else "libhoforest.so")
+
+_MESSAGE_SIZE = 2048
+
+
+def require_library() -> None:
+    for path in HEADER, LIBRARY:
+        if not path.is_file():
+            raise UsageError(f"{path} is missing; in the hoforest checkout, run: pip install .")
+
+
+@cache
+def binding() -> tuple[Any, Any]:
+    """cffi's `ffi` and `lib`, in ABI mode: no compiler is needed."""
+    from cffi import FFI
+
+    require_library()
+    # cffi has no preprocessor, and the header's conditionals hold only linkage.
+    declarations = re.sub(r"(?ms)^#ifdef __cplusplus$.*?^#endif$", "", HEADER.read_text())
+    ffi = FFI()
+    ffi.cdef(re.sub(r"(?m)^#.*", "", declarations))
+    return ffi, ffi.dlopen(str(LIBRARY))
+
+
+class CDecoder:
+    """A decoder of libhoforest, with a model of its own. It gives (tree, score, confidence).
+
+    >>> [tree for tree, _, _ in CDecoder().decode_nbest([b"-1 (N a) -2 (V a)"], k=2)]
+    ['(N a)', '(V a)']
+    """
+
+    def __init__(self, model: str | os.PathLike[str] | None = None, beam: int = 0) -> None:
+        self._ffi, self._lib = ffi, lib = binding()
+        loaded, made = ffi.new("hf_model **"), ffi.new("hf_decoder **")
+        if model is not None:
+            message = ffi.new("char[]", _MESSAGE_SIZE)
+            self._check(
+                lib.hf_model_load(os.fsencode(model), loaded, message, len(message)), message
+            )
+
+        def free(decoder: Any) -> None:
+            lib.hf_decoder_free(decoder)
+            lib.hf_model_free(loaded[0])
+
+        status = lib.hf_decoder_new(loaded[0], beam, made)
+        self._decoder = ffi.gc(made[0], free)
+        self._check(status, lib.hf_status_message(status))
+
+    def decode_nbest(self, lists: Sequence[bytes], k: int = 1) -> list[tuple[str, float, float]]:
+        texts, sizes = [*map(self._ffi.from_buffer, lists)], [*map(len, lists)]
+        return self._results(self._lib.hf_decode_nbest(self._decoder, texts, sizes, len(texts), k))
+
+    def decode_hyperedges(self, k: int = 1, **fields: Any) -> list[tuple[str, float, float]]:
+        """Takes the fields of `hf_hyperedges`, with a flat list for each array."""
+        ffi, owned = self._ffi, []
+        forest = ffi.new("hf_hyperedges *")
+        for name, value in fields.items():
+            if name in ("words", "labels"):
+                owned.append(value := [ffi.new("char[]", text.encode()) for text in value])
+            if isinstance(value, list):
+                array_type = ffi.getctype(ffi.typeof(getattr(forest, name)).item, "[]")
+                owned.append(value := ffi.new(array_type, value))
+            setattr(forest, name, value)
+        return self._results(self._lib.hf_decode_hyperedges(self._decoder, forest, k))
+
+    def _results(self, status: int) -> list[tuple[str, float, float]]:
+        lib, decoder = self._lib, self._decoder
+        if status:
+            self._check(status, lib.hf_decoder_message(decoder))
+        return [
+            (
+                self._ffi.string(lib.hf_result_tree(decoder, rank)).decode(errors="replace"),
+                lib.hf_result_score(decoder, rank),
+                lib.hf_result_confidence(decoder, rank),
+            )
+            for rank in range(lib.hf_result_count(decoder))
+        ]
+
+    def _check(self, status: int, message: Any) -> None:
+        lib = self._lib
+        if status != lib.HF_OK:
+            errors = {
+                lib.HF_BAD_ARGUMENT: UsageError,
+                lib.HF_NO_MEMORY: MemoryError,
+                lib.HF_IO_ERROR: OSError,
+            }
+            raise errors.get(status, InputError)(self._ffi.string(message).decode(errors="replace"))
