@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 else:
     import _signal as signal  # already loaded, while `signal` takes a millisecond to import
 
-_GRACE = 0.6  # seconds in which to unwind and tidy up
+_GRACE = 0.4  # seconds in which to unwind and tidy up
 _STATUS = 128 + signal.SIGINT
 
 
