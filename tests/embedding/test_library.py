@@ -3,6 +3,7 @@
 import json
 import math
 import mmap
+import os
 import platform
 import re
 import shlex
@@ -239,3 +240,35 @@ def test_config_prints_the_flags(cli):
     assert shlex.split(cli("config", "--libs").out) == libs
     assert cli("config", "--cflags", "--libs").out == cli("config").out
     assert shlex.split(cli("config").out) == cflags + libs
+
+
+STARVED = """
+import resource
+from hoforest import Decoder, Forest
+from hoforest.libhoforest import CDecoder
+
+words = range(1000)
+trees = (" ".join(f"(T{tree}.{word} w)" for word in words) for tree in range(500))
+huge = "".join(f"(S {tree})" for tree in trees).encode()
+door = CDecoder()
+with open("/proc/self/statm") as sizes:
+    used = int(sizes.read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (16 << 20), resource.RLIM_INFINITY))
+for decode in (
+    lambda text: door.decode_nbest([text])[0][0],
+    lambda text: Decoder().decode(Forest.from_nbest(text)),
+):
+    try:
+        decode(huge)
+    except MemoryError:
+        print(decode(b"(N a)"))
+"""
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
+    reason="limits the address space, which a sanitizer needs",
+)
+def test_both_doors_outlive_a_lack_of_memory():
+    done = subprocess.run([sys.executable, "-c", STARVED], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "(N a)\n(N a)\n", "")
