@@ -112,7 +112,7 @@ cdef inline int get_number(Reader *r, int64_t low, int64_t high) noexcept nogil:
     return number
 
 
-cdef int get_long_number(Reader *r, int64_t low, int64_t high) noexcept nogil:
+cdef inline int get_long_number(Reader *r, int64_t low, int64_t high) noexcept nogil:
     cdef int64_t number = 0
     cdef int shift = 0
     while True:
@@ -198,33 +198,42 @@ cdef Forest *get_forest(Reader *r) noexcept nogil:
     return forest
 
 
-cdef void get_nodes(Reader *r, Forest *forest) noexcept nogil:
+cdef void get_nodes(Reader *reader, Forest *forest) noexcept nogil:
+    cdef Reader copy = reader[0]  # which can stay in registers
+    cdef Reader *r = &copy
     cdef int n_nodes = get_count(r), n_edges = get_count(r), n_tails = get_count(r)
-    cdef int *tails = new_ints(r.arena, forest.n_words)
+    cdef int n_words = forest.n_words, n_labels = forest.n_labels
     cdef uint8_t *used = <uint8_t *>hf_zeroed(r.arena, n_nodes, 1)
-    cdef int node, label, count, edge, arity, i
     reserve_forest(r.arena, forest, n_nodes, n_edges, n_tails)
+    cdef Node *nodes = forest.nodes
+    cdef Edge *edges = forest.edges
+    cdef int *tails = forest.tails
+    cdef int node, label, count, begin, end, position, arity, tail, i, edge = 0, filled = 0
     for node in range(n_nodes):
-        label, count = get_number(r, 0, forest.n_labels - 1), get_number(r, 0, n_edges)
+        require(r, edge < n_edges)
+        label, count = get_number(r, 0, n_labels - 1), get_number(r, 0, n_edges - edge)
         if count == 0:
-            i = get_number(r, 0, forest.n_words - 1)
-            add_edge(r.arena, forest, add_node(r.arena, forest, label, i, i + 1), NULL, 0)
-        for edge in range(count):
-            arity = get_number(r, 1, forest.n_words)
+            begin = get_number(r, 0, n_words - 1)
+            nodes[node] = Node(label, begin, begin + 1, edge, edge + 1)
+            edges[edge], edge = Edge(node, filled, 0), edge + 1
+            continue
+        begin = end = position = -1
+        for _ in range(count):
+            arity = get_number(r, 1, n_tails - filled)
+            edges[edge], edge = Edge(node, filled, arity), edge + 1
             for i in range(arity):
-                tails[i] = node - get_number(r, 1, node)
-                used[tails[i]] = True
-            if edge == 0:
-                add_node(
-                    r.arena, forest, label,
-                    forest.nodes[tails[0]].begin, forest.nodes[tails[arity - 1]].end
-                )
-            require(r, tiles(forest, &forest.nodes[node], tails, arity))
-            add_edge(r.arena, forest, node, tails, arity)
+                tail = node - get_number(r, 1, node)
+                begin = nodes[tail].begin if begin < 0 else begin
+                require(r, nodes[tail].begin == (begin if i == 0 else position))
+                tails[filled + i], used[tail], position = tail, True, nodes[tail].end
+            require(r, end < 0 or end == position)
+            end, filled = position, filled + arity
+        nodes[node] = Node(label, begin, end, edge - count, edge)
+    forest.n_nodes, forest.n_edges, forest.n_tails, reader[0] = n_nodes, edge, filled, copy
     node = root_of(forest)
-    require(r, forest.n_edges == n_edges and forest.n_tails == n_tails)
+    require(r, edge == n_edges and filled == n_tails)
     require(r, memchr(used, 0, node) == NULL and not is_preterminal(forest, node))
-    require(r, forest.nodes[node].end - forest.nodes[node].begin == forest.n_words)
+    require(r, nodes[node].end - nodes[node].begin == n_words)
 
 
 cdef void get_candidates(Reader *r, Forest *forest) noexcept nogil:
