@@ -19,7 +19,7 @@ from typing import NamedTuple
 import hoforest
 from hoforest.formats.inputs import Inputs
 from hoforest.formats.streams import open_input
-from hoforest.libhoforest import CDecoder
+from hoforest.libhoforest import binding
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data/en"
 TARGETS = {"C": 1.1, "Python": 1.3}
@@ -55,6 +55,34 @@ def command(lists: list[Path], model: Path | None, output: Path) -> Callable[[],
     return run
 
 
+def c_door(sentences: list[list[bytes]], path: Path | None) -> Callable[[], list[str]]:
+    """The pointers are made beforehand, as a host in C has them already."""
+    ffi, lib = binding()
+    model, made, message = ffi.new("hf_model **"), ffi.new("hf_decoder **"), ffi.new("char[999]")
+    if path and lib.hf_model_load(bytes(path), model, message, len(message)) != lib.HF_OK:
+        sys.exit(ffi.string(message).decode(errors="replace"))
+    if lib.hf_decoder_new(model[0], 0, made) != lib.HF_OK:
+        raise MemoryError
+    calls = [
+        (
+            ffi.new("char *[]", [*map(ffi.from_buffer, texts)]),
+            ffi.new("size_t[]", [*map(len, texts)]),
+        )
+        for texts in sentences
+    ]
+
+    def run() -> list[str]:
+        decoder, count, trees = made[0], len(sentences[0]), []
+        for lists, sizes in calls:
+            if lib.hf_decode_nbest(decoder, lists, sizes, count, 1):
+                sys.exit(ffi.string(lib.hf_decoder_message(decoder)).decode(errors="replace"))
+            tree = lib.hf_result_tree(decoder, 0)
+            trees.append(ffi.string(tree).decode() if tree else "(())")
+        return trees
+
+    return run
+
+
 def compare(lists: list[Path], model: Path | None, runs: int, folder: Path) -> None:
     whole = [folder / f"whole{number}" for number in range(len(lists))]
     for source, target in zip(lists, whole, strict=True):
@@ -73,12 +101,11 @@ def compare(lists: list[Path], model: Path | None, runs: int, folder: Path) -> N
         target.write_bytes(text.strip() + b"\n\n")
     strings = [[text.decode() for text in texts] for texts in sentences]
 
-    c = CDecoder(model)
     python = hoforest.Decoder(hoforest.Model.load(model) if model else None)
     doors = {
         "start-up": command(single, model, folder / "one"),
         "batch": command(whole, model, folder / "all"),
-        "C": lambda: [r[0][0] if (r := c.decode_nbest(texts)) else "(())" for texts in sentences],
+        "C": c_door(sentences, model),
         "Python": lambda: [
             str(python.decode(hoforest.Forest.from_nbest(*texts))) for texts in strings
         ],
@@ -88,7 +115,7 @@ def compare(lists: list[Path], model: Path | None, runs: int, folder: Path) -> N
         for name, work in doors.items():
             seconds, trees = timed(work)
             times[name].append(seconds)
-            if name in TARGETS and trees != (folder / "all").read_text().split("\n")[:-1]:
+            if name in TARGETS and trees != (folder / "all").read_text("utf-8").split("\n")[:-1]:
                 sys.exit(f"{name} and the command gave different trees")
     report(times, len(sentences))
 
