@@ -82,6 +82,9 @@ class Parse:
             table = guess_head_table(node.label for node, _, _ in self.tree.spans())
         return dependencies(self.tree, table)
 
+    def _repr_svg_(self) -> str:
+        return self.tree.to_svg()
+
     def __str__(self) -> str:
         return self._text
 

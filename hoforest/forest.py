@@ -20,6 +20,7 @@ from hoforest.workers import worker
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+    from hoforest.drawing.forests import Graph
     from hoforest.hypergraph import Hypergraph
 
 
@@ -179,6 +180,45 @@ class Forest:
         batch = as_batch([(self, gold)])
         text = worker().run("oracle-tree", batch.lists, batch.gold)[0]
         return Tree.from_string(text.decode(errors="replace") or "(())")
+
+    def to_json(self, model: Model | None = None) -> str:
+        """The words, nodes and hyperedges, with the posteriors of the sources or a model.
+
+        >>> import json
+        >>> json.loads(Forest.from_nbest("(S (N rain))", "(S (V rain))").to_json())["nodes"][0]
+        {'label': 'N', 'start': 0, 'end': 1, 'posterior': 0.5}
+        """
+        import json
+
+        return json.dumps(self._exported(model))
+
+    def to_dot(self, model: Model | None = None) -> str:
+        """The forest in Graphviz's language, its hyperedges shaded by posterior.
+
+        >>> Forest.from_nbest("(S (N rain))").to_dot().splitlines()[0]
+        'digraph forest {'
+        """
+        from hoforest.drawing.forests import forest_dot
+
+        return forest_dot(self._exported(model))
+
+    def to_svg(self, model: Model | None = None) -> str:
+        """A drawing of the likely hyperedges, shaded by posterior. Jupyter shows it by itself.
+
+        >>> ">rain</text>" in Forest.from_nbest("(S (N rain))").to_svg()
+        True
+        """
+        from hoforest.drawing.forests import forest_figure
+
+        return forest_figure(self._exported(model)).svg(" ".join(self.words))
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _exported(self, model: Model | None) -> "Graph":
+        from hoforest.export import graph_of
+
+        return graph_of(self._record, model)
 
     @cached_property
     def _graph(self) -> "Hypergraph":

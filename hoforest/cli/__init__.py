@@ -27,6 +27,9 @@ COMMANDS: dict[str, str] = {
     "udpipe": "train and run a dependency parser for head indices",
     "experiment": "redo the papers' experiments on a treebank",
     "config": "print the flags that build C and C++ against libhoforest",
+    "explain": "show why one sentence got its tree",
+    "info": "describe a model, forest or list file",
+    "demo": "train, rerank and score a small bundled sample",
 }
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

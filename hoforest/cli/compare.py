@@ -9,8 +9,9 @@ import json
 
 from hoforest.cli.eval import add_gold_and_parameters
 from hoforest.cli.options import add_read_options, positive
+from hoforest.errors import UsageError
 from hoforest.evaluation import evaluate, report
-from hoforest.evaluation.corpus import check_standard_input, read_gold
+from hoforest.evaluation.corpus import check_standard_input, read_gold, read_test
 from hoforest.evaluation.parameters import read_parameters
 from hoforest.evaluation.significance import compare
 from hoforest.formats.output import open_output
@@ -40,21 +41,33 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the level of the intervals (default: 0.95)",
     )
     add("--json", action="store_true", help="print the result as JSON")
+    add("--html", metavar="FILE", help="also write a page: scores by label and length, and trees")
     add_read_options(parser, lists=False)
 
 
 def run(args: argparse.Namespace) -> None:
     check_standard_input(args.gold, args.a, args.b, args.parameters)
+    if args.json and args.html == "-":
+        raise UsageError("--json and --html cannot both go to standard output")
     # Each is read once, since it may be a pipe.
     parameters = read_parameters(args.parameters)
     gold = read_gold(args.gold, args.encoding)
-    counts = []
+    runs = []
     for path in args.a, args.b:
-        result = evaluate(gold, path, parameters, gold_punctuation=True, encoding=args.encoding)
-        counts.append(result.counts)
+        trees = read_test(path, args.encoding)
+        result = evaluate(gold, trees, parameters, gold_punctuation=True)
+        runs.append((trees, result))
         for warning in result.warnings:
             notice(warning if warning.startswith(path) else f"{path}: {warning}")
+    counts = [result.counts for _, result in runs]
     comparison = compare(*counts, samples=args.samples, seed=args.seed, confidence=args.confidence)
+    if args.html is not None:
+        from hoforest.explanation.run_page import Run, comparison_page
+
+        with open_output(args.html) as out:
+            out.write(comparison_page(gold, Run(*runs[0]), Run(*runs[1]), comparison).encode())
+        if args.html == "-":
+            return
     if args.json:
         text = json.dumps(report.comparison_as_json(comparison), indent=2)
     else:

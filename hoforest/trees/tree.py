@@ -63,6 +63,19 @@ class Tree:
             else:
                 stack.append((child, position, iter(child.children)))
 
+    def to_svg(self) -> str:
+        """A drawing of the tree. Jupyter shows it by itself.
+
+        >>> ">R&amp;D</text>" in Tree.from_string("(NP (NN R&D))").to_svg()
+        True
+        """
+        from hoforest.drawing.trees import nodes_of, tree_figure
+
+        return tree_figure(nodes_of(self)).svg(" ".join(self.words()))
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
     def __str__(self) -> str:
         parts = []
         stack: list[Tree | str] = [self]

@@ -13,6 +13,7 @@ cdef struct Inspection:
     const int *choice  # by node: the hyperedge of the tree to be tallied
     Py_ssize_t n_choices
     Tally *tally
+    Steps steps
 
 
 cdef void inspect_step(void *pointer) noexcept nogil:
@@ -71,6 +72,31 @@ cdef void features_step(void *pointer) noexcept nogil:
     put_tree(&writer, job.forest, top)
 
 
+cdef void candidates_step(void *pointer) noexcept nogil:
+    cdef Job *job = <Job *>pointer
+    cdef Writer writer = Writer(&job.arena, &job.out)
+    cdef Forest *forest = read_forest(job)
+    cdef int i
+    job.forest = forest
+    if forest == NULL:
+        return
+    cdef int *choice = new_ints(&job.arena, forest.n_nodes)
+    for i in range(forest.n_nodes):
+        choice[i] = forest.nodes[i].first_edge
+    for i in range(forest.n_candidates):
+        choice[root_of(forest)] = forest.candidates[i].edge
+        put_tree(&writer, forest, bare_derivation(&job.arena, forest, choice))
+        put(&writer, "\n")
+
+
+cdef void decision_step(void *pointer) noexcept nogil:
+    cdef Job *job = <Job *>pointer
+    cdef Inspection *found = <Inspection *>job.task
+    inspect_step(job)
+    job.result = decode(&job.arena, job.used_model, job.forest, job.beam, 1)
+    found.steps = steps_of(&job.arena, job.result.forest, job.result.trees.items[0])
+
+
 cdef int inspect(
     Worker worker, Step step, Inspection *found, bytes record, CompiledModel model, int beam, int k
 ) except -1:
@@ -111,6 +137,44 @@ def derivations(Worker worker not None, bytes record not None, CompiledModel mod
         results.append((found.best.items[rank].score, numbers[at + 1:at + 1 + numbers[at]]))
         at += 1 + numbers[at]
     return results
+
+
+def candidates(Worker worker not None, bytes record not None):
+    """The trees of the lists, in their order, each as (the number of its list, its text)."""
+    cdef Inspection found
+    inspect(worker, candidates_step, &found, record, None, 0, 1)
+    trees = worker.output().decode("utf-8", "replace").split("\n")
+    cdef const Forest *forest = worker.job.forest
+    count = 0 if forest == NULL else forest.n_candidates
+    return [(forest.candidates[i].source, trees[i]) for i in range(count)]
+
+
+def decision(Worker worker not None, bytes record not None, CompiledModel model, int beam):
+    """How the model, or the built-in one, decides: its settings and templates, the local score of
+    each hyperedge, and (label, begin, end, is a tag, what it adds to the score) for each node of
+    the output."""
+    cdef Inspection found
+    cdef const Derivation *d
+    cdef int i, j, node, arity
+    cdef list gains = []
+    inspect(worker, decision_step, &found, record, model, beam, 1)
+    cdef const Forest *forest = worker.job.result.forest
+    for i in range(1, found.steps.count):
+        d = found.steps.items[i]
+        node, arity, gain = forest.edges[d.edge].head, forest.edges[d.edge].arity, d.score
+        for j in range(arity):
+            gain -= d.children[j].score
+        if label_of(forest, node).size > 0:
+            gains.append((
+                string_of(label_of(forest, node)), forest.nodes[node].begin,
+                forest.nodes[node].end, arity == 0, gain
+            ))
+    return {
+        "settings": worker.job.used_model.file.settings,
+        "templates": string_of(worker.job.used_model.file.templates),
+        "edge_scores": [found.search.edge_scores[i] for i in range(worker.job.forest.n_edges)],
+        "gains": gains,
+    }
 
 
 def features(Worker worker not None, bytes record not None, CompiledModel model, edges):

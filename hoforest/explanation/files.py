@@ -1,0 +1,92 @@
+"""What a model, a forest file or a list file holds."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from hoforest._kernels.core import OBJECTIVES, SPACES, candidates
+from hoforest.formats import forest_file
+from hoforest.formats.blocks import Blocks, ReadOptions
+from hoforest.formats.lists import ListReader, read_aligned
+from hoforest.formats.streams import BINARY_MAGIC, Input, open_input
+from hoforest.hypergraph import Hypergraph
+from hoforest.model import Model
+from hoforest.progress import progress
+from hoforest.workers import worker
+
+
+def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
+    """The kind of file is told by its content. All of it is read, so damage anywhere shows."""
+    if path != "-" and os.path.isdir(path):
+        return _lists(path, options)
+    with open_input(path, options.encoding) as stream:
+        start = stream.peek(len(forest_file.MAGIC))
+        if start == forest_file.MAGIC:
+            reader = forest_file.ForestReader(stream)
+            head = {"kind": "forest file", "version": reader.version, "lists": reader.sources}
+            return head | _census(reader)
+        if start.startswith(BINARY_MAGIC):
+            return _model(Model(stream.readall(), stream.name))
+        return _lists(stream, options)
+
+
+def _model(model: Model) -> dict[str, Any]:
+    searcher = model._compiled
+    settings, weights = searcher.settings, np.asarray(searcher.weights)
+    kinds = Counter(template.partition(":")[0] for template in model.templates)
+    return {
+        "kind": "model",
+        "system": model.system,
+        "lists": model.sources,
+        "searches": SPACES[settings["space"]],
+        "objective": OBJECTIVES[settings["objective"]],
+        "beam": settings["beam"],
+        **{name: round(settings[name], 6) for name in ("threshold", "temperature", "prune")},
+        "templates": dict(kinds),
+        "weights": {"slots": len(weights), "used": int(np.count_nonzero(weights))},
+        "training": {name: note for name, note in model._notes.items() if name != "system"},
+    }
+
+
+def _lists(source: str | Input, options: ReadOptions) -> dict[str, Any]:
+    with ListReader(source, options) as reader:
+        head = {"kind": "list", "format": reader.format, "scores": reader.scores}
+        return head | _census(blocks for (blocks,) in read_aligned([reader]))
+
+
+def _census(batches: Iterable[Blocks]) -> dict[str, Any]:
+    """Means and maxima over the sentences that have a tree."""
+    names = "words", "trees", "nodes", "hyperedges", "log10_trees"
+    totals, maxima = dict.fromkeys(names, 0.0), dict.fromkeys(names, 0.0)
+    sentences = parsed = 0
+    with progress("Reading") as advance:
+        for blocks in batches:
+            data, ends, _, _ = worker().run("pack", [blocks])
+            for record in (data[start:end] for start, end in pairwise(ends) if start < end):
+                graph = Hypergraph(record)
+                sizes = (
+                    len(graph.words),
+                    len(candidates(worker(), record)),
+                    len(graph.nodes),
+                    len(graph.edges),
+                    graph.log_trees / np.log(10),
+                )
+                for name, size in zip(names, sizes, strict=True):
+                    totals[name], maxima[name] = totals[name] + size, max(maxima[name], size)
+                parsed += 1
+            sentences += len(blocks)
+            advance(len(blocks))
+    found = {
+        n: {"mean": round(totals[n] / max(parsed, 1), 2), "max": round(maxima[n], 2)} for n in names
+    }
+    return {
+        "sentences": sentences,
+        "failed": sentences - parsed,
+        "words": found.pop("words"),
+        "trees": found.pop("trees"),
+        "forests": found,
+    }

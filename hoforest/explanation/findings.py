@@ -1,0 +1,148 @@
+"""All that is known of how one sentence got its tree."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hoforest._kernels.brackets import category
+from hoforest._kernels.core import candidates
+from hoforest.decoder import Decoder
+from hoforest.drawing.trees import Node
+from hoforest.evaluation import bracket_counts, f1
+from hoforest.explanation.account import Account, account_for
+from hoforest.explanation.differences import Constituent, constituents, marked, rooted
+from hoforest.explanation.sentence import Sentence
+from hoforest.forest import record_of
+from hoforest.hypergraph import Hypergraph
+from hoforest.model import Model, compiled
+from hoforest.trees.cleaning import clean
+from hoforest.trees.dependencies import Arc, dependencies
+from hoforest.trees.heads import HeadTable, guess_head_table
+from hoforest.trees.tree import Tree
+from hoforest.workers import worker
+
+
+class Change(NamedTuple):
+    """A bracket or tag that one tree has and the other lacks."""
+
+    constituent: Constituent
+    added: bool
+    posteriors: list[float]  # in each list
+    probability: float  # the model's own if it has any, else the lists' mean
+    right: bool | None  # whether the gold agrees with the change
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`trees`, `arcs` and `f1` are of the parser, the output and the gold, as far as they apply."""
+
+    sentence: Sentence
+    model: Model | None
+    names: Sequence[str]  # of the lists
+    source: int  # the parser: the first list that has a tree
+    ranks: list[int | None]  # of the output in each list; empty if the forest is not from lists
+    trees: dict[str, Tree]
+    arcs: dict[str, list[Arc]]
+    f1: dict[str, float]
+    account: Account
+    changes: list[Change]  # from the parser's tree to the output
+    last_changes: list[Change]  # from the derivation that was scored to the output
+
+    @property
+    def words(self) -> list[str]:
+        return self.sentence.forest.words
+
+    def drawn(self) -> list[list[Node]]:
+        return marked(*self.trees.values())
+
+    def as_json(self) -> dict[str, Any]:
+        def listed(changes: list[Change]) -> list[dict[str, Any]]:
+            rows = [change._asdict() for change in changes]
+            return [{**row.pop("constituent")._asdict(), **row} for row in rows]
+
+        account = self.account
+        return {
+            "sentence": self.sentence.number,
+            "words": self.words,
+            "trees": {name: str(tree) for name, tree in self.trees.items()},
+            "ranks": self.ranks,
+            "f1": self.f1,
+            "arcs": {name: [arc._asdict() for arc in arcs] for name, arcs in self.arcs.items()},
+            "changes": listed(self.changes),
+            "objective": account.objective,
+            "scored_tree": str(account.scored),
+            "score": account.score,
+            "parser_score": account.parser_score,
+            "features": [term._asdict() for term in account.terms],
+            "last_changes": listed(self.last_changes),
+        }
+
+
+def examine(
+    sentence: Sentence, model: Model | None, beam: int | None = None, names: Sequence[str] = ()
+) -> Findings:
+    """Decode a sentence that has a forest, and find out why the result won."""
+    forest, record = sentence.forest, record_of(sentence.forest)
+    parse = Decoder(model, beam=beam).decode(forest)
+    output, graph = rooted(parse.tree), Hypergraph(record, model)
+    lists: dict[int, list[str]] = defaultdict(list)
+    for source, text in candidates(worker(), record):
+        lists[source].append(text)
+    source = min(lists, default=0)
+    ranks = [_rank(str(parse), lists.get(n, [])) for n in range(forest.sources) if lists]
+    account = account_for(record, model, beam or 0, graph, source, output)
+    trees, scores, gold = {"parser": account.parser, "output": output}, {}, None
+    if sentence.gold is not None:
+        for name, tree in (*trees.items(), ("oracle", forest.oracle(sentence.gold))):
+            scores[name] = f1(bracket_counts([sentence.gold], [tree]))
+        gold = trees["gold"] = _respelt(clean(sentence.gold), forest.words)
+    heads = searcher.heads if (searcher := compiled(model)) else ""
+    table = HeadTable(heads) if heads else guess_head_table(graph.labels)
+    return Findings(
+        sentence,
+        model,
+        names or [f"list {number + 1}" for number in range(forest.sources)],
+        source,
+        ranks,
+        trees,
+        {name: dependencies(tree, table) for name, tree in trees.items()},
+        scores,
+        account,
+        _changes(graph, account.parser, output, gold),
+        _changes(graph, account.scored, output, gold),
+    )
+
+
+def _rank(tree: str, trees: list[str]) -> int | None:
+    return trees.index(tree) + 1 if tree in trees else None
+
+
+def _respelt(gold: Tree, words: list[str]) -> Tree:
+    for node, start, _ in gold.spans():
+        if node.word is not None:
+            node.word = words[start]
+    return gold
+
+
+def _changes(graph: Hypergraph, old: Tree, new: Tree, gold: Tree | None) -> list[Change]:
+    before, after = constituents(old), constituents(new)
+    wanted = None if gold is None else constituents(gold)
+    columns = np.column_stack([graph.evidence["posterior"][:, :-1], graph.posteriors])
+    by_node = np.add.reduceat(columns, graph.nodes["first_edge"])
+    nodes = defaultdict(list)
+    for node, (_, start, end, edge, _) in enumerate(graph.nodes[:-1].tolist()):
+        nodes[Constituent(graph.labels[node], start, end, not graph.tails[edge])].append(node)
+    changes = []
+    for added, more, fewer in (False, before, after), (True, after, before):
+        for key, count in (more - fewer).items():
+            *posteriors, probability = by_node[nodes[key]].sum(axis=0).tolist()
+            plain = key if key.is_tag else key._replace(label=category(key.label))
+            for copy in range(fewer[key], fewer[key] + count):
+                # The sums count a repeated bracket as often as a tree has it.
+                shares = [min(max(total - copy, 0.0), 1.0) for total in (*posteriors, probability)]
+                right = None if wanted is None else (wanted[plain] > copy) == added
+                changes.append(Change(key, added, shares[:-1], shares[-1], right))
+    return sorted(changes, key=lambda change: (change.constituent.start, -change.constituent.end))

@@ -1,0 +1,75 @@
+"""The bundled sample, reranked, and the sentence of it that best shows what a forest is for."""
+
+import re
+from collections.abc import Iterator
+from importlib.resources import as_file, files
+
+from hoforest._kernels.core import candidates
+from hoforest.decoder import Decoder
+from hoforest.drawing.svg import side_by_side
+from hoforest.drawing.trees import tree_figure
+from hoforest.evaluation import bracket_counts, f1
+from hoforest.explanation.findings import Findings, examine
+from hoforest.explanation.sentence import Sentence
+from hoforest.forest import Forest, read_forests, record_of
+from hoforest.formats.treebank import read_trees
+from hoforest.model import Model
+from hoforest.trees.tree import Tree
+from hoforest.workers import worker
+
+PARSERS = ("Charniak", "Berkeley")
+
+# The parsers learnt these from articles. In everyday sentences they are too easy an error to show.
+_ARTICLE_LABEL = re.compile(r"\((CAPTION|CIT|HEADING|TITLE) ")
+
+
+def sample(split: str) -> list[tuple[Forest, Tree]]:
+    """The forests and gold trees of train, dev or test."""
+    folder = files("hoforest.sample")
+    with (
+        as_file(folder / f"{split}.charniak.zst") as charniak,
+        as_file(folder / f"{split}.berkeley.zst") as berkeley,
+        as_file(folder / f"{split}.gold") as gold,
+    ):
+        return list(zip(read_forests(charniak, berkeley), read_trees(gold), strict=True))
+
+
+def first_tree(forest: Forest, source: int) -> str:
+    """One parser's own choice."""
+    trees = (tree for number, tree in candidates(worker(), record_of(forest)) if number == source)
+    return next(trees, "(())")
+
+
+def best_repair(pairs: list[tuple[Forest, Tree]], model: Model) -> Findings | None:
+    """Of the improved trees: one from no list, then the most accurate, then the most improved."""
+
+    def merit(found: Findings) -> tuple[float, ...]:
+        slips = sum(not change.right for change in found.changes)  # F1 overlooks wrong tags
+        return not any(found.ranks), found.f1["output"], -slips, -found.f1["parser"]
+
+    return max(_repairs(pairs, model), key=merit, default=None)
+
+
+def _repairs(pairs: list[tuple[Forest, Tree]], model: Model) -> Iterator[Findings]:
+    forests, gold = zip(*pairs, strict=True)
+    firsts = [first_tree(forest, 0) for forest in forests]
+    outputs = [str(Decoder(model).decode(forest)) for forest in forests]
+    before, after = (bracket_counts(gold, trees) for trees in (firsts, outputs))
+    for i, first in enumerate(firsts):
+        if f1(after[i]) > f1(before[i]) > 0 and not _ARTICLE_LABEL.search(first):
+            yield examine(Sentence(i + 1, *pairs[i]), model, names=PARSERS)
+
+
+def repair_svg(found: Findings) -> str:
+    """The parser's tree beside the output. docs/forest.svg is one."""
+    before, after = (
+        tree_figure(nodes[:-1] if nodes[-1].arity == 1 else nodes) for nodes in found.drawn()[:2]
+    )
+    origin = "found further down the lists" if any(found.ranks) else "a tree that no list had"
+    figure = side_by_side(
+        [
+            ("The parser's choice", f"F1 {found.f1['parser']:.0f}", before),
+            ("After hoforest", f"F1 {found.f1['output']:.0f}: {origin}", after),
+        ]
+    )
+    return figure.svg(f"A parser's tree and its repair: {' '.join(found.words)}")

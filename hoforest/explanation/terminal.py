@@ -1,0 +1,133 @@
+"""An explanation as text. Colour only repeats what the characters say."""
+
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+from rich.theme import Theme
+
+from hoforest.drawing.svg import printable
+from hoforest.drawing.trees import Node, tree_rows
+from hoforest.explanation import wording
+from hoforest.explanation.differences import focused
+from hoforest.explanation.findings import Findings
+
+_THEME = Theme(
+    {
+        "old": "bold dark_orange3",
+        "new": "bold dodger_blue2",
+        "gold": "bold medium_orchid",
+        "line": "dim",
+        "soft": "dim",
+        "code": "none",
+        "phrase": "none",
+        "tag": "dim",
+        "word": "bold",
+    }
+)
+_GAP = 4
+
+
+class Screen:
+    """Collects text for standard output, with colours if that is a terminal."""
+
+    def __init__(self) -> None:
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 120
+        self._console = Console(theme=_THEME, width=width)
+        self._parts: list[str] = []
+
+    def __bytes__(self) -> bytes:
+        lines = "".join(self._parts).split("\n")
+        return "\n".join(line.rstrip(" ") for line in lines).encode()
+
+    def say(self, text: str = "", style: str = "") -> None:
+        self._print(Text(printable(text), style))
+
+    def trees(self, captions: Sequence[tuple[str, str]], trees: Sequence[list[Node]]) -> None:
+        """Side by side as far as they fit, a word in the same row of each. Rows never wrap."""
+        panels = [
+            [Text.assemble((title, "bold"), "  ", (printable(note), "soft"))]
+            + [Text.assemble(*row) for row in tree_rows(nodes)]
+            for (title, note), nodes in zip(captions, trees, strict=True)
+        ]
+        for band in _bands(panels, self._console.width):
+            self.say()
+            for cells in zip_longest(*band, fillvalue=Text()):
+                self._print(Text().join(cells), soft_wrap=True)
+
+    def section(self, section: wording.Section) -> None:
+        self.say()
+        self.say(section.title, "bold")
+        self.say(section.note)
+        for each in section.tables:
+            self.say()
+            self.table(each)
+
+    def table(self, given: wording.Table) -> None:
+        drawn = Table(
+            box=box.SIMPLE, show_edge=False, pad_edge=False, show_footer=bool(given.total)
+        )
+        for name, side, total in zip_longest(given.header, given.align, given.total, fillvalue=""):
+            drawn.add_column(
+                _text(name),
+                _text(total),
+                justify="right" if side == "r" else "left",
+                overflow="fold",
+            )
+        for row in given.rows:
+            drawn.add_row(*map(_text, row))
+        self._print(drawn)
+
+    def _print(self, item: Text | Table, soft_wrap: bool = False) -> None:
+        with self._console.capture() as capture:
+            self._console.print(item, soft_wrap=soft_wrap)
+        self._parts.append(capture.get())
+
+
+def _text(cell: wording.Cell) -> Text:
+    return (
+        Text(printable(cell)) if isinstance(cell, str) else Text(printable(cell.text), cell.style)
+    )
+
+
+def _bands(panels: list[list[Text]], room: int) -> Iterator[list[list[Text]]]:
+    band: list[list[Text]] = []
+    used = 0
+    for rows in panels:
+        width = max(row.cell_len for row in rows)
+        if band and used + width > room:
+            yield band
+            band, used = [], 0
+        for row in rows:
+            row.pad_right(width + _GAP - row.cell_len)
+        band.append(rows)
+        used += width + _GAP
+    yield band
+
+
+def explanation_text(found: Findings, full: bool) -> bytes:
+    screen = Screen()
+    screen.say(f"Sentence {found.sentence.number:,}: {' '.join(found.words)}", "bold")
+    screen.say(f"{wording.verdict(found)} {wording.setting(found)}")
+    whole = found.drawn()
+    trees = whole if full else focused(whole)
+    screen.trees(wording.captions(found), trees)
+    legend = []
+    if any(node.mark for nodes in whole for node in nodes):
+        legend.append("[X] is where a tree differs from the output, or the output from the parser.")
+    if trees is not whole:
+        legend.append("What the trees share is folded (◁) or left out; --full shows it.")
+    for line in ["", *legend] if legend else []:
+        screen.say(line, "soft")
+    for section in (
+        *wording.changes(found),
+        wording.arcs(found, full),
+        *wording.reasons(found, full),
+    ):
+        screen.section(section)
+    return bytes(screen)

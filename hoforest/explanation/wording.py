@@ -1,0 +1,184 @@
+"""The sentences and tables of an explanation, which the terminal and the page both show."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hoforest.explanation.account import Term
+from hoforest.explanation.differences import SHORT, excerpt
+from hoforest.explanation.findings import Change, Findings
+
+NO_TREE = "No list has a tree for this sentence, so rerank prints (())."
+
+_FEATURES = 12
+_FEW_FROM_LISTS = 4  # more features of the lists' own evidence than this are merged into one row
+_FROM_LISTS = "the lists' own evidence"
+_EVIDENCE = re.compile(
+    r"[ .](votes|agreement|posterior|sharp|share|vote|log|logit|count|choice|score)\b"
+)
+
+
+class Styled(NamedTuple):
+    text: str
+    style: str  # old, new, gold, soft or code
+
+
+Cell = str | Styled
+_Row = tuple[list[Cell], float]  # and its weight
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    align: str  # l or r for each column
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[str] = ()
+    weights: Sequence[float] = ()  # of the rows, if they can be drawn as bars
+
+
+class Section(NamedTuple):
+    title: str
+    note: str
+    tables: Sequence[Table] = ()
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def verdict(found: Findings) -> str:
+    """What became of the parser's tree, and where the output came from."""
+    if found.trees["parser"] == found.trees["output"]:
+        return "The parser's tree was kept."
+    places = zip(found.ranks, found.names, strict=False)
+    ranks = [f"number {rank} in {name}" for rank, name in places if rank]
+    if ranks:
+        return f"The output is tree {' and '.join(ranks)}."
+    return "The output is in no list: it is a new tree." if found.ranks else "The tree was changed."
+
+
+def setting(found: Findings) -> str:
+    forest = found.sentence.forest
+    model = "No model" if found.model is None else f"System {found.model.system}"
+    trees = f"{forest.tree_count:,.0f}" if forest.tree_count < 1e9 else f"{forest.tree_count:.1e}"
+    return f"{model}; the lists' forest packs {trees} tree{'s' * (forest.tree_count != 1)}."
+
+
+def captions(found: Findings) -> list[tuple[str, str]]:
+    """A title and a note for each tree."""
+    scores = {name: f"F1 {score:.1f}" for name, score in found.f1.items()}
+    parser = ", ".join(filter(None, [found.names[found.source], scores.get("parser")]))
+    titles = [("Parser", parser), ("Output", scores.get("output", ""))]
+    return (
+        [*titles, ("Gold", f"the forest's best tree has {scores['oracle']}")] if scores else titles
+    )
+
+
+def changes(found: Findings) -> list[Section]:
+    note = "Each list's posterior of the brackets and tags that differ."
+    table = _change_table(found, found.changes)
+    return [Section("What changed", note, [table])] if found.changes else []
+
+
+def _change_table(found: Findings, listed: list[Change]) -> Table:
+    belief = "Model" if found.account.objective == "marginals" else "Mean"
+    header = ["Change", "Span", "Words", *found.names, belief, *["By the gold"] * bool(found.f1)]
+    rows = []
+    for (label, start, end, _), added, posteriors, probability, right in listed:
+        row: list[Cell] = [Styled(f"+ {label}", "new") if added else Styled(f"- {label}", "old")]
+        row += Styled(f"{start}:{end}", "soft"), excerpt(found.words[start:end], 6)
+        row += (f"{value:.2f}" for value in (*posteriors, probability))
+        rows.append(row if right is None else [*row, "right" if right else Styled("wrong", "gold")])
+    return Table(header, "lll" + "r" * (len(found.names) + 1) + "l" * bool(found.f1), rows)
+
+
+def arcs(found: Findings, full: bool) -> Section:
+    """Of a long sentence, only the words whose heads the trees dispute."""
+    words, rows = found.words, []
+    for word, its in zip(words, zip(*found.arcs.values(), strict=True), strict=True):
+        if full or len(words) <= SHORT or len({arc.head for arc in its}) > 1:
+            row: list[Cell] = [f"{its[0].modifier} {word}"]
+            rivals = its[1], its[0], its[1]
+            for arc, rival, mark in zip(its, rivals, ("old", "new", "gold"), strict=False):
+                head = "root" if arc.head < 0 else f"{arc.head} {words[arc.head]}"
+                row.append(Styled(f"[{head}]", mark) if arc.head != rival.head else head)
+            rows.append([*row, Styled(its[1].label, "soft")])
+    note = "The head of each word."
+    if len(rows) < len(words):
+        note += f" All trees agree on {counted(len(words) - len(rows), 'word')}, left out here."
+    header = ["Word", *map(str.capitalize, found.arcs), "Output's label"]
+    return Section("Dependencies", note, [Table(header, "l" * len(header), rows)] if rows else [])
+
+
+def reasons(found: Findings, full: bool) -> list[Section]:
+    """The weights, which sum to the difference in score, and any changes that came after them."""
+    account = found.account
+    if account.parser == found.trees["output"]:
+        return []
+    scores = f"scores {account.score:.3f} and the parser's tree {account.parser_score:.3f}."
+    note = f"The output {scores}"
+    if account.objective == "votes":
+        note += f" A tag is worth its votes, and a bracket its votes less {account.threshold:.2f}."
+    elif account.scored != found.trees["output"]:
+        note = f"The output is no derivation of the forest. The nearest derivation {scores}"
+        if account.scored == account.parser:
+            note = (
+                "The output is no derivation of the forest, and the nearest is the parser's tree."
+            )
+    if account.objective == "marginals" and account.score < account.parser_score:
+        note += " The decoder seeks the most probable brackets, which the best score may not have."
+    if account.terms:
+        note += " Counts and weights are differences from the parser's tree."
+    tables = _weight_tables(account.terms, account.score - account.parser_score, full)
+    sections = [Section("Why", note, tables if account.terms else [])]
+    if found.last_changes:
+        note = (
+            "From that derivation to the output. The weights give each bracket a probability, and "
+            f"the output has the best compatible set of those above {account.threshold:.2f}."
+        )
+        sections.append(Section("Last changes", note, [_change_table(found, found.last_changes)]))
+    return sections
+
+
+def _weight_tables(terms: list[Term], difference: float, full: bool) -> list[Table]:
+    """The largest features; and if that leaves some out, all of them by their kind of part."""
+    evidence = [term for term in terms if _EVIDENCE.search(term.template)]
+    if full or len(evidence) <= _FEW_FROM_LISTS or len(evidence) == len(terms):
+        evidence = []
+    merged = set(evidence)
+    named = [term for term in terms if term not in merged]
+    shown = len(named) if full or len(named) <= _FEATURES + 1 else _FEATURES
+    rows: list[_Row] = [
+        ([Styled(template, "code"), " ".join(words), f"{value:+.3g}"], weight)
+        for template, words, value, weight in named[:shown]
+    ]
+    rows += [_group(_FROM_LISTS, evidence, "")] if evidence else []
+    rows.sort(key=lambda row: -row[1])
+    header = ["Template", "Words", "Count"]
+    if shown == len(named):
+        return [_weight_table(header, rows, difference)]
+    rows.append(_group("all other features", named[shown:], ""))
+    kinds = defaultdict(list)
+    for term in terms:
+        kinds[_FROM_LISTS if term in merged else term.template.partition(":")[0]].append(term)
+    by_kind = sorted((_group(*item) for item in kinds.items()), key=lambda row: -row[1])
+    return [
+        _weight_table(header, rows, difference),
+        _weight_table(["All, by kind of part", ""], by_kind, difference),
+    ]
+
+
+def _group(name: str, terms: list[Term], *blanks: str) -> _Row:
+    size = Styled(counted(len(terms), "feature"), "soft")
+    return [name, size, *blanks], math.fsum(term.weight for term in terms)
+
+
+def _weight_table(header: list[str], rows: list[_Row], difference: float) -> Table:
+    return Table(
+        [*header, "Weight"],
+        "ll".ljust(len(header) + 1, "r"),
+        [[*cells, f"{weight:+.3f}"] for cells, weight in rows],
+        ["Difference in score", *[""] * (len(header) - 1), f"{difference:+.3f}"],
+        [weight for _, weight in rows],
+    )

@@ -1,0 +1,23 @@
+import re
+from xml.etree import ElementTree
+
+from hoforest import train
+from hoforest.explanation.showcase import best_repair, repair_svg, sample
+
+
+def test_the_demo_beats_both_parsers_and_leaves_no_files(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = cli("demo")
+    scores = {name: float(f1) for name, f1 in re.findall(r"^(\w.*?) +([\d.]+)$", result.out, re.M)}
+    parsers = scores["Charniak parser"], scores["Berkeley parser"]
+    assert max(parsers) < scores["hoforest, trained"] < scores["best trees of the forests"]
+    before, after = map(float, re.findall(r"F1 ([\d.]+)", result.out))
+    assert before < after and "CAPTION" not in result.out
+    assert (result.status, result.err, list(tmp_path.iterdir())) == (0, "", [])
+
+
+def test_the_picture_shows_the_repaired_sentence_twice():
+    pairs = sample("dev")
+    found = best_repair(pairs, train(pairs, threads=1))
+    image = ElementTree.fromstring(repair_svg(found))
+    assert [e.text for e in image.iter() if e.get("class") == "word"] == found.words * 2

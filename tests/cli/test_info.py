@@ -1,0 +1,40 @@
+import gzip
+import json
+
+from kernels.sample_files import lists_of, training_arguments
+
+
+def test_a_list_and_its_forest_file(cli, tmp_path):
+    text = "-1\t( (S (A a) (B b)))\n-2\t( (S (C a) (B b)))\n\n(())\n\n-1\t( (A c))\n\n"
+    (tmp_path / "list").write_text(text)
+    found = json.loads(cli("info", tmp_path / "list", "--json").out)
+    assert (found["kind"], found["format"]) == ("list", "berkeley")
+    assert (found["sentences"], found["failed"]) == (3, 1)
+    assert found["words"] == found["trees"] == {"mean": 1.5, "max": 2}
+    assert found["forests"]["nodes"] == {"mean": 3.5, "max": 5}
+    cli("forest", tmp_path / "list", "-o", tmp_path / "forests")
+    packed = json.loads(cli("info", tmp_path / "forests", "--json").out)
+    assert (packed["kind"], packed["lists"]) == ("forest file", 1)
+    assert all(packed[key] == found[key] for key in ("sentences", "failed", "trees", "forests"))
+    assert ["sentences", "3"] in map(str.split, cli("info", tmp_path / "list").out.splitlines())
+
+
+def test_a_model_compressed_or_not(cli, tmp_path):
+    model = tmp_path / "m.hfm"
+    cli("train", *training_arguments("dev"), "-o", model)
+    found = json.loads(cli("info", model, "--json").out)
+    assert (found["kind"], found["system"], found["lists"]) == ("model", "default", 2)
+    assert found["training"]["sentences"] == 30
+    assert 0 < found["weights"]["used"] <= found["weights"]["slots"]
+    (tmp_path / "m.gz").write_bytes(gzip.compress(model.read_bytes(), 1))
+    assert cli("info", tmp_path / "m.gz").out == cli("info", model).out != ""
+
+
+def test_damage_is_reported(cli, tmp_path):
+    model, forests = tmp_path / "m.hfm", tmp_path / "f.hff"
+    cli("train", *training_arguments("dev"), "-o", model)
+    cli("forest", *lists_of("dev"), "-o", forests)
+    for path in model, forests:
+        path.write_bytes(path.read_bytes()[:-20])
+        result = cli("info", path)
+        assert (result.status, result.out) == (1, "") and str(path) in result.err
