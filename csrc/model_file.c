@@ -12,7 +12,7 @@ typedef struct {
     uint64_t checksum; /* of everything after this field */
     uint64_t size;     /* of the whole file */
     hf_settings settings;
-    uint32_t templates_size, heads_size, notes_size, padding;
+    uint32_t templates_size, heads_size, notes_size;
 } header;
 
 _Static_assert(sizeof(header) == 128, "the header is part of the format");
@@ -42,7 +42,8 @@ static bool plausible(const hf_settings *s) {
     return s->sources <= HF_MAX_SOURCES && s->space <= HF_WHOLE_TREES &&
            s->objective <= HF_MARGINALS && s->beam >= 1 && s->beam <= HF_MAX_BEAM && s->bits >= 1 &&
            s->bits <= HF_MAX_BITS && within(s->temperature, 1e-3f, 1e6f) &&
-           within(s->threshold, -1e6f, 1e6f) && within(s->prune, 0, 1);
+           within(s->threshold, -1e6f, 1e6f) && within(s->prune, 0, 1) &&
+           within(s->enlarge, 0, 1);
 }
 
 size_t hf_model_file_size(const hf_model_file *file) {

@@ -26,6 +26,7 @@ typedef struct {
     float temperature;  /* of the softmax over a list */
     float threshold;    /* for a bracket's votes or probability, and for `count` */
     float prune;        /* hyperedges of a lower posterior are dropped */
+    float enlarge;      /* unless 0, recombined rules of at least this posterior get variants */
     float calibration[HF_KNOTS]; /* confidence at probabilities 0, 0.1, ... 1 */
 } hf_settings;
 

@@ -1,6 +1,7 @@
 #include "weights.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #define STIR 0x9e3779b1u
 #define SPREAD 0x85ebca6bu
@@ -76,4 +77,28 @@ const hf_vector_path *hf_choose_vector_path(void) {
     if (__builtin_cpu_supports("avx2")) return &AVX2;
 #endif
     return &PORTABLE;
+}
+
+enum { HUGE_PAGE = 1 << 21 };
+
+/* Linux aligns a mapping to huge pages if its size is a multiple of them. */
+static size_t whole_pages(size_t bytes) { return (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE; }
+
+void *hf_table_new(size_t bytes) {
+    if (bytes < HUGE_PAGE) return calloc(bytes + (bytes == 0), 1);
+    bytes = whole_pages(bytes);
+    void *table = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (table == MAP_FAILED) return NULL;
+#ifdef MADV_HUGEPAGE
+    madvise(table, bytes, MADV_HUGEPAGE);
+#endif
+    return table;
+}
+
+void hf_table_free(void *table, size_t bytes) {
+    if (bytes < HUGE_PAGE) {
+        free(table);
+    } else if (table) {
+        munmap(table, whole_pages(bytes));
+    }
 }

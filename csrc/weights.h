@@ -35,6 +35,11 @@ typedef struct {
 /* The widest path that the processor has, or the portable one if HOFOREST_VECTOR=portable. */
 const hf_vector_path *hf_choose_vector_path(void);
 
+/* Zeroed memory for a table that is read at random, on huge pages where the system has them: with
+ * small ones nearly every look-up misses the TLB. NULL if there is no memory. */
+void *hf_table_new(size_t bytes);
+void hf_table_free(void *table, size_t bytes);
+
 /* The natural logarithm of a positive number, to 1e-4. Features use it in place of logf: it
  * vectorises, and it is the same function under every C library. */
 static inline float hf_log(float x) {

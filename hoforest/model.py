@@ -34,7 +34,7 @@ class Model:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
-        """Map a model file into memory. One that is compressed, or a pipe, is read instead.
+        """Open a model file, which may be compressed, or a pipe.
 
         While a model is in use, replace its file by renaming, as `save` does; never write into it.
         """

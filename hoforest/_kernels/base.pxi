@@ -122,6 +122,8 @@ cdef extern from "weights.h" nogil:
             const hf_template *, int, const uint32_t *, const float *, int, const float *, float *
         ) noexcept nogil
     const hf_vector_path *hf_choose_vector_path()
+    void *hf_table_new(size_t bytes)
+    void hf_table_free(void *table, size_t bytes)
     float hf_log(float x)
 
 
@@ -131,7 +133,7 @@ cdef extern from "model_file.h" nogil:
         HF_RECOMBINED, HF_WHOLE_TREES, HF_SCORE, HF_VOTES, HF_MARGINALS
     ctypedef struct hf_settings:
         uint32_t sources, space, objective, beam, bits, templates
-        float temperature, threshold, prune
+        float temperature, threshold, prune, enlarge
         float calibration[11]
     ctypedef struct hf_model_file:
         hf_settings settings

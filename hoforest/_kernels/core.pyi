@@ -57,7 +57,7 @@ class Worker:
 
 class Learner:
     model: CompiledModel
-    state: bytearray
+    state: Buffer
     steps: int
     def __init__(
         self,

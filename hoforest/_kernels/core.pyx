@@ -12,6 +12,7 @@ include "forest/record.pxi"
 include "forest/inside_outside.pxi"
 include "forest/evidence.pxi"
 include "forest/recombine.pxi"
+include "forest/enlarge.pxi"
 
 include "features/templates.pxi"
 include "features/model.pxi"

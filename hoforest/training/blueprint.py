@@ -4,6 +4,8 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from hoforest._kernels.core import OBJECTIVES, SPACES, pack_model
 from hoforest.model import Model
 
@@ -22,6 +24,7 @@ class Blueprint:
     temperature: float = 2.0
     threshold: float = 0.45
     prune: float = 0.0
+    enlarge: float = 0.0
     calibration: tuple[float, ...] = UNCALIBRATED
     templates: tuple[str, ...] = ()
     heads: str = ""
@@ -35,6 +38,12 @@ class Blueprint:
     def slot(self, template: str) -> int:
         """Where a template without atoms has its one weight."""
         return (1 << self.bits) + self.templates.index(template)
+
+    def balanced(self, weights: Any, factor: float) -> bytes:
+        """The weights, with those of the templates without atoms multiplied by `factor`."""
+        changed = np.frombuffer(weights, np.float32).copy()
+        changed[1 << self.bits :] *= factor
+        return changed.tobytes()
 
     def packed(self, weights: Any = None) -> bytes:
         """The contents of the model file, given a buffer of floats or, for zeros, None."""

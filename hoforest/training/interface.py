@@ -102,7 +102,7 @@ class Trainer:
         with self._lock:
             if self._learner is None:
                 raise UsageError("there is no model before the first update")
-            return self._blueprint.model(self._learner.averaged())
+            return self._system.blueprint.model(self._system.model_weights(self._learner))
 
     def _update(self, forest: Forest, gold: object) -> None:
         self._sentences += 1
@@ -113,7 +113,7 @@ class Trainer:
             system = configure(self._options, forest.sources)
             system = fit_to_data(system, self._options, gold_labels(batch, 1), _ONLINE_SENTENCES)
             learner = new_learner(system.blueprint, system.method, system.initial)
-            self._blueprint = system.blueprint
+            self._system = system
         example = worker().run("example", batch.lists, batch.gold, learner.model)[0]
         self._learner = learner  # only now, so that a refused sentence settles nothing
         try:

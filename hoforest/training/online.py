@@ -10,18 +10,15 @@ from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model
 from hoforest.progress import progress
-from hoforest.training.blueprint import Blueprint
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.examples import Examples
 from hoforest.training.held_out import outcomes
 from hoforest.training.learning import new_learner, run_epoch
 from hoforest.training.options import Options
-from hoforest.training.systems import RULE_POSTERIOR, System, configure, fit_to_data
+from hoforest.training.systems import System, configure, fit_to_data
+from hoforest.training.tuning import tuned
 
 Report = Callable[[str], None]
-
-_THRESHOLDS = (0.45, 0.42, 0.48, 0.39, 0.51)  # the usual one first, to win ties
-_LEAST_TO_TUNE = 300  # sentences; on fewer, tuning fits noise
 
 
 class Data(NamedTuple):
@@ -51,7 +48,7 @@ def train_online(options: Options, data: Data, threads: int, report: Report) -> 
     weights, notes = _learn(system, examples, dev, options.seed, threads, report, data.checkpoint)
     blueprint = system.blueprint
     if dev is not None:
-        blueprint, weights = _tune(options, blueprint, weights, dev, threads)
+        blueprint, weights = tuned(blueprint, weights, dev, threads)
         found = outcomes(blueprint.model(weights), dev, threads)
         blueprint = replace(blueprint, calibration=found.calibration(blueprint.calibration))
         notes["dev_f1"] = round(found.f1, 2)
@@ -77,7 +74,7 @@ def _learn(
         with progress(f"Epoch {epoch} of {system.epochs}", len(examples)) as advance:
             run_epoch(learner, system.method, examples, order, threads, advance)
         if dev is not None:
-            averaged = learner.averaged()
+            averaged = system.model_weights(learner)
             curve.append(outcomes(system.blueprint.model(averaged), dev, threads).f1)
             report(f"epoch {epoch}: dev F1 {curve[-1]:.2f}")
             if curve[-1] == max(curve):
@@ -85,37 +82,4 @@ def _learn(
         checkpoint.save(learner, epoch, curve, weights)
     kept = len(curve) - curve[::-1].index(max(curve)) if curve else system.epochs
     notes = {"epoch": kept, "dev_f1_by_epoch": [round(f1, 2) for f1 in curve]}
-    return weights or learner.averaged(), notes
-
-
-def _tune(
-    options: Options, blueprint: Blueprint, weights: bytes, dev: Examples, threads: int
-) -> tuple[Blueprint, bytes]:
-    """Balance precision against recall, or the posterior of `rule-parts` against the rest."""
-    if options.system == "default" and len(dev) >= _LEAST_TO_TUNE:
-        trials = [replace(blueprint, threshold=threshold) for threshold in _THRESHOLDS]
-        return max(
-            trials, key=lambda trial: outcomes(trial.model(weights), dev, threads).f1
-        ), weights
-    if options.system != "rule-parts":
-        return blueprint, weights
-    from scipy.optimize import golden
-
-    slots = [
-        blueprint.slot(line) for line in blueprint.templates if line.startswith(RULE_POSTERIOR)
-    ]
-
-    def balanced(log_factor: float) -> bytes:
-        changed = np.frombuffer(weights, np.float32).copy()
-        changed[slots] *= np.exp(np.clip(log_factor, -5, 5))
-        return changed.tobytes()
-
-    def loss(log_factor: float) -> float:
-        return -outcomes(blueprint.model(balanced(log_factor)), dev, threads).f1
-
-    try:
-        best = float(golden(loss, brack=(0.0, 0.4), maxiter=8))
-    except RuntimeError:  # F1 is flat here, so nothing brackets a peak
-        best = 0.0
-    notes = {**blueprint.notes, "balance": round(float(np.exp(np.clip(best, -5, 5))), 3)}
-    return replace(blueprint, notes=notes), balanced(best)
+    return weights or system.model_weights(learner), notes

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from hoforest._kernels.core import Learner
 from hoforest.decoder import checked_width
 from hoforest.formats.head_tables import head_table
 from hoforest.training.blueprint import Blueprint
@@ -12,13 +15,22 @@ from hoforest.training.learning import Method
 from hoforest.training.options import Options
 from hoforest.trees.heads import guess_head_table
 
-RULE_POSTERIOR = "rule: * posterior"  # what `rule-parts` has for Chen and Kit's first feature
+_RULE_POSTERIOR = "rule: * posterior"  # what `rule-parts` has for Chen and Kit's first feature
+_PARSER_SCORE = "span: * logit"  # of a tree: the summed log odds of its brackets in the lists
 
 _RANDOM_FIELD = Method(
-    "random-field", batch=16, rate=0.1, damping=1, hope=4, fear=0.5, wrong=1, tag=0.3, least=0.01
+    "random-field",
+    batch=32,
+    rate=0.04,
+    damping=1,
+    hope=6,
+    fear=0.45,
+    wrong=1.1,
+    tag=0.1,
+    least=0.003,
 )
 _BITS = range(12, 23)
-_WEIGHTS_PER_SENTENCE = 400
+_WEIGHTS_PER_SENTENCE = 1000
 
 
 class System(NamedTuple):
@@ -26,24 +38,33 @@ class System(NamedTuple):
     method: Method
     epochs: int
     initial: dict[str, float]  # the weights that do not start at zero
+    # Weights fit the training data better than new data, so a model does not take them as learnt:
+    scale: float = 1.0  # a factor on all of them, which softens probabilities
+    balance: float = 1.0  # a further one on those of templates without atoms
+
+    def model_weights(self, learner: Learner) -> bytes:
+        averaged = np.frombuffer(learner.averaged(), np.float32)
+        return self.blueprint.balanced(averaged * np.float32(self.scale), self.balance)
 
 
 def configure(options: Options, sources: int) -> System:
     """The system that the options name, before anything is known of its data."""
     blueprint = Blueprint(sources, prune=options.prune, notes={"system": options.system})
     if options.system == "default":
-        blueprint = replace(blueprint, objective="marginals")
-        system = System(blueprint, _RANDOM_FIELD, 4, {"rule: * choice": 0.7})
+        blueprint = replace(blueprint, objective="marginals", temperature=3.0, enlarge=0.03)
+        system = System(blueprint, _RANDOM_FIELD, 3, {"rule: * choice": 0.7}, scale=0.7)
         templates = [line for family in families("default").values() for line in family]
     elif options.system == "rule-parts":
-        system = System(replace(blueprint, beam=5), Method("perceptron"), 10, {RULE_POSTERIOR: 50})
-        templates = [RULE_POSTERIOR, "rule: * posterior[*]", *_up_to_order("chen-kit", options)]
+        system = System(
+            replace(blueprint, beam=5), Method("perceptron"), 4, {_RULE_POSTERIOR: 40}, balance=1.3
+        )
+        templates = [_RULE_POSTERIOR, *_up_to_order("chen-kit", options)]
     else:
         whole_trees = options.system == "nbest-rerank"
         blueprint = replace(blueprint, beam=5, space="lists" if whole_trees else "forest")
         method = Method("early-update" if options.system == "early-update" else "perceptron")
-        parser_score = {} if options.pure else {"rule: * score": 100.0}
-        system = System(blueprint, method, 10, parser_score)
+        parser_score = {} if options.pure else {_PARSER_SCORE: 50.0}
+        system = System(blueprint, method, 10, parser_score, balance=5)
         templates = [*parser_score, *_up_to_order("wang-zong", options)]
     blueprint = replace(
         system.blueprint,

@@ -43,7 +43,7 @@ cdef void apply_step(void *pointer) noexcept nogil:
 
 @cython.final
 cdef class Learner:
-    """Takes over the weights of a model made from a bytearray, and changes them in place."""
+    """Takes over the weights of a model, and changes them in place."""
 
     cdef readonly CompiledModel model
     cdef Learning learning
@@ -54,12 +54,11 @@ cdef class Learner:
 
     def __cinit__(self, CompiledModel model not None, str method, float rate, float damping, loss):
         cdef size_t size = hf_weight_count(&model.model.file.settings)
-        if not isinstance(model.data, bytearray):
-            raise TypeError("a model in training needs writable bytes")
-        self.model, self.state = model, bytearray(size * sizeof(History))
+        self.model, self.state = model, Table(size * sizeof(History))
         self.history = Borrowed(self.state)
         self.learning = Learning(METHODS.index(method), Optimiser(
-            model.model.file.weights, <History *>self.history.text.data, size, rate, damping, 0
+            model.model.file.weights, <History *>self.history.text.data, size,
+            1 << model.model.file.settings.bits, rate, damping, 0
         ), loss)
 
     def __dealloc__(self):

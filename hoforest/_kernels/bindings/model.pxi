@@ -1,6 +1,6 @@
 # Models, as Python sees them.
 
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 
@@ -41,6 +41,31 @@ cdef class Borrowed:
             PyBuffer_Release(&self.view)
 
 
+cdef class Table:
+    """Writable bytes on huge pages: zeros, or a copy of `source`."""
+
+    cdef void *memory
+    cdef size_t size
+
+    def __cinit__(self, source):
+        cdef Borrowed original = None if isinstance(source, int) else Borrowed(source)
+        self.size = source if original is None else original.text.size
+        self.memory = hf_table_new(self.size)
+        if self.memory == NULL:
+            raise MemoryError
+        if original is not None:
+            memcpy(self.memory, original.text.data, self.size)
+
+    def __getbuffer__(self, Py_buffer *view, int flags):
+        PyBuffer_FillInfo(view, self, self.memory, self.size, False, flags)
+
+    def __len__(self):
+        return self.size
+
+    def __dealloc__(self):
+        hf_table_free(self.memory, self.size)
+
+
 cdef object failure(hf_status status, const hf_fault *fault, name):
     if status == HF_NO_MEMORY:
         return MemoryError()
@@ -69,7 +94,7 @@ def pack_model(dict settings, str templates, str heads, str notes, weights=None)
 
 
 cdef class CompiledModel:
-    """A model over the bytes of its file, which are checked but not copied."""
+    """A model over its own copy of the bytes of its file."""
 
     cdef Model *model
     cdef Borrowed borrowed
@@ -77,7 +102,8 @@ cdef class CompiledModel:
 
     def __cinit__(self, data, name=None):
         cdef hf_status status
-        self.data, self.borrowed, self.model = data, Borrowed(data), new_model()
+        self.data = Table(memoryview(data))
+        self.borrowed, self.model = Borrowed(self.data), new_model()
         if self.model == NULL:
             raise MemoryError
         self.model.bytes = self.borrowed.text

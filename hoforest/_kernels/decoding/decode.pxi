@@ -20,7 +20,11 @@ cdef Forest *prepare(hf_arena *arena, const hf_settings *settings, Forest *fores
         weigh_lists(arena, forest, settings.temperature)
         if settings.space == HF_RECOMBINED:
             forest = recombine(arena, forest)
-    return prune(arena, forest, settings.prune) if settings.prune > 0 else forest
+    if settings.prune > 0:
+        forest = prune(arena, forest, settings.prune)
+    if settings.enlarge > 0 and forest.scores == NULL:  # which only recombined lists lack
+        forest = enlarge(arena, forest, settings.enlarge)
+    return forest
 
 
 cdef Search scored_search(Context *c, LocalParts *local) noexcept nogil:
@@ -128,15 +132,9 @@ cdef void decode_brackets(
         if is_bracket(forest, node):
             gains[node] -= settings.threshold
     gains[root_of(forest)] = 0
-    cdef Search chart = Search(arena, forest, zero_doubles(arena, forest.n_edges), NULL)
-    if settings.beam == 77:  # EXPERIMENT
-        for edge in range(forest.n_edges):
-            chart.edge_scores[edge] = gains[forest.edges[edge].head]
-        result.trees = best_derivations(&chart, 1, k)
-        return
     cdef Arranged built = bracket_chart(arena, forest, gains, posteriors, k)
     cdef double *probabilities = zero_doubles(arena, built.forest.n_nodes)
-    chart = Search(arena, built.forest, zero_doubles(arena, built.forest.n_edges), NULL)
+    cdef Search chart = Search(arena, built.forest, zero_doubles(arena, built.forest.n_edges), NULL)
     for edge in range(built.forest.n_edges):
         node = built.forest.edges[edge].head
         old = built.old_node[node]

@@ -2,8 +2,7 @@
 # linker can make libhoforest of them from the same object file as the extension module.
 
 from libc.errno cimport errno
-from libc.stdio cimport FILE, fclose, ferror, fopen, fread
-from libc.stdlib cimport realloc
+from libc.stdio cimport FILE, SEEK_END, SEEK_SET, fclose, ferror, fgetc, fopen, fread, fseek, ftell
 from libc.string cimport strerror
 
 
@@ -34,27 +33,23 @@ cdef public const char *hf_status_message(hf_status status) noexcept nogil:
 cdef hf_status read_file(const char *path, hf_text *bytes, int *error) noexcept nogil:
     """Read, not map: a host must not crash because the file changes under it. Reading stops once
     the file cannot be a model, and `open_model` says why."""
-    cdef FILE *file = fopen(path, "rbe")  # e: closed on exec, should another thread fork
-    cdef size_t capacity = 1 << 20
-    cdef char *grown
-    cdef hf_status status = HF_OK
+    cdef FILE *file = fopen(path, "rb")
+    cdef char *table
+    cdef long size = -1
+    cdef hf_status status = HF_IO_ERROR
     if file == NULL:
-        error[0] = errno
         return HF_IO_ERROR
-    while True:
-        grown = <char *>realloc(<void *>bytes.data, capacity)
-        if grown == NULL:
+    fgetc(file)  # a folder fails here, and has no meaningful size
+    if not ferror(file) and fseek(file, 0, SEEK_END) == 0:
+        size = ftell(file)
+    if size >= 0 and fseek(file, 0, SEEK_SET) == 0:
+        size = min(size, <long>(2 * sizeof(float) << HF_MAX_BITS))  # no model is that large
+        table = <char *>hf_table_new(size)
+        bytes[0] = hf_text_of(table, size)
+        if table == NULL:
             status = HF_NO_MEMORY
-            break
-        bytes.data = grown
-        bytes.size += fread(grown + bytes.size, 1, capacity - bytes.size, file)
-        if (
-            bytes.size < capacity or capacity >> HF_MAX_BITS > sizeof(float)
-            or memcmp(grown + 1, b"HFM", 3) != 0
-        ):
-            status, error[0] = HF_IO_ERROR if ferror(file) else HF_OK, errno
-            break
-        capacity *= 2
+        elif fread(table, 1, size, file) == <size_t>size:
+            status = HF_OK
     fclose(file)
     return status
 
@@ -92,7 +87,7 @@ cdef public size_t hf_model_sources(const hf_model *model) noexcept nogil:
 
 cdef public void hf_model_free(hf_model *model) noexcept nogil:
     if model != NULL:
-        free(<void *>(<Model *>model).bytes.data)
+        hf_table_free(<void *>(<Model *>model).bytes.data, (<Model *>model).bytes.size)
     free_model(<Model *>model)
 
 

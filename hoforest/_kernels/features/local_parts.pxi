@@ -17,6 +17,8 @@ cdef LocalParts *local_parts(Context *c) noexcept nogil:
             add_brackets(c, parts)
         elif kind == RULE:
             add_rules(c, parts)
+        elif kind == COVER:
+            add_covered_words(c, parts)
         elif LINK <= kind <= NEIGHBOUR:
             add_arcs(c, parts)
         else:
@@ -149,3 +151,17 @@ cdef void add_adjacent_children(Context *c, Parts *parts) noexcept nogil:
                 part.roles[0].edge = edge
             for j in range(size):
                 part.roles[1 + j] = child_role(c, tails[i + j], node)
+
+
+cdef void add_covered_words(Context *c, Parts *parts) noexcept nogil:
+    """Each word with each phrase that can cover the sentence, if there is a choice of those."""
+    cdef const Forest *forest = c.forest
+    cdef int first = forest.nodes[root_of(forest)].first_edge, edge, node, i
+    cdef Part *part
+    for edge in range(first, forest.n_edges if forest.n_edges > first + 1 else first):
+        node = tails_of(forest, edge)[0]
+        for i in range(forest.n_words if forest.edges[edge].arity == 1 else 0):
+            add_use(c.arena, parts, edge, parts.count)
+            part = fresh_part(c.arena, parts)
+            part.roles[0] = c.roles[node]
+            part.roles[1] = c.roles[c.best_tag[i]]

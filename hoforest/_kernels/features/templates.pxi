@@ -3,7 +3,7 @@
 
 cdef enum:  # kinds of part, in the order of `kind_names`
     # Local: fixed by one hyperedge, where a phrase has its most probable head.
-    TAG, SPAN, RULE, SPLIT, RULE_SPLIT, LINK, ARC, NEIGHBOUR, TRIPLE
+    TAG, SPAN, RULE, SPLIT, RULE_SPLIT, LINK, ARC, NEIGHBOUR, TRIPLE, COVER
     # Non-local: the parts of Wang and Zong, then those of Chen and Kit.
     DEPENDENCY, SIBLING, GRANDCHILD, GRAND_SIBLING, TRI_SIBLING
     PARENT_RULE, RULE_PAIR
@@ -33,13 +33,13 @@ cdef enum:
 
 cdef inline const char *kind_names() noexcept nogil:
     return (
-        "tag span rule split rule-split link arc neighbour triple "
+        "tag span rule split rule-split link arc neighbour triple cover "
         "dependency sibling grandchild grand-sibling tri-sibling parent-rule rule-pair"
     )
 
 
 cdef inline const char *kind_roles() noexcept nogil:
-    return "p p phlr plr plr hm hm hsm plcr hm hsm ghm ghsm htsm pc plr"
+    return "p p phlr plr plr hm hm hsm plcr pw hm hsm ghm ghsm htsm pc plr"
 
 
 cdef inline const char *attribute_names() noexcept nogil:

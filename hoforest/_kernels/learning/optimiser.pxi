@@ -17,7 +17,7 @@ cdef struct History:  # of one weight
 cdef struct Optimiser:
     float *weights
     History *history
-    size_t size
+    size_t size, hashed  # all the weights, and those before the templates without atoms
     float rate     # 0 for the perceptron
     float damping  # AdaGrad's initial sum of squares
     int64_t steps
@@ -29,6 +29,9 @@ cdef extern from *:
 
 cdef enum:
     AHEAD = 24  # changes, for prefetching
+    # A template without atoms is a real value that every tree has. The perceptron's full steps
+    # would throw its weight about, and drive it to zero as the other features fit the data.
+    DENSE_RESTRAINT = 1000
 
 
 cdef void put_changes(const Tally *tally, hf_buffer *out, float least) noexcept nogil:
@@ -72,6 +75,8 @@ cdef void take_step(Optimiser *o, const Change *changes, size_t count) noexcept 
         if o.rate > 0:
             history.squares += amount * amount
             amount *= o.rate / sqrtf(o.damping + history.squares)
+        elif changes[i].slot >= o.hashed:
+            amount /= DENSE_RESTRAINT
         o.weights[changes[i].slot] += amount
         history.lag += step * amount
 
