@@ -52,7 +52,7 @@ def test_python_trains_the_same_weights(cli, tmp_path):
 
 
 def test_a_pruned_model_prunes_when_it_reranks(cli, tmp_path):
-    flags = "--prune", 1, "-o", tmp_path / "m.hfm"
+    flags = "--system", "forest-rerank", "--prune", 1, "-o", tmp_path / "m.hfm"
     lists = lists_of("dev")[0]
     assert cli("train", lists, "--gold", gold_of("dev"), *flags).status == 0
     first_trees = cli("convert", lists).out.replace("(TOP ", "(S1 ")

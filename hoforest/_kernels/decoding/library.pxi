@@ -2,7 +2,7 @@
 # linker can make libhoforest of them from the same object file as the extension module.
 
 from libc.errno cimport errno
-from libc.stdio cimport FILE, SEEK_END, SEEK_SET, fclose, ferror, fgetc, fopen, fread, fseek, ftell
+from libc.stdio cimport FILE, SEEK_END, SEEK_SET, fclose, ferror, fopen, fread, fseek, ftell
 from libc.string cimport strerror
 
 
@@ -33,23 +33,26 @@ cdef public const char *hf_status_message(hf_status status) noexcept nogil:
 cdef hf_status read_file(const char *path, hf_text *bytes, int *error) noexcept nogil:
     """Read, not map: a host must not crash because the file changes under it. Reading stops once
     the file cannot be a model, and `open_model` says why."""
-    cdef FILE *file = fopen(path, "rb")
+    cdef FILE *file = fopen(path, "rbe")  # e: closed on exec, should another thread fork
+    cdef char start[4]
     cdef char *table
     cdef long size = -1
     cdef hf_status status = HF_IO_ERROR
     if file == NULL:
+        error[0] = errno
         return HF_IO_ERROR
-    fgetc(file)  # a folder fails here, and has no meaningful size
-    if not ferror(file) and fseek(file, 0, SEEK_END) == 0:
-        size = ftell(file)
-    if size >= 0 and fseek(file, 0, SEEK_SET) == 0:
-        size = min(size, <long>(2 * sizeof(float) << HF_MAX_BITS))  # no model is that large
+    if fread(start, 1, 4, file) < 4 or memcmp(start + 1, b"HFM", 3) != 0:
+        status = HF_IO_ERROR if ferror(file) else HF_OK
+    elif fseek(file, 0, SEEK_END) == 0:
+        size = min(ftell(file), <long>(2 * sizeof(float) << HF_MAX_BITS))  # no model is that large
+    if size > 0 and fseek(file, 0, SEEK_SET) == 0:
         table = <char *>hf_table_new(size)
         bytes[0] = hf_text_of(table, size)
         if table == NULL:
             status = HF_NO_MEMORY
         elif fread(table, 1, size, file) == <size_t>size:
             status = HF_OK
+    error[0] = errno
     fclose(file)
     return status
 
