@@ -4,6 +4,7 @@ from hoforest._kernels.core import SPACES
 from hoforest.drawing.forests import Graph
 from hoforest.hypergraph import Hypergraph
 from hoforest.model import Model, compiled
+from hoforest.trees.cleaning import ROOT
 
 _PLACES = 6
 
@@ -16,7 +17,8 @@ def graph_of(record: bytes, model: Model | None) -> Graph:
     if searcher is not None and SPACES[searcher.settings["space"]] == "lists":
         model = None
     graph = Hypergraph(record, model)
-    nodes = zip(graph.labels, graph.nodes.tolist(), graph.node_posteriors.tolist(), strict=True)
+    labels = [*graph.labels[:-1], graph.labels[-1] or ROOT]
+    nodes = zip(labels, graph.nodes.tolist(), graph.node_posteriors.tolist(), strict=True)
     edges = zip(
         graph.edges["head"].tolist(),
         graph.tails,

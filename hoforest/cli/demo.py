@@ -43,11 +43,11 @@ def run(args: argparse.Namespace) -> None:
     )
     screen.say()
     rows = [(name, f"{f1(bracket_counts(gold, trees)):.2f}") for name, trees in runs.items()]
-    screen.table(wording.Table(["Trees", "F1"], "lr", rows))
+    screen.table(wording.Table(["Trees", "Bracket F1"], "lr", rows))
     if found := best_repair(test, model):
         screen.say()
         screen.say(f"Sentence {found.sentence.number}: {' '.join(found.words)}", "bold")
-        screen.say(f"{wording.verdict(found)} Square brackets mark the repair.")
+        screen.say(f"{wording.verdict(found)} Square brackets mark what changed.")
         screen.trees(wording.captions(found)[:2], found.drawn()[:2])
     screen.say()
     screen.say(f"The sample is in {files('hoforest.sample')}", "soft")

@@ -29,7 +29,7 @@ font-family:Helvetica,Arial,"Noto Sans CJK TC","PingFang TC",sans-serif}
 .hf .phrase{font-weight:700}
 .hf .tag{font-size:11px;fill:var(--mark,var(--soft))}
 .hf .word{font-size:14px}
-.hf .caption{font-size:13px;font-weight:700;text-anchor:start}
+.hf .caption{font-size:14px;font-weight:700;text-anchor:start}
 .hf .note{font-size:12px;font-weight:400;text-anchor:start;fill:var(--soft)}
 .hf path.old,.hf path.new,.hf path.gold{stroke-width:1.8}
 .hf path.fold{fill:var(--tint);stroke-linejoin:round}
@@ -108,16 +108,3 @@ def centres(widths: Sequence[float]) -> list[float]:
         found.append(left + width / 2)
         left += width
     return found
-
-
-def side_by_side(panels: Sequence[tuple[str, str, Figure]], gap: float = 44) -> Figure:
-    """Figures on one baseline, each under its caption and note."""
-    height = max(figure.height for _, _, figure in panels) + 44
-    parts, left = [], 0.0
-    for caption, note, figure in panels:
-        if left:
-            parts.append(f'<path d="M{left - gap / 2:.0f} 0v{height:.0f}" opacity=".35"/>')
-        parts += text(left, 12, caption, "caption"), text(left, 29, note, "note")
-        parts.append(figure.at(left, height - figure.height))
-        left += max(figure.width, text_width(caption, 14), text_width(note, 12)) + gap
-    return Figure(left - gap, height, "\n".join(parts))

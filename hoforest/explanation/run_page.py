@@ -105,7 +105,9 @@ def _sentence(gold: Corpus, a: Run, b: Run, index: int, gain: int, is_open: bool
         for name, run, tree in zip("AB", (a, b), trees, strict=False)
     ]
     summary = (
-        element("mark", f"{-gain:+} errors", style="new" if gain > 0 else "old"),
+        element(
+            "mark", "+-"[gain > 0] + counted(abs(gain), "error"), style="new" if gain > 0 else "old"
+        ),
         element("b", f"Sentence {index + 1:,} "),
         " ".join(trees[2].words()),
     )

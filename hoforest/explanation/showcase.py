@@ -6,8 +6,6 @@ from importlib.resources import as_file, files
 
 from hoforest._kernels.core import candidates
 from hoforest.decoder import Decoder
-from hoforest.drawing.svg import side_by_side
-from hoforest.drawing.trees import tree_figure
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.explanation.findings import Findings, examine
 from hoforest.explanation.sentence import Sentence
@@ -58,18 +56,3 @@ def _repairs(pairs: list[tuple[Forest, Tree]], model: Model) -> Iterator[Finding
     for i, first in enumerate(firsts):
         if f1(after[i]) > f1(before[i]) > 0 and not _ARTICLE_LABEL.search(first):
             yield examine(Sentence(i + 1, *pairs[i]), model, names=PARSERS)
-
-
-def repair_svg(found: Findings) -> str:
-    """The parser's tree beside the output. docs/forest.svg is one."""
-    before, after = (
-        tree_figure(nodes[:-1] if nodes[-1].arity == 1 else nodes) for nodes in found.drawn()[:2]
-    )
-    origin = "found further down the lists" if any(found.ranks) else "a tree that no list had"
-    figure = side_by_side(
-        [
-            ("The parser's choice", f"F1 {found.f1['parser']:.0f}", before),
-            ("After hoforest", f"F1 {found.f1['output']:.0f}: {origin}", after),
-        ]
-    )
-    return figure.svg(f"A parser's tree and its repair: {' '.join(found.words)}")

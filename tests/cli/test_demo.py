@@ -1,8 +1,10 @@
 import re
+import runpy
+from pathlib import Path
 from xml.etree import ElementTree
 
 from hoforest import train
-from hoforest.explanation.showcase import best_repair, repair_svg, sample
+from hoforest.explanation.showcase import best_repair, sample
 
 
 def test_the_demo_beats_both_parsers_and_leaves_no_files(cli, tmp_path, monkeypatch):
@@ -16,8 +18,9 @@ def test_the_demo_beats_both_parsers_and_leaves_no_files(cli, tmp_path, monkeypa
     assert (result.status, result.err, list(tmp_path.iterdir())) == (0, "", [])
 
 
-def test_the_picture_shows_the_repaired_sentence_twice():
+def test_the_picture_shows_one_sentence_before_and_after():
+    script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "draw_forest.py"))
     pairs = sample("dev")
     found = best_repair(pairs, train(pairs, threads=1))
-    image = ElementTree.fromstring(repair_svg(found))
+    image = ElementTree.fromstring(script["repair_svg"](found))
     assert [e.text for e in image.iter() if e.get("class") == "word"] == found.words * 2

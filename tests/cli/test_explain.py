@@ -123,3 +123,11 @@ def test_bad_requests_leave_the_output_alone(cli, tmp_path):
         result = cli("explain", *lists_of("dev"), "--html", page, *arguments)
         assert (result.status, result.out, page.read_text()) == (status, "", "old")
         assert message in result.err
+
+
+def test_a_very_deep_tree(cli, tmp_path):
+    for name, tag in ("a", "N"), ("b", "V"):
+        (tmp_path / name).write_text("(A " * 2000 + f"({tag} x)" + ")" * 2000 + "\n")
+    lists = [tmp_path / name for name in "abb"]
+    result = cli("explain", *lists, "--sentence", 1, "--html", tmp_path / "page.html")
+    assert result.status == 0 and "[N] x" in result.out and "[V] x" in result.out
