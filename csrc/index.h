@@ -21,6 +21,11 @@ static inline hf_index hf_index_new(hf_arena *arena, size_t expected) {
     return (hf_index){hf_zeroed(arena, size, sizeof(hf_entry)), size - 1, size / 2};
 }
 
+static inline void hf_index_clear(hf_index *index) {
+    memset(index->entries, 0, (index->mask + 1) * sizeof(hf_entry));
+    index->room = (index->mask + 1) / 2;
+}
+
 static inline hf_entry *hf_index_probe(const hf_index *index, uint64_t key) {
     size_t at = (size_t)(key >> 24) & index->mask;
     while (index->entries[at].key != key && index->entries[at].key != 0) {

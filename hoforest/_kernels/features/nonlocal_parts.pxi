@@ -5,6 +5,8 @@ cdef enum:
     # Wang and Zong pair every two modifiers of a head. To bound the cost of very flat rules, a
     # modifier is grouped only with the WINDOW that were attached last before it.
     WINDOW = 8
+    # Only derivations of one node share parts, so a cache that starts afresh at times loses few.
+    MAX_CACHED_SCORES = 60000
 
 
 cdef struct Arc:
@@ -162,6 +164,9 @@ cdef void add_score(PartSink *sink, int kind, const Part *part, uint64_t key) no
     cdef PartScorer *scorer = <PartScorer *>sink
     cdef Context *c = scorer.context
     cdef Parts *single = &scorer.single[kind]
+    if scorer.n_scores == MAX_CACHED_SCORES:
+        hf_index_clear(&scorer.known)
+        scorer.n_scores = 0
     cdef int number = hf_intern(c.arena, &scorer.known, hf_mix(key, scorer.stamp), scorer.n_scores)
     if number == scorer.n_scores:
         single.items = <Part *>part
