@@ -1,0 +1,111 @@
+/* The libFuzzer entry points. HF_FUZZ_TARGET names the target, and HF_FUZZ_MODELS the folder of
+ * models. Every input starts with two bytes of options; targets.pxi does the rest. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "framer.h"
+#include "model_file.c" /* for its private header and checksum */
+
+void fuzz_start(const char *folder);
+void fuzz_lists(const uint8_t *data, size_t size);
+void fuzz_record(const uint8_t *data, size_t size);
+void fuzz_forest(const hf_hyperedges *forest, int model, int options);
+void fuzz_model(char *bytes, size_t size, int options);
+
+/* Frame the text as a file, in every state that a reader can be in. */
+static void frame_all(const uint8_t *data, size_t size) {
+    hf_framing framing = {.layout = (hf_layout)((data[0] >> 3) % (HF_LINES + 1)),
+                          .whole = data[1] & 1,
+                          .recover = data[1] & 2,
+                          .empty_blocks = data[1] & 4,
+                          .strict = data[1] & 8,
+                          .gap = 1 + (data[1] >> 4 & 1),
+                          .width = data[1] >> 5};
+    const char *at = (const char *)data + 2, *end = (const char *)data + size;
+    for (hf_frame frame; at < end; at = frame.next) {
+        hf_frame_status status = hf_frame_next(&framing, at, end, &frame);
+        if (status == HF_NEEDS_TEXT || status == HF_NO_SENTENCE) return;
+        if (frame.start < at || frame.stop < frame.start || frame.stop > end) abort();
+        if (status == HF_MALFORMED && !framing.recover) return;
+        if (frame.next <= at || frame.next > end) abort(); /* a reader would never finish */
+    }
+}
+
+static void lists(const uint8_t *data, size_t size) {
+    frame_all(data, size);
+    fuzz_lists(data, size);
+}
+
+/* Unless the first byte is 0, repair the sizes and the checksum, which no mutation gets past. */
+static void model(const uint8_t *data, size_t size) {
+    char *bytes = memcpy(malloc(size - 2), data + 2, size - 2);
+    header h;
+    size -= 2;
+    if (data[0] != 0 && size >= sizeof h) {
+        memcpy(&h, bytes, sizeof h);
+        h.size = size;
+        if (data[0] > 1 && h.settings.bits <= HF_MAX_BITS) {
+            size_t texts = size - sizeof h - hf_weight_count(&h.settings) * sizeof(float);
+            uint32_t *loose = data[0] & 1 ? &h.heads_size : &h.templates_size;
+            *loose += (uint32_t)(texts - h.templates_size - h.heads_size - h.notes_size);
+        }
+        memcpy(bytes, &h, sizeof h);
+        h.checksum = checksum(bytes, size);
+        memcpy(bytes, &h, sizeof h);
+    }
+    fuzz_model(bytes, size, data[1]);
+    free(bytes);
+}
+
+static int next(const uint8_t **at, const uint8_t *end) { return *at < end ? (int8_t)*(*at)++ : 0; }
+
+static float score_of(int byte) {
+    return byte == -128 ? -INFINITY : byte == 127 ? NAN : byte == 126 ? 3e38f : (float)byte / 8;
+}
+
+/* Counts of words and nodes; label, begin and end of each node; then for each hyperedge its head,
+ * score, number of tails and tails. */
+static void hyperedges(const uint8_t *data, size_t size) {
+    enum { MOST = 128, MOST_TAILS = 7 };
+    static const char *const LABELS[8] = {"", "TOP", "S", "NP", "VP", "NN", "VB", ","};
+    const char *words[MOST], *labels[MOST];
+    int32_t spans[2 * MOST], heads[MOST], starts[MOST + 1] = {0}, tails[MOST_TAILS * MOST];
+    float scores[MOST];
+    const uint8_t *at = data + 2, *end = data + size;
+    size_t n_words = next(&at, end) & (MOST - 1), n_nodes = next(&at, end) & (MOST - 1), n = 0;
+    for (size_t i = 0; i < n_words; i++) words[i] = i % 3 ? "word" : "(";
+    for (size_t i = 0; i < n_nodes; i++) {
+        labels[i] = LABELS[next(&at, end) & 7];
+        spans[2 * i] = next(&at, end);
+        spans[2 * i + 1] = next(&at, end);
+    }
+    for (; at < end && n < MOST; n++) {
+        heads[n] = next(&at, end);
+        scores[n] = score_of(next(&at, end));
+        starts[n + 1] = starts[n] + (next(&at, end) & MOST_TAILS);
+        for (int i = starts[n]; i < starts[n + 1]; i++) tails[i] = next(&at, end);
+    }
+    hf_hyperedges forest = {n_words, words, n_nodes, labels, spans, n, heads,
+                            starts,  tails, 1,       NULL,   scores};
+    fuzz_forest(&forest, data[0], data[1]);
+}
+
+static void (*target)(const uint8_t *, size_t);
+
+int LLVMFuzzerInitialize(int *argc, char ***argv) {
+    (void)argc, (void)argv;
+    const char *name = getenv("HF_FUZZ_TARGET"), *models = getenv("HF_FUZZ_MODELS");
+    if (!name || !models) abort();
+    if (strcmp(name, "lists") == 0) target = lists;
+    if (strcmp(name, "model") == 0) target = model;
+    if (strcmp(name, "record") == 0) target = fuzz_record;
+    if (strcmp(name, "hyperedges") == 0) target = hyperedges;
+    if (!target) abort();
+    fuzz_start(models);
+    return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (size >= 2) target(data, size);
+    return 0;
+}

@@ -1,0 +1,92 @@
+"""Write the models, dictionary and first inputs of the fuzz targets: seeds.py FOLDER."""
+
+import random
+import sys
+from pathlib import Path
+
+import reading
+from kernels import samples
+from kernels.extraction import LOCAL, RULE_PAIRS, WANG_ZONG
+
+from hoforest import Forest
+from hoforest.forest import record_of
+from hoforest.training.feature_sets import families
+
+DEFAULT = [line for family in families("default").values() for line in family]
+LABELS = ("", "TOP", "S", "NP", "VP", "NN", "VB", ",")  # as in main.c
+TOKENS = (
+    "(())|(TOP |(S1 |(ROOT |(ID 1)|(-NONE- *)|(LS 1))|(: :-))|( ()|() ))|$( |-LRB-|-LSB-|(X |NaN|"
+    "-Infinity|1e-400|# Parse 2 with score |Sentence skipped:|<S ID=1>|sentenceLikelihood |"
+    "marks| left | right |*|[0]|[1]|.first-6|.last+6|.complement|.ambiguity|.extent|votes|count|"
+    "logit|sharp|share|choice|score|between|distance|position|agreement|="
+)
+
+
+def blueprints():
+    """One for each way through the decoders and learners."""
+    default = [line.replace("[*]", "") for line in DEFAULT]
+    for templates, settings in [
+        (default, {"objective": "marginals", "enlarge": 0.03}),
+        (LOCAL, {"objective": "marginals", "prune": 0.2, "enlarge": 0.3, "threshold": 0.1}),
+        (LOCAL[:3], {"objective": "votes", "space": "lists"}),
+        (["rule: * score", *WANG_ZONG[::3]], {"beam": 3}),
+        (["rule: * score", *WANG_ZONG[::7]], {"space": "lists", "prune": 0.1}),
+        (["rule: * posterior", *RULE_PAIRS], {"beam": 2}),
+        ([*LOCAL[::3], *WANG_ZONG[-2:], *RULE_PAIRS[:1]], {"beam": 2}),
+    ]:
+        yield samples.blueprint_of(templates, bits=6, **settings)
+
+
+def lists(seed):
+    if seed % 2:
+        writers = reading.charniak, reading.berkeley, reading.stanford, reading.first_trees
+        return writers[seed // 2 % 4](reading.random_lists(seed, 1 + seed % 3 // 2, 2)).encode()
+    return b"\xff".join(
+        "".join(f"{score:.1f}\t{samples.text_of(tree)}\n" for tree, score in trees).encode()
+        for trees in samples.random_lists(seed, chains=0.3)
+    )
+
+
+def model(seed):
+    rng = random.Random(seed)
+    objective = rng.choice(["score", "score", "votes", "marginals"])
+    pool = DEFAULT + (WANG_ZONG + RULE_PAIRS * 5) * 2 * (objective == "score")
+    templates = [line.replace("[*]", "[1]") for line in rng.sample(pool, 4)]
+    settings = {"bits": 2, "sources": 2, "objective": objective, "enlarge": seed % 3 / 10}
+    blueprint = samples.blueprint_of(templates, **settings)
+    return blueprint.packed(samples.random_weights(blueprint, seed))
+
+
+def record(seed):
+    if seed % 2:
+        return record_of(Forest.from_hyperedges(**samples.random_hyperedges(seed)))
+    return record_of(samples.forest_of(samples.random_lists(seed, chains=0.3)))
+
+
+def hyperedges(seed):
+    given = samples.random_hyperedges(seed)
+    numbers = [len(given["words"]), len(given["labels"])]
+    for label, span in zip(given["labels"], given["spans"], strict=True):
+        numbers += [LABELS.index(label), *span]
+    for head, tails in zip(given["heads"], given["tails"], strict=True):
+        numbers += [head, len(numbers) % 17, len(tails), *tails]
+    return bytes(numbers)
+
+
+def write(path, data):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data)
+
+
+def main(folder):
+    for number, blueprint in enumerate(blueprints()):
+        write(folder / f"models/{number}.hfm", blueprint.packed(samples.random_weights(blueprint)))
+    write(folder / "tokens", "".join(f'"{token}"\n' for token in TOKENS.split("|")).encode())
+    for target in (lists, model, record, hyperedges):
+        for seed in range(96):
+            options = random.Random(seed).randbytes(2)
+            write(folder / "corpus" / target.__name__ / f"seed-{seed}", options + target(seed))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
