@@ -67,7 +67,32 @@ locate_avx2(const hf_template *templates, int n_templates, const uint32_t *atoms
     }
 }
 
-static const hf_vector_path AVX2 = {"avx2", locate_avx2, score_portable};
+/* Eight parts at a time through all templates, so that the sums stay in a register. */
+__attribute__((target("avx2"))) static void
+score_avx2(const hf_template *templates, int n_templates, const uint32_t *slots,
+           const float *values, int stride, const float *weights, float *scores) {
+    if (stride == 1) {
+        score_portable(templates, n_templates, slots, values, 1, weights, scores);
+        return;
+    }
+    for (int i = 0; i < stride; i += HF_LANES) {
+        const uint32_t *row = slots + i;
+        __m256 sum = _mm256_setzero_ps();
+        for (const hf_template *t = templates; t < templates + n_templates; t++, row += stride) {
+            if (i + HF_LANES < stride) {
+                for (int j = 0; j < HF_LANES; j++) __builtin_prefetch(&weights[row[HF_LANES + j]]);
+            }
+            __m256 terms = _mm256_i32gather_ps(weights, LOAD(row), 4);
+            if (t->value >= 0) {
+                terms = _mm256_mul_ps(terms, _mm256_loadu_ps(values + (size_t)t->value * stride + i));
+            }
+            sum = _mm256_add_ps(sum, terms);
+        }
+        _mm256_storeu_ps(scores + i, sum);
+    }
+}
+
+static const hf_vector_path AVX2 = {"avx2", locate_avx2, score_avx2};
 #endif
 
 const hf_vector_path *hf_choose_vector_path(void) {

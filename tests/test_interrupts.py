@@ -35,7 +35,7 @@ def test_work_that_python_cannot_interrupt(work):
 
 
 @pytest.mark.parametrize("threads", [1, 8])
-@pytest.mark.parametrize("command", ["rerank", "train"])
+@pytest.mark.parametrize("command", ["rerank", "train", "oracle", "forest"])
 def test_while_waiting_for_input(tmp_path, command, threads):
     (gold := tmp_path / "gold").write_bytes(sample("train.gold"))
     flags = ["--gold", gold] * (command in ("train", "oracle"))

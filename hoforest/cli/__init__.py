@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 from hoforest import __version__
 from hoforest.errors import InputError, UsageError
+from hoforest.interrupts import prompt_interrupt
 from hoforest.progress import notice
 
 COMMANDS: dict[str, str] = {
@@ -58,6 +59,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+@prompt_interrupt()
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv

@@ -24,7 +24,6 @@ from hoforest.cli.decoding_options import add_lists, add_rescored, add_threads
 from hoforest.cli.options import positive, read_options
 from hoforest.errors import UsageError
 from hoforest.formats.output import open_output
-from hoforest.interrupts import prompt_interrupt
 from hoforest.model import Model
 from hoforest.progress import notice, progress
 from hoforest.workers import thread_count
@@ -62,7 +61,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_cluster_options(parser, "shards")
 
 
-@prompt_interrupt()
 def run(args: argparse.Namespace) -> None:
     if max(args.beam or 0, args.kbest or 0) > MAX_BEAM:
         raise UsageError(f"--beam and --kbest go up to {MAX_BEAM:,}")

@@ -16,7 +16,6 @@ from hoforest.errors import InputError, UsageError
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Inputs
 from hoforest.formats.output import open_output
-from hoforest.interrupts import prompt_interrupt
 from hoforest.progress import notice
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.dispatch import train_system
@@ -69,7 +68,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_prune(parser)
 
 
-@prompt_interrupt()
 def run(args: argparse.Namespace) -> None:
     if bool(args.dev) != bool(args.dev_gold):
         raise UsageError("--dev and --dev-gold go together")

@@ -21,11 +21,11 @@ _PARSER_SCORE = "span: * logit"  # of a tree: the summed log odds of its bracket
 _RANDOM_FIELD = Method(
     "random-field",
     batch=32,
-    rate=0.04,
+    rate=0.05,
     damping=1,
-    hope=12,
-    fear=0.45,
-    wrong=1.1,
+    hope=6,
+    fear=0.4,
+    wrong=1.2,
     tag=0.1,
     least=0.003,
 )
@@ -51,7 +51,9 @@ def configure(options: Options, sources: int) -> System:
     """The system that the options name, before anything is known of its data."""
     blueprint = Blueprint(sources, prune=options.prune, notes={"system": options.system})
     if options.system == "default":
-        blueprint = replace(blueprint, objective="marginals", temperature=3.0, enlarge=0.03)
+        blueprint = replace(
+            blueprint, objective="marginals", temperature=3.0, enlarge=0.02 / sources
+        )
         system = System(blueprint, _RANDOM_FIELD, 3, {"rule: * choice": 0.7}, scale=0.7)
         templates = [line for family in families("default").values() for line in family]
     elif options.system == "rule-parts":

@@ -37,7 +37,6 @@ LOCAL = [
     "triple: p.label c.label l.label=r.label position",
     "link: h.word m.word direction",
     "arc: m.parent h.label m.label h.word m.tag direction",
-    "neighbour: m.parent h.label s.label m.label position",
 ]
 _TERM = re.compile(r"(\w)\.(?:(first|last|head)([+-]\d)?\.)?(\w+)")
 
@@ -127,10 +126,7 @@ class Extractor(Listing):
         for i, child in enumerate(below):
             yield "parent-rule", {"p": p, "c": child, "position": position(i, i)}
             if i != head:
-                inner = i + 1 if i < head else i - 1
-                roles = {"h": below[head], "m": child, "position": position(i, i)}
-                roles["s"] = None if inner == head else below[inner]
-                yield from ((kind, roles) for kind in ("link", "arc", "neighbour"))
+                yield from ((kind, {"h": below[head], "m": child}) for kind in ("link", "arc"))
         for i, (left, right) in enumerate(pairwise(below)):
             roles = {"p": p, "l": left, "r": right, "position": position(i, i + 1)}
             yield from ((kind, roles) for kind in ("split", "rule-split", "rule-pair"))

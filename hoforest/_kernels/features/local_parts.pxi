@@ -19,7 +19,7 @@ cdef LocalParts *local_parts(Context *c) noexcept nogil:
             add_rules(c, parts)
         elif kind == COVER:
             add_covered_words(c, parts)
-        elif LINK <= kind <= NEIGHBOUR:
+        elif kind == LINK or kind == ARC:
             add_arcs(c, parts)
         else:
             add_adjacent_children(c, parts)
@@ -98,7 +98,7 @@ cdef inline int position_of(int first, int last, int arity) noexcept nogil:
 cdef void add_arcs(Context *c, Parts *parts) noexcept nogil:
     cdef const Forest *forest = c.forest
     cdef const int *word = c.anchors[<int>HEAD_WORD]
-    cdef int edge, node, arity, head, inner, i, kind = parts.kind
+    cdef int edge, node, arity, head, i, kind = parts.kind
     cdef const int *tails
     cdef uint64_t key
     cdef Part *part
@@ -108,26 +108,19 @@ cdef void add_arcs(Context *c, Parts *parts) noexcept nogil:
         for i in range(arity):
             if i == head:
                 continue
-            inner = i + 1 if i < head else i - 1
-            inner = c.none if inner == head else tails[inner]
             if kind == LINK:
                 key = hf_key(word[tails[head]], word[tails[i]])
             else:
                 key = hf_mix(hf_key(tails[head], tails[i]), forest.nodes[node].label)
-            if kind == NEIGHBOUR:
-                key = hf_mix(key, 4 * inner + position_of(i, i, arity))
             part = use_part(c.arena, parts, edge, key)
             if part == NULL:
                 continue
-            part.roles[0] = child_role(c, tails[head], node)
-            part.roles[1] = child_role(c, tails[i], node)
-            if kind == NEIGHBOUR:
-                part.roles[2] = part.roles[1]
-                part.roles[1] = child_role(c, inner, node)
-                part.position = position_of(i, i, arity)
-            elif kind == LINK:
+            if kind == LINK:
                 part.roles[0] = c.roles[c.best_tag[word[tails[head]]]]
                 part.roles[1] = c.roles[c.best_tag[word[tails[i]]]]
+            else:
+                part.roles[0] = child_role(c, tails[head], node)
+                part.roles[1] = child_role(c, tails[i], node)
 
 
 cdef void add_adjacent_children(Context *c, Parts *parts) noexcept nogil:

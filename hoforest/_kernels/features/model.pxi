@@ -40,7 +40,7 @@ cdef void open_built_in(Model *model, const char *templates, int objective) noex
     cdef hf_settings *settings = &model.file.settings
     cdef int i
     settings.objective, settings.beam, settings.bits, settings.templates = objective, 1, 1, 2
-    settings.temperature, settings.threshold = 2.0, 0.45
+    settings.temperature, settings.threshold = 2.0, 0.47
     for i in range(HF_KNOTS):
         settings.calibration[i] = i / (HF_KNOTS - 1.0)
     model.fixed_weights[2] = model.fixed_weights[3] = 1
@@ -51,7 +51,12 @@ cdef void open_built_in(Model *model, const char *templates, int objective) noex
 
 cdef void open_consensus(void *zeroed) noexcept nogil:
     """What lists get with no model: the brackets that they, on average, believe in."""
+    # Lists are surer than they should be. This is how often such brackets prove right, roughly,
+    # over one and two lists of English and Chinese.
+    cdef float calibration[11]
+    calibration[:] = [0, 0.1, 0.2, 0.29, 0.35, 0.44, 0.55, 0.62, 0.69, 0.76, 0.93]
     open_built_in(<Model *>zeroed, "span: * posterior\ntag: * posterior", HF_VOTES)
+    memcpy((<Model *>zeroed).file.settings.calibration, calibration, sizeof(calibration))
 
 
 cdef void open_own_scores(void *zeroed) noexcept nogil:

@@ -55,8 +55,11 @@ cdef inline Part *use_part(hf_arena *arena, Parts *parts, int edge, uint64_t key
 cdef void make_rows(Context *c, Parts *parts, int count) noexcept nogil:
     cdef const Family *family = &c.model.families[parts.kind]
     cdef size_t stride = 1 if count == 1 else (count + HF_LANES - 1) // HF_LANES * HF_LANES
+    cdef int row
     parts.stride = stride
-    parts.atoms = new_table(c, (family.n_atoms + 1) * stride)
+    parts.atoms = <uint32_t *>hf_allocate(c.arena, (family.n_atoms + 1) * stride, sizeof(uint32_t))
+    for row in range(1, family.n_atoms + 1 if stride > 1 else 0):  # the lanes past the last part
+        memset(parts.atoms + row * stride - HF_LANES, 0, HF_LANES * sizeof(uint32_t))
     parts.values = <float *>hf_zeroed(c.arena, family.n_values * stride, sizeof(float))
     parts.slots = <uint32_t *>hf_allocate(c.arena, family.n_templates * stride, sizeof(uint32_t))
     parts.scores = <float *>hf_allocate(c.arena, stride, sizeof(float))
@@ -99,7 +102,7 @@ cdef void fill_atoms(
     cdef const Part *items = parts.items
     cdef const uint32_t *table
     cdef const int *anchor
-    if attribute >= VOTES:
+    if attribute >= AGREEMENT:
         fill_evidence(c, parts, term, row)
     elif attribute >= DIRECTION:
         fill_relations(c, parts, attribute, row)
@@ -168,7 +171,7 @@ cdef inline int column_of(const Context *c, const Term *term, int measure) noexc
 cdef void fill_evidence(
     Context *c, const Parts *parts, const Term *term, uint32_t *row
 ) noexcept nogil:
-    """Votes and agreement have one decimal digit for each source."""
+    """Agreement has one decimal digit for each source."""
     cdef int i, source, column
     cdef const float *evidence
     cdef float p
@@ -183,13 +186,8 @@ cdef void fill_evidence(
     for i in range(parts.count):
         evidence, digits = evidence_for(c, parts, i, term.role), 0
         for source in range(c.forest.n_sources):
-            if term.attribute == VOTES:
-                digits = 10 * digits + (evidence[source * MEASURES + FIRST] > <float>0.5)
-            else:
-                p = evidence[source * MEASURES + POSTERIOR]
-                digits = 10 * digits + (
-                    (p > 0) + (p > <float>0.1) + (p > <float>0.5) + (p > <float>0.9)
-                )
+            p = evidence[source * MEASURES + POSTERIOR]
+            digits = 10 * digits + (p > 0) + (p > <float>0.1) + (p > <float>0.5) + (p > <float>0.9)
         row[i] = digits
 
 

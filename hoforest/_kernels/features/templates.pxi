@@ -3,7 +3,7 @@
 
 cdef enum:  # kinds of part, in the order of `kind_names`
     # Local: fixed by one hyperedge, where a phrase has its most probable head.
-    TAG, SPAN, RULE, SPLIT, RULE_SPLIT, LINK, ARC, NEIGHBOUR, TRIPLE, COVER
+    TAG, SPAN, RULE, SPLIT, RULE_SPLIT, LINK, ARC, TRIPLE, COVER
     # Non-local: the parts of Wang and Zong, then those of Chen and Kit.
     DEPENDENCY, SIBLING, GRANDCHILD, GRAND_SIBLING, TRI_SIBLING
     PARENT_RULE, RULE_PAIR
@@ -14,7 +14,7 @@ cdef enum:  # attributes, in the order of `attribute_names`
     WORD, FORM, PREFIX, SUFFIX, ENDING, SHAPE, POS, CLASS, AMBIGUITY  # of a word
     LABEL, PARENT, PRODUCTION, OUTLINE, LENGTH, INSIDE, TAGGING, EXTENT  # of a node
     DIRECTION, DISTANCE, BETWEEN, POSITION  # of a part
-    VOTES, AGREEMENT  # evidence from all sources
+    AGREEMENT  # evidence from all sources
     ITS_POSTERIOR, ITS_SHARP, ITS_SHARE, ITS_FIRST  # from one, or their mean; atoms or values
     LOG, LOGIT, COUNT, CHOICE, SCORE  # values only
     ATTRIBUTES
@@ -33,20 +33,20 @@ cdef enum:
 
 cdef inline const char *kind_names() noexcept nogil:
     return (
-        "tag span rule split rule-split link arc neighbour triple cover "
+        "tag span rule split rule-split link arc triple cover "
         "dependency sibling grandchild grand-sibling tri-sibling parent-rule rule-pair"
     )
 
 
 cdef inline const char *kind_roles() noexcept nogil:
-    return "p p phlr plr plr hm hm hsm plcr pw hm hsm ghm ghsm htsm pc plr"
+    return "p p phlr plr plr hm hm plcr pw hm hsm ghm ghsm htsm pc plr"
 
 
 cdef inline const char *attribute_names() noexcept nogil:
     return (
         "word form prefix suffix ending shape tag class ambiguity "
         "label parent rule outline length inside tagging extent "
-        "direction distance between position votes agreement "
+        "direction distance between position agreement "
         "posterior sharp share vote log logit count choice score"
     )
 
@@ -172,7 +172,7 @@ cdef void parse_template(TemplateParser *p, int number) noexcept nogil:
     expect(p, p.kind >= 0 and skip(&rest, c':'), "it must start with a kind of part and a colon")
     expect(
         p, p.kind < DEPENDENCY or p.settings.objective == HF_SCORE,
-        "this system takes local parts only: use arc for dependency, neighbour for sibling"
+        "this system takes local parts only: use arc for dependency, and triple for sibling"
     )
     cdef Family *family = &p.families[p.kind]
     family.near = max(role_number(p.kind, c'h'), role_number(p.kind, c'l'))
@@ -250,7 +250,7 @@ cdef void check_term(TemplateParser *p, const Term *term) noexcept nogil:
     expect(p, term.anchor == NO_ANCHOR or attribute < LABEL, "words have no such attribute")
     if attribute < DIRECTION:
         expect(p, term.role >= 0, "words, tags and labels need a role, as in h.word")
-    elif attribute < VOTES:
+    elif attribute < AGREEMENT:
         expect(p, term.role < 0, "direction, distance, between and position take no role")
         expect(p, attribute == POSITION or p.families[p.kind].far >= 0, "this part is not a pair")
     elif attribute >= CHOICE:

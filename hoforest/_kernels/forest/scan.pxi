@@ -37,6 +37,7 @@ cdef struct Bracket:  # one that is still open
     int label, first_child, begin
     uint32_t place
     const char *start
+    bint lost_child  # to a trace
 
 
 cdef struct Scanner:
@@ -234,13 +235,15 @@ cdef int scan_tree(Scanner *s) noexcept nogil:
             else:
                 label = intern_label(s.arena, forest, &s.labels, s.lexer.label)
             hf_reserve(s.arena, s.brackets, s.bracket_capacity, depth + 1)
-            s.brackets[depth] = Bracket(label, n_children, position, place, spelling.data)
+            s.brackets[depth] = Bracket(label, n_children, position, place, spelling.data, False)
             depth += 1
             opened += 1
         elif event == HF_LEAF:
             if not hf_is_trace_tag(s.lexer.label):
                 node = scan_word(s, position)
                 position, opened = position + 1, 0
+            elif depth > 0:
+                s.brackets[depth - 1].lost_child = True
         elif event == HF_CLOSE and depth > 0:
             depth -= 1
             wrappers = min(wrappers, depth)
@@ -248,6 +251,8 @@ cdef int scan_tree(Scanner *s) noexcept nogil:
             if bracket.label != SPLICED and n_children > bracket.first_child:
                 node = share_phrase(s, bracket, n_children - bracket.first_child, position)
                 n_children, place, spelling.data = bracket.first_child, bracket.place, bracket.start
+            elif n_children == bracket.first_child and depth > 0:
+                s.brackets[depth - 1].lost_child = True
         elif event == HF_BAD:
             refuse(s, at, s.lexer.cause)
         else:
@@ -287,7 +292,13 @@ cdef int scan_word(Scanner *s, int position) noexcept nogil:
 cdef inline int share_phrase(
     Scanner *s, const Bracket *bracket, int arity, int end
 ) noexcept nogil:
+    """Where the loss of a trace would leave NP over NP, or the like, they are one phrase."""
     cdef int *tails = s.children + bracket.first_child
+    if bracket.lost_child and arity == 1 and not is_preterminal(s.forest, tails[0]):
+        if hf_text_equal(
+            hf_category(s.forest.labels[bracket.label]), hf_category(label_of(s.forest, tails[0]))
+        ):
+            return tails[0]
     cdef int node = hf_intern(
         s.arena, &s.subtrees, production_key(bracket.label, tails, arity), s.forest.n_nodes
     )
