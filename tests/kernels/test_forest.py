@@ -16,19 +16,23 @@ PLAIN = blueprint_of([], temperature=2.0).model()
 
 def productions(tree, begin=0):
     """Each rule of a tree, with spans on its symbols."""
-    symbols, found = [constituents(tree, begin)[0]], []
+    rule, found = [constituents(tree, begin)[0]], []
     for child in () if is_leaf(tree) else tree[1:]:
-        symbols.append(constituents(child, begin)[0])
+        rule.append(constituents(child, begin)[0])
         found += productions(child, begin)
         begin += len(leaves(child))
-    return [*found, tuple(symbols)]
+    return [*found, tuple(rule)]
+
+
+def symbols(listing, nodes):
+    return tuple(
+        (listing.labels[node], *listing.spans[node], not listing.tails[listing.incoming[node][0]])
+        for node in nodes
+    )
 
 
 def production(listing, edge):
-    return tuple(
-        (listing.labels[node], *listing.spans[node], not listing.tails[listing.incoming[node][0]])
-        for node in (listing.heads[edge], *listing.tails[edge])
-    )
+    return symbols(listing, [listing.heads[edge], *listing.tails[edge]])
 
 
 def check_invariants(listing):
@@ -166,3 +170,43 @@ def test_pruning_keeps_the_trees_of_likely_hyperedges_and_each_first_choice(spac
         assert set(map(pruned.tree, pruned.derivations)) == expected >= choices
         dropped += len(full.derivations) - len(expected)
     assert dropped > 0
+
+
+def edits(listing, edge):
+    """The children of each variant of a rule: one child dissolved into a likely rule of its own,
+    or some of the children, but not all, replaced by another phrase."""
+    tails, posteriors = listing.tails[edge], listing.graph.posteriors
+    for i, child in enumerate(tails):
+        for rule in listing.incoming[child]:
+            if (
+                listing.tails[rule]
+                and posteriors[rule] >= 0.3 * listing.graph.node_posteriors[child]
+            ):
+                yield [*tails[:i], *listing.tails[rule], *tails[i + 1 :]]
+        for j in range(i, len(tails) - (i == 0)):
+            for node in listing.graph.brackets:
+                if listing.spans[node] == (listing.spans[child][0], listing.spans[tails[j]][1]):
+                    yield [*tails[:i], node, *tails[j + 1 :]]
+
+
+@pytest.mark.parametrize("chains", [0.1, 0.4])
+def test_enlarging_adds_each_edit_of_a_likely_rule_and_no_evidence(chains):
+    enlarger, added = blueprint_of([], temperature=2.0, enlarge=0.2).model(), 0
+
+    def evidence(listing):
+        totals = Counter()
+        for edge, posterior in enumerate(listing.graph.posteriors.tolist()):
+            totals[production(listing, edge)] += posterior
+        return dict(totals)
+
+    for _, _, forest in small_cases(50, chains=chains, most_words=7):
+        plain, large = Listing(forest, PLAIN), Listing(forest, enlarger)
+        check_invariants(large)
+        expected = evidence(plain)
+        for edge, head in enumerate(plain.heads):
+            if head != plain.root and plain.graph.posteriors[edge] >= 0.2:
+                for tails in edits(plain, edge):
+                    expected.setdefault(symbols(plain, [head, *tails]), 0)
+        assert evidence(large) == pytest.approx(expected)
+        added += len(large.tails) - len(plain.tails)
+    assert added > 50

@@ -15,7 +15,7 @@ from hoforest import Decoder, Forest, InputError, Trainer
 
 MODELS = {
     "consensus": None,
-    "random field": random_model(LOCAL, objective="marginals"),
+    "random field": random_model(LOCAL, objective="marginals", enlarge=0.03),
     "whole trees": random_model(WANG_ZONG[::4], space="lists", beam=5),
     "cube pruning": random_model(WANG_ZONG[::4], beam=5),
     "best per rule": random_model(RULE_PAIRS),
