@@ -21,8 +21,8 @@ _PARSER_SCORE = "span: * logit"  # of a tree: the summed log odds of its bracket
 _RANDOM_FIELD = Method(
     "random-field",
     batch=32,
-    rate=0.05,
-    damping=1,
+    rate=0.06,
+    damping=2,
     hope=6,
     fear=0.4,
     wrong=1.2,
@@ -31,6 +31,9 @@ _RANDOM_FIELD = Method(
 )
 _BITS = range(12, 23)
 _WEIGHTS_PER_SENTENCE = 1000
+# On less data than this, AdaGrad's first steps are damped, or rare features would be trusted.
+_AMPLE_SENTENCES = 4000
+_MOST_CAUTION = 80
 
 
 class System(NamedTuple):
@@ -54,7 +57,7 @@ def configure(options: Options, sources: int) -> System:
         blueprint = replace(
             blueprint, objective="marginals", temperature=3.0, enlarge=0.02 / sources
         )
-        system = System(blueprint, _RANDOM_FIELD, 3, {"rule: * choice": 0.7}, scale=0.7)
+        system = System(blueprint, _RANDOM_FIELD, 3, {"rule: * choice": 0.8}, scale=0.7)
         templates = [line for family in families("default").values() for line in family]
     elif options.system == "rule-parts":
         system = System(
@@ -77,7 +80,7 @@ def configure(options: Options, sources: int) -> System:
 
 
 def fit_to_data(system: System, options: Options, labels: Iterable[str], sentences: int) -> System:
-    """Choose the head table by the labels seen, and the size of the weight table by the data's."""
+    """Choose the head table by the labels seen, and what depends on the amount of data."""
     table = head_table(options.heads) if options.heads else guess_head_table(labels)
     bits = (sentences * _WEIGHTS_PER_SENTENCE).bit_length()
     blueprint = replace(
@@ -86,7 +89,9 @@ def fit_to_data(system: System, options: Options, labels: Iterable[str], sentenc
         heads=table.text,
         notes={**system.blueprint.notes, "heads": table.name.rpartition("/")[2]},
     )
-    return system._replace(blueprint=blueprint)
+    caution = min((_AMPLE_SENTENCES / sentences) ** 2, _MOST_CAUTION)
+    method = system.method._replace(damping=system.method.damping + caution)
+    return system._replace(blueprint=blueprint, method=method)
 
 
 def _up_to_order(paper: str, options: Options) -> list[str]:

@@ -48,7 +48,8 @@ def untidy(rng, tree):
     if is_leaf(tree):
         return f"({tree[0]}{rng.choice([' '] * 9 + ['  '])}{tree[1]})"
     children = [untidy(rng, child) for child in tree[1:]]
-    if rng.random() < 0.1:
+    # A trace would make one phrase of NP over NP, as the next test shows.
+    if rng.random() < 0.1 and [child[0] for child in tree[1:]] != [tree[0]]:
         children.insert(rng.randint(0, len(children)), "(NP (-NONE- *T*-1))")
     label = rng.choice(["TOP", "S1", "ROOT", ""]) if tree[0] == "TOP" else tree[0]
     return f"({label} " + rng.choice([" "] * 6 + ["\n  ", "\t"]).join(children) + ")"
@@ -62,6 +63,12 @@ def test_spacing_traces_and_the_name_of_the_root_make_no_difference():
         assert (found.labels[:-1], found.spans) == (tidy.labels[:-1], tidy.spans)
         assert found.tails == tidy.tails
         assert found.graph.evidence.tolist() == tidy.graph.evidence.tolist()
+
+
+def test_a_phrase_that_a_trace_leaves_alone_over_its_like_is_one_phrase():
+    raw = "(TOP (NP-SBJ (NP (PRP It)) (SBAR (S (-NONE- *EXP*)))))"
+    assert Listing(Forest.from_nbest(raw)).labels == ["PRP", "NP", "TOP"]
+    assert Listing(Forest.from_nbest("(TOP (NP (NP (PRP It))))")).labels.count("NP") == 2
 
 
 def test_equal_text_at_other_words_is_another_subtree():
