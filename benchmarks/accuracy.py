@@ -18,7 +18,7 @@ from hoforest.formats.inputs import Inputs
 from hoforest.training.examples import Examples
 from hoforest.training.feature_sets import families, for_sources
 from hoforest.training.held_out import outcomes
-from hoforest.training.learning import new_learner, run_epoch
+from hoforest.training.learning import run_epoch
 from hoforest.training.options import Options
 from hoforest.training.systems import System, configure, fit_to_data
 
@@ -76,7 +76,7 @@ def report_test(folder: Path, threads: int | None) -> None:
 
 
 def report_families(folder: Path) -> None:
-    """Add one family at a time, and last the larger forest. Time is the best of three, by CPU."""
+    """Add one family at a time, then the rest. Time is the best of three, by CPU."""
     options = Options()
     full = configure(options, len(PARSERS))
 
@@ -89,11 +89,11 @@ def report_families(folder: Path) -> None:
 
     def measure(name: str, system: System, train: Examples, dev: Examples) -> None:
         system = fit_to_data(system, options, train.labels, len(train))
-        learner = new_learner(system.blueprint, system.method, system.initial)
+        learners = system.new_learners()
         for epoch in range(1, system.epochs + 1):
             order = np.random.default_rng([0, epoch]).permutation(len(train))
-            run_epoch(learner, system.method, train, order, 1, lambda steps: None)
-        model, times = system.blueprint.model(system.model_weights(learner)), []
+            run_epoch(learners, system.method, train, order, 1, lambda steps: None)
+        model, times = system.blueprint.model(system.model_weights(learners)), []
         for _ in range(3):
             start = time.process_time()
             score = outcomes(model, dev, 1).f1
@@ -102,13 +102,15 @@ def report_families(folder: Path) -> None:
         print(f"| {name} | {count} | {score:.2f} | {min(times) * 1e6:.0f} |", flush=True)
 
     print("| Added | Templates | Dev F1 | µs a sentence |\n|---|---|---|---|")
-    plain = full._replace(blueprint=replace(full.blueprint, enlarge=0.0))
+    plain = full._replace(blueprint=replace(full.blueprint, enlarge=0.0), withheld=(), balance=1)
     data, templates = examples(plain), []
     for name, family in families("default").items():
         templates += family
         blueprint = replace(plain.blueprint, templates=for_sources(templates, len(PARSERS)))
         measure(name, plain._replace(blueprint=blueprint), *data)
-    measure("larger forest", full, *examples(full))
+    data = examples(full)
+    measure("larger forest", full._replace(withheld=(), balance=1), *data)
+    measure("second learner", full, *data)
 
 
 def main() -> None:

@@ -19,7 +19,7 @@ _CHECK = 4  # bytes of the CRC, which ends the file
 
 
 class Checkpoint:
-    """Saves and restores a learner, and the epochs' results so far. With no `work` it does not."""
+    """Saves and restores learners, and the epochs' results so far. With no `work` it does not."""
 
     def __init__(self, work: Unfinished | None = None, resume: bool = False) -> None:
         self._work = work
@@ -28,7 +28,7 @@ class Checkpoint:
 
     def restore(
         self,
-        learner: Learner,
+        learners: list[Learner],
         settings: object,
         data: tuple[Examples, Examples | None],
         report: Callable[[str], None],
@@ -41,19 +41,21 @@ class Checkpoint:
             work.discard_checkpoint()
             return 0, [], b""
         line, _, arrays = body.partition(b"\n")
-        epoch, learner.steps, curve = json.loads(line)
+        epoch, steps, curve = json.loads(line)
+        for learner in learners:
+            learner.steps = steps
         rest = memoryview(arrays)
-        for array in _arrays(learner):
+        for array in _arrays(learners):
             array[:], rest = rest[: len(array)], rest[len(array) :]
         work.inherited, work.resumable = False, True
         report(f"{work.name}: going on after epoch {epoch}")
         return epoch, curve, bytes(rest)
 
-    def save(self, learner: Learner, epoch: int, curve: list[float], best: bytes) -> None:
+    def save(self, learners: list[Learner], epoch: int, curve: list[float], best: bytes) -> None:
         if (work := self._work) is None:
             return
-        line = json.dumps([epoch, learner.steps, curve]).encode() + b"\n"
-        pieces = [memoryview(line), *_arrays(learner), memoryview(best)]
+        line = json.dumps([epoch, learners[0].steps, curve]).encode() + b"\n"
+        pieces = [memoryview(line), *_arrays(learners), memoryview(best)]
         earned = (time.monotonic() - self._saved_at) * _BYTES_PER_SECOND_OF_WORK
         if not self._resume and earned < sum(map(len, pieces)):
             return
@@ -96,5 +98,9 @@ class Checkpoint:
         return body if change is not None and zlib.crc32(body) == check else None
 
 
-def _arrays(learner: Learner) -> tuple[memoryview, memoryview]:
-    return memoryview(learner.model.weights).cast("B"), memoryview(learner.state)
+def _arrays(learners: list[Learner]) -> list[memoryview]:
+    return [
+        memoryview(array).cast("B")
+        for each in learners
+        for array in (each.model.weights, each.state)
+    ]

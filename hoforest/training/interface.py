@@ -18,7 +18,6 @@ from hoforest.training.blueprint import Blueprint
 from hoforest.training.dispatch import train_system
 from hoforest.training.examples import gold_labels
 from hoforest.training.feature_sets import for_sources, template_lines
-from hoforest.training.learning import new_learner
 from hoforest.training.online import Data
 from hoforest.training.options import ONLINE_SYSTEMS, Options
 from hoforest.training.systems import configure, fit_to_data
@@ -88,7 +87,7 @@ class Trainer:
         self._options = _options(system, heads, templates)
         if system not in ONLINE_SYSTEMS:
             raise UsageError(f"{system} is tuned on a whole corpus; use hoforest.train")
-        self._learner: Learner | None = None
+        self._learners: list[Learner] = []
         self._sentences = 0
         self._lock = threading.Lock()
 
@@ -100,27 +99,28 @@ class Trainer:
     def model(self) -> Model:
         """The average of the weights so far. It is a copy, so learning can go on."""
         with self._lock:
-            if self._learner is None:
+            if not self._learners:
                 raise UsageError("there is no model before the first update")
-            return self._system.blueprint.model(self._system.model_weights(self._learner))
+            return self._system.blueprint.model(self._system.model_weights(self._learners))
 
     def _update(self, forest: Forest, gold: object) -> None:
         self._sentences += 1
         batch = as_batch([(forest, gold)], self._sentences)
         if not forest:
             return
-        if (learner := self._learner) is None:
+        if not (learners := self._learners):
             system = configure(self._options, forest.sources)
             system = fit_to_data(system, self._options, gold_labels(batch, 1), _ONLINE_SENTENCES)
-            learner = new_learner(system.blueprint, system.method, system.initial)
+            learners = system.new_learners()
             self._system = system
-        example = worker().run("example", batch.lists, batch.gold, learner.model)[0]
-        self._learner = learner  # only now, so that a refused sentence settles nothing
-        try:
-            self._learner.study(worker(), example, np.array([0, len(example)], np.longlong))
-            self._learner.apply(worker(), 1, 0, 1)
-        finally:
-            self._learner.end_batch()
+        example = worker().run("example", batch.lists, batch.gold, learners[0].model)[0]
+        self._learners = learners  # only now, so that a refused sentence settles nothing
+        for learner in learners:
+            try:
+                learner.study(worker(), example, np.array([0, len(example)], np.longlong))
+                learner.apply(worker(), 1, 0, 1)
+            finally:
+                learner.end_batch()
 
 
 def _options(

@@ -1,7 +1,7 @@
 """The one training loop: the online algorithm of Wang and Zong's Algorithm 2, in batches."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -38,27 +38,37 @@ def new_learner(blueprint: Blueprint, method: Method, initial: Mapping[str, floa
 
 
 def run_epoch(
-    learner: Learner,
+    learners: Sequence[Learner],
     method: Method,
     examples: Examples,
     order: NDArray[np.int64],
     threads: int,
     advance: Advance,
 ) -> None:
-    """Learn from each example once. The result does not depend on the number of threads."""
+    """Each learner sees each example once. The number of threads does not change the result."""
     ends = np.frombuffer(examples.ends, np.int64)
     places = np.stack([ends[order], ends[order + 1]], axis=1)
     batches = [places[at : at + method.batch] for at in range(0, len(places), method.batch)]
     threads = min(threads, method.batch // 4) if method.name == "random-field" else 1
+    slices = max(threads // len(learners), 1)
+    tables = [(learner, number) for learner in learners for number in range(slices)]
+
+    def end_batch() -> None:
+        for learner in learners:
+            learner.end_batch()
+
     studied = threading.Barrier(threads)
-    applied = threading.Barrier(threads, learner.end_batch)
+    applied = threading.Barrier(threads, end_batch)
 
     def work(share: int) -> None:
+        first = share // slices % len(learners)  # its own table, which its cache holds
         try:
             for batch in batches:
-                learner.study(worker(), examples.data, batch.ravel())
+                for learner in (*learners[first:], *learners[:first]):
+                    learner.study(worker(), examples.data, batch.ravel())
                 studied.wait()
-                learner.apply(worker(), len(batch), share, threads)
+                for learner, number in tables[share::threads]:
+                    learner.apply(worker(), len(batch), number, slices)
                 applied.wait()
                 if share == 0:
                     advance(len(batch))

@@ -13,7 +13,7 @@ from hoforest.progress import progress
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.examples import Examples
 from hoforest.training.held_out import outcomes
-from hoforest.training.learning import new_learner, run_epoch
+from hoforest.training.learning import run_epoch
 from hoforest.training.options import Options
 from hoforest.training.systems import System, configure, fit_to_data
 from hoforest.training.tuning import tuned
@@ -67,19 +67,19 @@ def _learn(
     checkpoint: Checkpoint,
 ) -> tuple[bytes, dict[str, Any]]:
     """The averaged weights of the best epoch on dev, or else of the last."""
-    learner = new_learner(system.blueprint, system.method, system.initial)
-    done, curve, weights = checkpoint.restore(learner, (system, seed), (examples, dev), report)
+    learners = system.new_learners()
+    done, curve, weights = checkpoint.restore(learners, (system, seed), (examples, dev), report)
     for epoch in range(done + 1, system.epochs + 1):
         order = np.random.default_rng([seed, epoch]).permutation(len(examples))
         with progress(f"Epoch {epoch} of {system.epochs}", len(examples)) as advance:
-            run_epoch(learner, system.method, examples, order, threads, advance)
+            run_epoch(learners, system.method, examples, order, threads, advance)
         if dev is not None:
-            averaged = system.model_weights(learner)
+            averaged = system.model_weights(learners)
             curve.append(outcomes(system.blueprint.model(averaged), dev, threads).f1)
             report(f"epoch {epoch}: dev F1 {curve[-1]:.2f}")
             if curve[-1] == max(curve):
                 weights = averaged
-        checkpoint.save(learner, epoch, curve, weights)
+        checkpoint.save(learners, epoch, curve, weights)
     kept = len(curve) - curve[::-1].index(max(curve)) if curve else system.epochs
     notes = {"epoch": kept, "dev_f1_by_epoch": [round(f1, 2) for f1 in curve]}
-    return weights or system.model_weights(learner), notes
+    return weights or system.model_weights(learners), notes

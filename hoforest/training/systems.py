@@ -1,6 +1,6 @@
 """The systems that learn online, each as a configuration of the shared kernels."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from hoforest.decoder import checked_width
 from hoforest.formats.head_tables import head_table
 from hoforest.training.blueprint import Blueprint
 from hoforest.training.feature_sets import families, for_sources
-from hoforest.training.learning import Method
+from hoforest.training.learning import Method, new_learner
 from hoforest.training.options import Options
 from hoforest.trees.heads import guess_head_table
 
@@ -34,6 +34,7 @@ _WEIGHTS_PER_SENTENCE = 1000
 # On less data than this, AdaGrad's first steps are damped, or rare features would be trusted.
 _AMPLE_SENTENCES = 4000
 _MOST_CAUTION = 80
+_LEAST_TO_WITHHOLD = 1500  # sentences; on fewer, features without evidence learn too little
 
 
 class System(NamedTuple):
@@ -44,10 +45,25 @@ class System(NamedTuple):
     # Weights fit the training data better than new data, so a model does not take them as learnt:
     scale: float = 1.0  # a factor on all of them, which softens probabilities
     balance: float = 1.0  # a further one on those of templates without atoms
+    # With the parsers' evidence at hand, the other features are under-trained. So a second learner
+    # goes without these templates, and the two tables are averaged.
+    withheld: tuple[str, ...] = ()
 
-    def model_weights(self, learner: Learner) -> bytes:
-        averaged = np.frombuffer(learner.averaged(), np.float32)
-        return self.blueprint.balanced(averaged * np.float32(self.scale), self.balance)
+    def new_learners(self) -> list[Learner]:
+        learners = [new_learner(self.blueprint, self.method, self.initial)]
+        if self.withheld:
+            others = tuple(line for line in self.blueprint.templates if line not in self.withheld)
+            learners.append(new_learner(replace(self.blueprint, templates=others), self.method, {}))
+        return learners
+
+    def model_weights(self, learners: Sequence[Learner]) -> bytes:
+        hashed = 1 << self.blueprint.bits
+        weights = np.frombuffer(learners[0].averaged(), np.float32) * np.float32(self.scale)
+        for learner in learners[1:]:
+            weights[:hashed] += np.frombuffer(learner.averaged(), np.float32, hashed) * self.scale
+        weights[:hashed] /= len(learners)
+        weights[hashed:] *= self.balance
+        return weights.tobytes()
 
 
 def configure(options: Options, sources: int) -> System:
@@ -57,7 +73,8 @@ def configure(options: Options, sources: int) -> System:
         blueprint = replace(
             blueprint, objective="marginals", temperature=3.0, enlarge=0.02 / sources
         )
-        system = System(blueprint, _RANDOM_FIELD, 3, {"rule: * choice": 0.8}, scale=0.7)
+        evidence = for_sources(families("default")["evidence"], sources)
+        system = System(blueprint, _RANDOM_FIELD, 3, {"rule: * choice": 0.8}, 0.7, 0.8, evidence)
         templates = [line for family in families("default").values() for line in family]
     elif options.system == "rule-parts":
         system = System(
@@ -91,6 +108,8 @@ def fit_to_data(system: System, options: Options, labels: Iterable[str], sentenc
     )
     caution = min((_AMPLE_SENTENCES / sentences) ** 2, _MOST_CAUTION)
     method = system.method._replace(damping=system.method.damping + caution)
+    if system.withheld and sentences < _LEAST_TO_WITHHOLD:
+        system = system._replace(withheld=(), balance=1.0)
     return system._replace(blueprint=blueprint, method=method)
 
 
