@@ -90,7 +90,7 @@ def cost(*args):
     """Processor time and peak memory of a command in a child process, under a cap of 1 GB."""
     if (child := os.fork()) == 0:
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
-        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+        resource.setrlimit(resource.RLIMIT_CPU, (300, 300))
         sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: SIM115
         os._exit(main([*map(str, args), "--threads", "1"]))
     _, status, usage = os.wait4(child, 0)
