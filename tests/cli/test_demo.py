@@ -10,7 +10,9 @@ from hoforest.explanation.showcase import best_repair, sample
 def test_the_demo_beats_both_parsers_and_leaves_no_files(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = cli("demo")
-    scores = {name: float(f1) for name, f1 in re.findall(r"^(\w.*?) +(\d+\.\d+)$", result.out, re.M)}
+    scores = {
+        name: float(f1) for name, f1 in re.findall(r"^(\w.*?) +(\d+\.\d+)$", result.out, re.M)
+    }
     parsers = scores["Charniak parser"], scores["Berkeley parser"]
     assert max(parsers) < scores["hoforest, trained"] < scores["best trees of the forests"]
     before, after = map(float, re.findall(r"F1 ([\d.]+)", result.out))

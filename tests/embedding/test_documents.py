@@ -1,25 +1,17 @@
 """The examples in docs/python.md, docs/c.md and examples/ run as they are printed."""
 
 import doctest
-import re
 import shlex
 import shutil
 import subprocess
 import sys
 import tarfile
-from pathlib import Path
 
 import pytest
 import zstandard
+from manual import ROOT, blocks
 
 from hoforest import Tree
-
-ROOT = Path(__file__).parents[2]
-
-
-def blocks(page, language):
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", text)
 
 
 def test_the_python_page(tmp_path, monkeypatch):

@@ -181,7 +181,10 @@ cdef void copy_scores(hf_arena *arena, Forest *forest, const hf_hyperedges *give
 
 
 cdef float usable(hf_arena *arena, float score, const char *owner, size_t number) noexcept nogil:
-    if isnan(score) or score == INFINITY:
-        hf_fail(arena, -1, 0, "%s %d has the score %s", owner, <int>number,
-                <char *>"NaN" if isnan(score) else <char *>"+inf")
-    return max(min(score, <float>SCORE_LIMIT), <float>-SCORE_LIMIT)
+    """Hosts forbid things with -inf or with -1e9, so any very low score counts as the lowest."""
+    if isnan(score) or score > SCORE_LIMIT:
+        hf_fail(
+            arena, -1, 0, "%s %d has the score %s", owner, <int>number,
+            <char *>"NaN" if isnan(score) else <char *>"+inf, or one above a million"
+        )
+    return max(score, <float>-SCORE_LIMIT)
