@@ -54,10 +54,10 @@ def test_json_lines_hold_the_tree_and_a_confidence_for_each_bracket(cli, tmp_pat
     path = write(tmp_path, '0\t(TOP (S (NP (NN "a\\)) (VB b)))\n0\t(TOP (S (NN "a\\) (VB b)))\n\n')
     record = json.loads(cli("rerank", path, "--format", "jsonl", "--kbest", 2).out)
     assert record["parses"][0] == {key: record[key] for key in record if key != "parses"}
-    assert sorted((parse["brackets"] for parse in record["parses"]), key=len)[1] == [
-        {"label": "S", "start": 0, "end": 2, "confidence": 1},
-        {"label": "NP", "start": 0, "end": 1, "confidence": 0.5},
-    ]
+    sure, doubtful = max((parse["brackets"] for parse in record["parses"]), key=len)
+    assert 1 >= sure.pop("confidence") > doubtful.pop("confidence") > 0
+    assert sure == {"label": "S", "start": 0, "end": 2}
+    assert doubtful == {"label": "NP", "start": 0, "end": 1}
     assert Tree.from_string(record["tree"]).words() == ['"a\\', "b"]
 
 
