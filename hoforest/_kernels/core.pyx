@@ -6,7 +6,10 @@ Only bindings/ touches Python objects. The rest runs without the GIL, on plain s
 include "base.pxi"
 
 include "forest/forest.pxi"
+include "forest/arrange.pxi"
 include "forest/scan.pxi"
+include "forest/wording.pxi"
+include "forest/dummies.pxi"
 include "forest/hyperedges.pxi"
 include "forest/record.pxi"
 include "forest/inside_outside.pxi"

@@ -28,7 +28,6 @@ cdef inline Source source_of(
 
 cdef enum:
     RECENT_BITS = 11
-    SHOWN_WORDS = 12  # of each wording, in an error
     IMPOSSIBLE = -10000  # the score of a tree of probability zero
     SPLICED = -1  # the label of a bracket that makes no node
 
@@ -325,92 +324,3 @@ cdef int finish_tree(Scanner *s, int arity, int n_words, hf_text root_label) noe
         s.n_tops += 1
         s.n_top_tails += arity
     return top
-
-
-cdef void refuse_wording(Scanner *s, int position) noexcept nogil:
-    """The current tree has other words than the first, from `position` on."""
-    cdef hf_text *words = <hf_text *>hf_allocate(s.arena, position + SHOWN_WORDS, sizeof(hf_text))
-    cdef int n_words = 0, depth = 0
-    cdef hf_event event
-    cdef const Source *first = &s.sources[s.first_source]
-    refuse_unclosed(s)
-    s.lexer.at = s.tree
-    while n_words < position + SHOWN_WORDS:
-        event = hf_lex(&s.lexer)
-        depth += (event == HF_OPEN) - (event == HF_CLOSE)
-        if event == HF_LEAF and not hf_is_trace_tag(s.lexer.label):
-            words[n_words] = s.lexer.word
-            n_words += 1
-        if depth <= 0 or event == HF_END or event == HF_BAD:
-            break
-    fail_wording(
-        s.arena, s.source, line_at(&s.sources[s.source], s.tree), words, n_words,
-        first.name, line_at(first, s.first_tree), s.forest, position
-    )
-
-
-cdef void fail_wording(
-    hf_arena *arena, int source, int64_t line, const hf_text *words, int n_words,
-    const char *other_name, int64_t other_line, const Forest *other, int position
-) noexcept nogil:
-    hf_fail(
-        arena, source, line,
-        "word %d differs from that of %.300s:%lld; have the files slipped against each other?\n"
-        "  here:  %s\n  there: %s",
-        position + 1, other_name, <long long>other_line,
-        excerpt(arena, words, n_words, position),
-        excerpt(arena, other.words, other.n_words, position),
-    )
-
-
-cdef char *excerpt(hf_arena *arena, const hf_text *words, int count, int position) noexcept nogil:
-    cdef size_t room = 280, size = 0
-    cdef char *text = <char *>hf_zeroed(arena, room, 1)
-    cdef int i, start = max(0, position - SHOWN_WORDS // 2), stop = min(count, start + SHOWN_WORDS)
-    for i in range(start, stop):
-        if size < room:
-            size += snprintf(
-                text + size, room - size, "%s%.*s%s",
-                <char *>" " if i > start else <char *>"... " if i > 0 else <char *>"",
-                <int>min(words[i].size, room), words[i].data,
-                <char *>" ..." if i == stop - 1 and stop < count else <char *>"",
-            )
-    return text
-
-
-cdef bint is_dummy(const Forest *forest, int edge) noexcept nogil:
-    """Whether a root hyperedge is what parsers print when they give up: S or X over every word."""
-    cdef int i, node = tails_of(forest, edge)[0]
-    if forest.edges[edge].arity != 1 or forest.n_words < 2:
-        return False
-    if not (hf_text_is(label_of(forest, node), "S") or hf_text_is(label_of(forest, node), "X")):
-        return False
-    edge = forest.nodes[node].first_edge
-    for i in range(forest.edges[edge].arity):
-        if not is_preterminal(forest, tails_of(forest, edge)[i]):
-            return False
-    return True
-
-
-cdef Forest *without_dummies(hf_arena *arena, Forest *forest) noexcept nogil:
-    """Drop each list that is one dummy tree, if some other list is more than that."""
-    cdef Candidate *all = forest.candidates
-    cdef int i, kept = 0, count = forest.n_candidates
-    cdef Candidate *real = <Candidate *>hf_allocate(arena, count, sizeof(Candidate))
-    for i in range(count):
-        if (
-            (i > 0 and all[i - 1].source == all[i].source)
-            or (i + 1 < count and all[i + 1].source == all[i].source)
-            or not is_dummy(forest, all[i].edge)
-        ):
-            real[kept] = all[i]
-            kept += 1
-    if kept == 0 or kept == count:
-        return forest
-    cdef uint8_t *dropped = <uint8_t *>hf_zeroed(arena, forest.n_edges, 1)
-    for i in range(count):
-        dropped[all[i].edge] = True
-    for i in range(kept):
-        dropped[real[i].edge] = False
-    forest.candidates, forest.n_candidates = real, kept
-    return arrange(arena, forest, root_of(forest), dropped).forest
