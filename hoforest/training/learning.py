@@ -49,38 +49,48 @@ def run_epoch(
     ends = np.frombuffer(examples.ends, np.int64)
     places = np.stack([ends[order], ends[order + 1]], axis=1)
     batches = [places[at : at + method.batch] for at in range(0, len(places), method.batch)]
-    threads = min(threads, method.batch // 4) if method.name == "random-field" else 1
-    slices = max(threads // len(learners), 1)
-    tables = [(learner, number) for learner in learners for number in range(slices)]
+    threads = threads if method.name == "random-field" else 1
+    # Learners do not wait for each other. Each has a team of threads, which meet twice a batch.
+    size = min(max(threads // len(learners), 1), method.batch // 4)
+    teams = [_Team(learner, size) for learner in learners]
+    sides = [teams] if threads < len(teams) else [[team] for team in teams]
 
-    def end_batch() -> None:
-        for learner in learners:
-            learner.end_batch()
-
-    studied = threading.Barrier(threads)
-    applied = threading.Barrier(threads, end_batch)
-
-    def work(share: int) -> None:
-        first = share // slices % len(learners)  # its own table, which its cache holds
+    def work(side: list[_Team], share: int) -> None:
         try:
             for batch in batches:
-                for learner in (*learners[first:], *learners[:first]):
-                    learner.study(worker(), examples.data, batch.ravel())
-                studied.wait()
-                for learner, number in tables[share::threads]:
-                    learner.apply(worker(), len(batch), number, slices)
-                applied.wait()
-                if share == 0:
+                for team in side:
+                    team.learn(examples, batch, share)
+                if side is sides[0] and share == 0:
                     advance(len(batch))
         except threading.BrokenBarrierError:
             pass  # another thread failed, and its error is the one to report
         except BaseException:
-            studied.abort()
-            applied.abort()
+            for team in teams:
+                team.disband()
             raise
 
+    mine, *others = [(side, share) for side in sides for share in range(size)]
     with ThreadPoolExecutor(threads) as pool:
-        others = [pool.submit(work, share) for share in range(1, threads)]
-        work(0)
-        for other in others:
+        running = [pool.submit(work, *member) for member in others]
+        work(*mine)
+        for other in running:
             other.result()
+
+
+class _Team:
+    """The threads of one learner. Each changes its own share of the weights."""
+
+    def __init__(self, learner: Learner, size: int) -> None:
+        self._learner = learner
+        self._studied = threading.Barrier(size)
+        self._applied = threading.Barrier(size, learner.end_batch)
+
+    def learn(self, examples: Examples, batch: NDArray[np.int64], share: int) -> None:
+        self._learner.study(worker(), examples.data, batch.ravel())
+        self._studied.wait()
+        self._learner.apply(worker(), len(batch), share, self._applied.parties)
+        self._applied.wait()
+
+    def disband(self) -> None:
+        self._studied.abort()
+        self._applied.abort()
