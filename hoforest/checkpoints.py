@@ -6,7 +6,6 @@ Neither is synced on the way: readers trust only what its checksum vouches for.
 
 import errno
 import os
-import stat
 import time
 import zlib
 from collections.abc import Iterator, Mapping
@@ -15,7 +14,7 @@ from typing import BinaryIO
 
 from hoforest import __version__
 from hoforest.errors import InputError, UsageError
-from hoforest.formats.output import _OPEN_DESCRIPTORS, _is_about
+from hoforest.formats.output import copy_permissions, reported_as
 from hoforest.progress import notice
 
 _MAX_NAME = 200  # bytes, which leaves room for our endings
@@ -28,16 +27,6 @@ class ChangedError(InputError):
     def __init__(self, change: str, file: str) -> None:
         cause = f"cannot resume, because {change} changed; leave out --resume to start again"
         super().__init__(cause, file)
-
-
-def is_file_path(path: str | None) -> bool:
-    """Whether `path` is, or can become, an ordinary file that we may replace."""
-    if path in (None, "-") or not os.path.basename(path) or path.startswith(_OPEN_DESCRIPTORS):
-        return False
-    try:
-        return stat.S_ISREG(os.stat(path).st_mode) and os.access(path, os.W_OK)
-    except FileNotFoundError:
-        return True
 
 
 def beside(path: str, ending: str) -> str:
@@ -95,32 +84,26 @@ def open_unfinished(name: str, wait: bool = False) -> Iterator[Unfinished]:
     One run at a time has it. Another fails, or with `wait` takes its turn.
     """
     part, target = beside(name, "part"), os.path.realpath(name)
-    try:
-        with _locked(part, name, wait) as out:
-            work = Unfinished(name, out)
-            try:
-                with suppress(FileNotFoundError):
-                    os.unlink(work.draft)
-                with suppress(OSError):  # there is no such file yet, or no permissions here
-                    os.chmod(part, stat.S_IMODE(os.stat(target).st_mode))
-                yield work
-                out.truncate()
-                os.fsync(out.fileno())
-                work.discard_checkpoint()
-                os.replace(part, target)
-            except BaseException as error:
-                at_fault = isinstance(error, InputError | UsageError)
-                if work.resumable and not at_fault:
-                    notice(f"{name} is unfinished; the same command with --resume goes on with it")
-                elif not work.inherited:
-                    with suppress(OSError):
-                        work.discard_checkpoint()
-                        os.unlink(part)
-                raise
-    except OSError as error:
-        if _is_about(error, part):
-            raise OSError(error.errno, error.strerror, name) from None
-        raise
+    with reported_as(name, part), _locked(part, name, wait) as out:
+        work = Unfinished(name, out)
+        try:
+            with suppress(FileNotFoundError):
+                os.unlink(work.draft)
+            copy_permissions(target, part)
+            yield work
+            out.truncate()
+            os.fsync(out.fileno())
+            work.discard_checkpoint()
+            os.replace(part, target)
+        except BaseException as error:
+            at_fault = isinstance(error, InputError | UsageError)
+            if work.resumable and not at_fault:
+                notice(f"{name} is unfinished; the same command with --resume goes on with it")
+            elif not work.inherited:
+                with suppress(OSError):
+                    work.discard_checkpoint()
+                    os.unlink(part)
+            raise
 
 
 @contextmanager

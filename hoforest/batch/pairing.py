@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from hoforest.errors import InputError
-from hoforest.formats.folders import _data_files
+from hoforest.formats.folders import data_files
 
 _COMPRESSION = r"(?:\.(?:gz|bz2|xz|zst|zstd))*$"
 # The ending may name the parser (0001.charniak) or the shard (part.aa). A number is no ending.
@@ -14,10 +14,7 @@ _ENDINGS = (r"(?:\.(?!\d+(?:\.|$)|(?:gz|bz2|xz|zstd?)$)[^./]+)?" + _COMPRESSION,
 
 def paired(folders: Sequence[str]) -> dict[str, list[str]]:
     """Each shard's name, in order, and its file in each folder."""
-    files = [list(_data_files(folder, ())) for folder in folders]
-    for folder, paths in zip(folders, files, strict=True):
-        if not paths:
-            raise InputError("the folder holds no files to read", folder)
+    files = [data_files(folder) for folder in folders]
     clash = lonely = None
     for ending in _ENDINGS:
         try:

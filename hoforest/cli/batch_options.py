@@ -4,9 +4,9 @@ import argparse
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING
 
-from hoforest.checkpoints import is_file_path
 from hoforest.cli.options import positive
 from hoforest.errors import UsageError
+from hoforest.formats.output import is_file_path
 
 if TYPE_CHECKING:
     from hoforest.cluster import Cluster

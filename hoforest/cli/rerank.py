@@ -12,7 +12,7 @@ import os
 from hoforest._kernels.core import MAX_BEAM
 from hoforest.batch import Reranking, Tally
 from hoforest.batch.files import Job
-from hoforest.checkpoints import is_file_path, open_unfinished
+from hoforest.checkpoints import open_unfinished
 from hoforest.cli.batch_options import (
     add_cluster_options,
     add_resume,
@@ -23,7 +23,7 @@ from hoforest.cli.batch_options import (
 from hoforest.cli.decoding_options import add_lists, add_rescored, add_threads
 from hoforest.cli.options import positive, read_options
 from hoforest.errors import UsageError
-from hoforest.formats.output import open_output
+from hoforest.formats.output import is_file_path, open_output
 from hoforest.model import Model
 from hoforest.progress import notice, progress
 from hoforest.workers import thread_count

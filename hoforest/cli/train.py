@@ -8,14 +8,14 @@ import argparse
 from contextlib import ExitStack
 
 from hoforest.batch.fit import peek_roots, with_roots
-from hoforest.checkpoints import is_file_path, open_unfinished
+from hoforest.checkpoints import open_unfinished
 from hoforest.cli.batch_options import add_resume, check_resume
 from hoforest.cli.decoding_options import add_gold, add_lists, add_prune, add_rescored, add_threads
 from hoforest.cli.options import positive, read_options
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Inputs
-from hoforest.formats.output import open_output
+from hoforest.formats.output import is_file_path, open_output
 from hoforest.progress import notice
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.dispatch import train_system

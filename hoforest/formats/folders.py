@@ -15,9 +15,7 @@ class Folder:
     """The files under `path` in order of their names, each decompressed and decoded by itself."""
 
     def __init__(self, path: str, encoding: str | None) -> None:
-        self._files = list(_data_files(path, ()))
-        if not self._files:
-            raise InputError("the folder holds no files to read", path)
+        self._files = data_files(path)
         self._first_lines: list[int] = []
         self.stream = Input.of_chunks(path, self._chunks(encoding))
 
@@ -41,7 +39,14 @@ class Folder:
                 yield b"\n"
 
 
-def _data_files(folder: str, parents: tuple[str, ...]) -> Iterator[str]:
+def data_files(folder: str) -> list[str]:
+    """The files under a folder in order of their names, less hidden ones, notes and backups."""
+    if not (files := list(_walk(folder, ()))):
+        raise InputError("the folder holds no files to read", folder)
+    return files
+
+
+def _walk(folder: str, parents: tuple[str, ...]) -> Iterator[str]:
     real = os.path.realpath(folder)
     if real in parents:
         return
@@ -49,4 +54,4 @@ def _data_files(folder: str, parents: tuple[str, ...]) -> Iterator[str]:
         if name.lower().startswith((".", *_NOTES)) or name.lower().endswith(_NOT_DATA):
             continue
         path = os.path.join(folder, name)
-        yield from _data_files(path, (*parents, real)) if os.path.isdir(path) else [path]
+        yield from _walk(path, (*parents, real)) if os.path.isdir(path) else [path]

@@ -11,6 +11,16 @@ from typing import BinaryIO
 _OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 
+def is_file_path(path: str | None) -> bool:
+    """Whether `path` is, or can become, an ordinary file that we may replace."""
+    if path in (None, "-") or not os.path.basename(path) or path.startswith(_OPEN_DESCRIPTORS):
+        return False
+    try:
+        return stat.S_ISREG(os.stat(path).st_mode) and os.access(path, os.W_OK)
+    except FileNotFoundError:
+        return True
+
+
 @contextmanager
 def open_output(path: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` only when the block ends without an error.
@@ -40,23 +50,31 @@ def open_output(path: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
     folder, base = os.path.split(target)
     temporary = os.path.join(folder, f".{base[:40]}.{os.urandom(4).hex()}.part")
     try:
-        with open(temporary, "xb") as out:
-            if mode is not None:
-                with suppress(OSError):  # some file systems have no permissions
-                    os.chmod(temporary, stat.S_IMODE(mode))
-            yield out
-            out.flush()
-            os.fsync(out.fileno())
-        os.replace(temporary, target)
-    except BaseException as error:
+        with reported_as(name, temporary):
+            with open(temporary, "xb") as out:
+                copy_permissions(target, temporary)
+                yield out
+                out.flush()
+                os.fsync(out.fileno())
+            os.replace(temporary, target)
+    except BaseException:
         with suppress(OSError):
             os.unlink(temporary)
-        if isinstance(error, OSError) and _is_about(error, temporary):
-            raise OSError(error.errno, error.strerror, name) from None
         raise
 
 
-def _is_about(error: OSError, file: str) -> bool:
+def copy_permissions(target: str, temporary: str) -> None:
+    with suppress(OSError):  # there is no such file yet, or the file system has no permissions
+        os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
+
+
+@contextmanager
+def reported_as(name: str, temporary: str) -> Iterator[None]:
     """A failed write names no file, and the user has never heard of the temporary one."""
-    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    return error.filename == file or (full and error.filename is None)
+    try:
+        yield
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        if error.filename == temporary or (full and error.filename is None):
+            raise OSError(error.errno, error.strerror, name) from None
+        raise
