@@ -3,7 +3,8 @@
 import json
 import random
 
-from hoforest.formats.lists import ListReader, ReadOptions, read_aligned
+from hoforest.formats.blocks import ReadOptions
+from hoforest.formats.lists import ListReader, read_aligned
 from hoforest.trees.tree import Tree
 
 WORDS = [

@@ -11,10 +11,11 @@ from hoforest.cli.eval import add_gold_and_parameters
 from hoforest.cli.options import add_read_options, positive
 from hoforest.errors import UsageError
 from hoforest.evaluation import evaluate, report
-from hoforest.evaluation.corpus import check_standard_input, read_gold, read_test
+from hoforest.evaluation.corpus import read_gold, read_test
 from hoforest.evaluation.parameters import read_parameters
 from hoforest.evaluation.significance import compare
 from hoforest.formats.output import open_output
+from hoforest.formats.streams import check_standard_input
 from hoforest.progress import notice
 
 EXAMPLE = "hoforest compare test.gold baseline.trees reranked.trees"

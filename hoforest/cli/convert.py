@@ -17,7 +17,7 @@ from hoforest.formats.head_tables import head_table
 from hoforest.formats.indexed import index_by_dependencies, index_by_table, open_trees, read_indexed
 from hoforest.formats.lists import ListReader
 from hoforest.formats.output import open_output
-from hoforest.formats.streams import open_input
+from hoforest.formats.streams import check_standard_input, open_input
 from hoforest.formats.tct import format_tct
 from hoforest.formats.writers import WRITERS, Sentence, first_trees, read_sentences
 from hoforest.progress import progress
@@ -66,8 +66,7 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("--no-heuristics and --no-fallback go with --dependencies")
     if args.dependencies is not None and (args.to != "tct" or args.heads):
         raise UsageError("--dependencies goes with --to tct, and takes the place of --heads")
-    if args.dependencies == "-" and "-" in args.inputs:
-        raise UsageError('only one input can be "-"')
+    check_standard_input(args.dependencies, *args.inputs)
     table = None if args.heads is None else head_table(args.heads)
     with open_output(args.output) as out, progress("Converting") as advance:
         for text in _converted(args, table):

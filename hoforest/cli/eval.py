@@ -15,12 +15,11 @@ from itertools import chain
 from hoforest.cli.options import add_read_options, read_options
 from hoforest.errors import InputError, UsageError
 from hoforest.evaluation import evaluate, report
-from hoforest.evaluation.corpus import check_standard_input
 from hoforest.evaluation.head_indices import evaluate_heads
 from hoforest.formats.indexed import index_by_table, open_trees, read_indexed
 from hoforest.formats.lists import ListReader
 from hoforest.formats.output import open_output
-from hoforest.formats.streams import Input, Path
+from hoforest.formats.streams import Input, Path, check_standard_input
 from hoforest.formats.writers import first_trees, read_sentences
 from hoforest.progress import notice
 from hoforest.trees.tree import Tree

@@ -12,6 +12,7 @@ from hoforest.cli.options import add_read_options, read_options
 from hoforest.cli.parser_options import add_parser_options, chosen_driver, local_jobs
 from hoforest.formats.lists import ListReader
 from hoforest.formats.output import open_output
+from hoforest.formats.streams import check_standard_input
 from hoforest.parsers.rescore import rescore
 from hoforest.progress import notice
 
@@ -30,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    check_standard_input(*args.lists)
     driver = chosen_driver(args)
     with ExitStack() as stack:
         readers = [stack.enter_context(ListReader(path, read_options(args))) for path in args.lists]

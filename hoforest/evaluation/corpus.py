@@ -8,9 +8,10 @@ from typing import TypeVar
 
 from hoforest._kernels.framing import survey
 from hoforest._kernels.parseval import plain_lines
-from hoforest.errors import InputError, UsageError
-from hoforest.formats.lists import ListReader, ReadOptions
-from hoforest.formats.streams import Input, Path, open_input
+from hoforest.errors import InputError
+from hoforest.formats.blocks import ReadOptions
+from hoforest.formats.lists import ListReader
+from hoforest.formats.streams import Input, Path, is_folder, open_input
 from hoforest.trees.tree import Tree
 
 _T = TypeVar("_T")
@@ -59,11 +60,6 @@ class Corpus:
 Trees = Path | Input | Iterable[str | Tree] | Corpus
 
 
-def check_standard_input(*sources: object) -> None:
-    if sum(isinstance(source, str) and source == "-" for source in sources) > 1:
-        raise UsageError('only one input can be "-"')
-
-
 def read_gold(source: Trees, encoding: str | None = None) -> Corpus:
     """A treebank, in which every tree is a sentence."""
     corpus = _read(source, "gold", ReadOptions("trees", "log", encoding))
@@ -102,7 +98,7 @@ def _read(source: Trees, role: str, options: ReadOptions) -> Corpus:
         return Corpus(name, blocks, [name] * len(blocks), list(range(1, len(blocks) + 1)))
 
     if not isinstance(source, Input):
-        if source != "-" and os.path.isdir(source):
+        if is_folder(source):
             return _read_framed(source, options)
         source = open_input(source, options.encoding)
     with source as stream:

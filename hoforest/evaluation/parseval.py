@@ -8,19 +8,12 @@ from numpy.typing import NDArray
 
 from hoforest._kernels.parseval import COLUMNS, Scorer
 from hoforest.errors import InputError
-from hoforest.evaluation.corpus import (
-    Corpus,
-    Trees,
-    check_standard_input,
-    in_step,
-    read_gold,
-    read_test,
-)
+from hoforest.evaluation.corpus import Corpus, Trees, in_step, read_gold, read_test
 from hoforest.evaluation.mismatches import Mismatches
 from hoforest.evaluation.parameters import BUILT_IN_PARAMETERS, Parameters, read_parameters
 from hoforest.evaluation.scores import ERROR, SKIPPED, Evaluation
 from hoforest.formats.head_tables import head_table
-from hoforest.formats.streams import Path
+from hoforest.formats.streams import Path, check_standard_input
 from hoforest.progress import progress
 from hoforest.trees.heads import HeadTable, built_in_head_table, guess_head_table
 

@@ -1,6 +1,5 @@
 """What a model, a forest file or a list file holds."""
 
-import os
 from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
@@ -12,7 +11,7 @@ from hoforest._kernels.core import OBJECTIVES, SPACES, candidates
 from hoforest.formats import forest_file
 from hoforest.formats.blocks import Blocks, ReadOptions
 from hoforest.formats.lists import ListReader, read_aligned
-from hoforest.formats.streams import BINARY_MAGIC, Input, open_input
+from hoforest.formats.streams import BINARY_MAGIC, Input, is_folder, open_input
 from hoforest.hypergraph import Hypergraph
 from hoforest.model import Model
 from hoforest.progress import progress
@@ -21,7 +20,7 @@ from hoforest.workers import worker
 
 def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
     """The kind of file is told by its content. All of it is read, so damage anywhere shows."""
-    if path != "-" and os.path.isdir(path):
+    if is_folder(path):
         return _lists(path, options)
     with open_input(path, options.encoding) as stream:
         start = stream.peek(len(forest_file.MAGIC))

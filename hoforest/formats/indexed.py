@@ -1,6 +1,5 @@
 """Indexed trees from files: TCT, dependencies with path labels, or brackets whose heads we find."""
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import zip_longest
@@ -8,7 +7,7 @@ from itertools import zip_longest
 from hoforest.errors import InputError
 from hoforest.formats.blocks import DETECT, ReadOptions
 from hoforest.formats.conllu import Parse, is_conllu, read_conllu
-from hoforest.formats.streams import Input, Path, open_input
+from hoforest.formats.streams import Input, Path, is_folder, open_input
 from hoforest.formats.tct import is_tct, read_tct
 from hoforest.formats.treebank import read_trees
 from hoforest.formats.writers import with_heads
@@ -23,7 +22,7 @@ from hoforest.trees.tree import Tree
 @contextmanager
 def open_trees(path: Path, encoding: str | None = None) -> Iterator[Path | Input]:
     """A file as a stream, so that a pipe too can be looked at first; a folder as it is."""
-    if path != "-" and os.path.isdir(path):
+    if is_folder(path):
         yield path
     else:
         with open_input(path, encoding) as stream:

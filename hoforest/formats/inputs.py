@@ -1,6 +1,5 @@
 """What a command reads: some lists, or one forest file in their place, and perhaps gold trees."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple, Self
@@ -10,7 +9,7 @@ from hoforest.errors import InputError, UsageError
 from hoforest.formats.blocks import DETECT, Blocks, ReadOptions
 from hoforest.formats.forest_file import MAGIC, ForestReader
 from hoforest.formats.lists import ListReader, read_aligned
-from hoforest.formats.streams import Input, Path, open_input
+from hoforest.formats.streams import Input, Path, check_standard_input, is_folder, open_input
 from hoforest.formats.treebank import TreebankReader
 
 
@@ -33,14 +32,13 @@ class Inputs:
     ) -> None:
         if not 1 <= len(lists) <= MAX_SOURCES:
             raise UsageError(f"give from 1 to {MAX_SOURCES} lists, not {len(lists)}")
-        if [*lists, gold].count("-") > 1:
-            raise UsageError('only one input can be "-"')
+        check_standard_input(*lists, gold)
         self._forests: ForestReader | None = None
         self._readers: list[ListReader] = []
         with ExitStack() as files:
             for path in lists:
                 source: Path | Input = path
-                if path == "-" or not os.path.isdir(path):
+                if not is_folder(path):
                     source = stream = files.enter_context(open_input(path, options.encoding))
                     if stream.peek(len(MAGIC)) == MAGIC:
                         if len(lists) > 1:

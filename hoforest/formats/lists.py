@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Self
 
 from hoforest._kernels.framing import survey
-from hoforest.errors import InputError, UsageError
+from hoforest.errors import InputError
 from hoforest.formats.blocks import DETECT, Blocks, ReadOptions
 from hoforest.formats.detection import Sample, is_json
 from hoforest.formats.folders import Folder
@@ -17,12 +17,11 @@ from hoforest.formats.streams import (
     TOO_LARGE,
     Input,
     Path,
+    is_folder,
     open_input,
 )
 from hoforest.formats.window import Window
 from hoforest.progress import notice
-
-__all__ = ["Blocks", "ListReader", "ReadOptions", "read_aligned"]
 
 _BATCH_BYTES = 3 << 18  # of each file
 _BATCH_SENTENCES = 1024
@@ -38,7 +37,7 @@ class ListReader:
         self._folder = None
         if not isinstance(source, Input):
             path = os.fspath(source)
-            if path != "-" and os.path.isdir(path):
+            if is_folder(path):
                 self._folder = Folder(path, options.encoding)
             source = self._folder.stream if self._folder else open_input(path, options.encoding)
         self.name = source.name
@@ -189,8 +188,6 @@ class ListReader:
 
 def read_aligned(readers: Sequence[ListReader]) -> Iterator[list[Blocks]]:
     """The same sentences from every reader, in batches of about a megabyte of each."""
-    if sum(reader.name == "<stdin>" for reader in readers) > 1:
-        raise UsageError('only one input can be "-"')
     warn_of_blanks = all(reader.format == "berkeley" for reader in readers)
     while readers:
         count = _BATCH_SENTENCES

@@ -89,6 +89,17 @@ class Input(io.RawIOBase):
         super().close()
 
 
+def is_folder(path: Path) -> bool:
+    """Whether an input is a folder; "-" never is."""
+    return path != "-" and os.path.isdir(path)
+
+
+def check_standard_input(*inputs: object) -> None:
+    """Refuse to read standard input twice."""
+    if sum(isinstance(each, str) and each == "-" for each in inputs) > 1:
+        raise UsageError('only one input can be "-"')
+
+
 def open_input(path: Path, encoding: str | None = None) -> Input:
     """Open a file, or standard input for "-". `encoding` is for text that does not show its own."""
     name = os.fspath(path)
@@ -101,7 +112,7 @@ def open_input(path: Path, encoding: str | None = None) -> Input:
         for _ in range(2):  # a download is sometimes compressed once more on its way
             if source := decompressed(stream, stream.peek(10), stream.name):
                 stream = Input(stream.name, source, stream.close)
-        return _as_utf8(stream, encoding and check_encoding(encoding))
+        return _as_utf8(stream, encoding and _check_encoding(encoding))
     except BaseException:
         stream.close()
         raise
@@ -131,7 +142,7 @@ def numbered_lines(stream: Input) -> Iterator[tuple[int, str]]:
             raise InputError(NOT_UTF8, stream.name, number) from None
 
 
-def check_encoding(name: str) -> str:
+def _check_encoding(name: str) -> str:
     """Python's own name for a text encoding."""
     try:
         "a".encode(name)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from hoforest._kernels.framing import survey
 from hoforest.errors import InputError
-from hoforest.formats.lists import ListReader, ReadOptions
+from hoforest.formats.blocks import ReadOptions
+from hoforest.formats.lists import ListReader
 from hoforest.parsers.batches import around_crashes
 from hoforest.parsers.driver import Driver
 from hoforest.parsers.programs import CrashError, ParserError

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hoforest.errors import InputError, UsageError
-from hoforest.formats.lists import Blocks, ListReader, read_aligned
+from hoforest.formats.blocks import Blocks
+from hoforest.formats.lists import ListReader, read_aligned
 from hoforest.parsers.batches import around_crashes
 from hoforest.parsers.driver import Driver
 from hoforest.parsers.jackknife import fold_models

@@ -4,7 +4,8 @@ import pytest
 from reading import pretty, random_lists, write
 
 from hoforest.errors import InputError
-from hoforest.formats.lists import ReadOptions, read_aligned
+from hoforest.formats.blocks import ReadOptions
+from hoforest.formats.lists import read_aligned
 from hoforest.formats.treebank import TreebankReader, read_trees
 
 TREES = [trees[0][0] for trees in random_lists(0, 9, 1)]
