@@ -3,12 +3,13 @@
 import mmap
 import os
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
-from hoforest._kernels.core import CompiledModel
+from hoforest._kernels.core import CompiledModel, pack_model
 from hoforest.errors import InputError
 from hoforest.formats.output import open_output
 from hoforest.formats.streams import BINARY_MAGIC, open_input
+from hoforest.progress import counted
 
 
 class Model:
@@ -34,12 +35,9 @@ class Model:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
-        """Open a model file, which may be compressed, or a pipe.
-
-        While a model is in use, replace its file by renaming, as `save` does; never write into it.
-        """
+        """Read a model file, which may be compressed, or a pipe. The model keeps its own copy."""
         name = os.fspath(path)
-        if os.path.isfile(name):
+        if os.path.isfile(name):  # mapped, so that the bytes are copied once and not twice
             with open(name, "rb") as file:
                 if file.read(len(BINARY_MAGIC)) == BINARY_MAGIC:
                     return cls(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), name)
@@ -81,11 +79,36 @@ class Model:
         return Model, (bytes(self._compiled.data), self._name)
 
     def __repr__(self) -> str:
-        return f"<hoforest.Model {self.system}, {self.sources} list{'s' * (self.sources != 1)}>"
+        return f"<hoforest.Model {self.system}, {counted(self.sources, 'list')}>"
 
 
+@overload
+def compiled(model: Model) -> CompiledModel: ...
+@overload
+def compiled(model: Model | None) -> CompiledModel | None: ...
 def compiled(model: Model | None) -> CompiledModel | None:
     """What the kernels take for a model, or for none."""
     if model is not None and not isinstance(model, Model):
         raise TypeError(f"expected a hoforest.Model or None, not {type(model).__name__}")
     return None if model is None else model._compiled
+
+
+def notes_of(model: Model) -> dict[str, Any]:
+    """What training recorded, such as the formats of its lists and its F1 on dev."""
+    return dict(model._notes)
+
+
+def with_notes(model: Model, **notes: object) -> Model:
+    """The same model with more notes."""
+    import json
+
+    old, text = model._compiled, json.dumps(model._notes | notes, sort_keys=True)
+    return Model(pack_model(old.settings, old.templates, old.heads, text, old.weights))
+
+
+def check_sources(model: Model, given: int) -> None:
+    """Refuse the wrong number of lists."""
+    if given != model.sources:
+        rescored = " (--rescored files included)" * bool(model._notes.get("rescored"))
+        trained = f"{counted(model.sources, 'list')}{rescored}"
+        raise InputError(f"the model was trained on {trained}, but is given {given}", model._name)

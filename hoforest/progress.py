@@ -5,6 +5,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 Advance = Callable[[int], None]
+Report = Callable[[str], None]  # takes a message, as `notice` does
+
+
+def counted(number: int, noun: str) -> str:
+    """A number and its noun, for a message.
+
+    >>> counted(1, "list"), counted(2500, "tree")
+    ('1 list', '2,500 trees')
+    """
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def notice(message: str) -> None:

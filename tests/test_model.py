@@ -32,11 +32,11 @@ def test_a_model_survives_files_compression_and_pickling(tmp_path):
         assert parses(copy) == parses(model)
 
 
-def test_saving_over_a_mapped_model_leaves_it_whole(tmp_path):
+def test_a_loaded_model_does_not_need_its_file(tmp_path):
     Model(DATA).save(path := tmp_path / "m.hfm")
-    mapped = Model.load(path)
-    blueprint_of([]).model().save(path)
-    assert parses(mapped) == parses(Model(DATA))
+    loaded = Model.load(path)
+    path.write_bytes(bytes(len(DATA)))
+    assert parses(loaded) == parses(Model(DATA))
 
 
 def test_a_change_to_any_bit_is_refused():

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model, compiled
+from hoforest.progress import Report
 from hoforest.workers import map_in_order, worker
-
-Report = Callable[[str], None]
 
 _SLIP = 5  # sentences in a row with other words in one list are no accident
 

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import BinaryIO
 
-from hoforest.batch import Report, Reranking, Tally, rerank
-from hoforest.batch.fit import check_sources, order_warning, peek_roots
+from hoforest.batch import Reranking, Tally, rerank
+from hoforest.batch.fit import checked_batches
 from hoforest.batch.journal import Journal
 from hoforest.checkpoints import Unfinished, header
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.inputs import Batch, Inputs
-from hoforest.progress import Advance
+from hoforest.model import compiled
+from hoforest.progress import Advance, Report
 
 _MODEL_HEADER = 32  # bytes; they hold the checksum of the rest
 
@@ -51,7 +52,7 @@ class Job:
     def identity(self, lists: Sequence[str]) -> bytes:
         """The header of a checkpoint. The number of threads is no part of it."""
         model, reading = self.how.model, self.reading
-        start = model and bytes(memoryview(model._compiled.data)[:_MODEL_HEADER])
+        start = model and bytes(memoryview(compiled(model).data)[:_MODEL_HEADER])
         return header(
             {
                 "the model": start and start.hex(),
@@ -63,14 +64,7 @@ class Job:
     @contextmanager
     def _batches(self, lists: Sequence[str]) -> Iterator[Iterator[Batch]]:
         with Inputs(lists, None, self.reading) as inputs:
-            if (model := self.how.model) is None:
-                yield iter(inputs)
-                return
-            check_sources(model, inputs.sources)
-            roots, batches = peek_roots(inputs)
-            if warning := order_warning(model, inputs.formats, roots):
-                self.report(warning)
-            yield batches
+            yield checked_batches(self.how.model, inputs, self.report)
 
     def _texts(self, batches: Iterable[Batch], tally: Tally) -> Iterator[bytes]:
         for done in rerank(batches, self.how, self.threads):

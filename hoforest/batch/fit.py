@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from hoforest._kernels.core import pack_model
 from hoforest._kernels.framing import survey
-from hoforest.errors import InputError
 from hoforest.formats.blocks import Blocks
 from hoforest.formats.inputs import Batch, Inputs
-from hoforest.model import Model
+from hoforest.model import Model, check_sources, notes_of
+from hoforest.progress import Report
 
 _ROOTS = {b"S1": "S1", b"TOP": "TOP", b"ROOT": "ROOT", b"": "unlabelled"}
 
@@ -22,31 +21,21 @@ def peek_roots(inputs: Inputs) -> tuple[list[str], Iterator[Batch]]:
     return roots, chain(first, batches)
 
 
-def with_roots(model: Model, roots: list[str]) -> Model:
-    """The same model, with a note of the roots of its training lists."""
-    import json
-
-    if not roots:
-        return model
-    old, notes = model._compiled, json.dumps({**model._notes, "roots": roots}, sort_keys=True)
-    return Model(pack_model(old.settings, old.templates, old.heads, notes, old.weights))
-
-
-def check_sources(model: Model, given: int) -> None:
-    """Refuse the wrong number of lists."""
-    if given != model.sources:
-        rescored = " (--rescored files included)" * bool(model._notes.get("rescored"))
-        raise InputError(
-            f"the model was trained on {model.sources} list{'s' * (model.sources != 1)}{rescored}, "
-            f"but is given {given}",
-            model._name,
-        )
+def checked_batches(model: Model | None, inputs: Inputs, report: Report) -> Iterator[Batch]:
+    """The batches, after refusing the wrong number of lists and warning of the wrong order."""
+    if model is None:
+        return iter(inputs)
+    check_sources(model, inputs.sources)
+    roots, batches = peek_roots(inputs)
+    if warning := _order_warning(model, inputs.formats, roots):
+        report(warning)
+    return batches
 
 
-def order_warning(model: Model, formats: list[str], roots: list[str]) -> str | None:
+def _order_warning(model: Model, formats: list[str], roots: list[str]) -> str | None:
     """A warning if the formats, or the roots, are those of training in another order."""
     for trait, given in ("formats", formats), ("roots", roots):
-        noted = model._notes.get(trait)
+        noted = notes_of(model).get(trait)
         trained = [*map(str, noted)] if isinstance(noted, list) else []
         if trained != given and sorted(trained) == sorted(given):
             return (

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from hoforest.batch import Reranking, Tally
 from hoforest.batch.files import Job
-from hoforest.batch.fit import check_sources
 from hoforest.batch.pairing import paired
 from hoforest.checkpoints import ChangedError, beside, open_unfinished, read_change
 from hoforest.cluster import Cluster, Shared
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.output import is_file_path
+from hoforest.model import check_sources
 
 
 class Shard(NamedTuple):

@@ -9,7 +9,7 @@ import json
 import os
 from contextlib import ExitStack
 
-from hoforest.batch.fit import check_sources, order_warning, peek_roots
+from hoforest.batch.fit import checked_batches
 from hoforest.cli.decoding_options import add_lists, add_rescored
 from hoforest.cli.options import positive, read_options
 from hoforest.errors import UsageError
@@ -50,11 +50,7 @@ def run(args: argparse.Namespace) -> None:
     model = None if args.model is None else Model.load(args.model)
     lists = args.lists + args.rescored
     with Inputs(lists, args.gold, read_options(args)) as inputs:
-        roots, batches = peek_roots(inputs)
-        if model is not None:
-            check_sources(model, inputs.sources)
-            if warning := order_warning(model, inputs.formats, roots):
-                notice(warning)
+        batches = checked_batches(model, inputs, notice)
         sentence = read_sentence(batches, args.sentence, inputs.name)
         names = [os.path.basename(os.path.normpath(path)) for path in lists]
         if not inputs.formats or len(set(names) - {"-"}) < len(names):

@@ -7,7 +7,7 @@ The lists should come from parsers that did not see these sentences in their own
 import argparse
 from contextlib import ExitStack
 
-from hoforest.batch.fit import peek_roots, with_roots
+from hoforest.batch.fit import peek_roots
 from hoforest.checkpoints import open_unfinished
 from hoforest.cli.batch_options import add_resume, check_resume
 from hoforest.cli.decoding_options import add_gold, add_lists, add_prune, add_rescored, add_threads
@@ -16,6 +16,7 @@ from hoforest.errors import InputError, UsageError
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Inputs
 from hoforest.formats.output import is_file_path, open_output
+from hoforest.model import compiled, with_notes
 from hoforest.progress import notice
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.dispatch import train_system
@@ -103,4 +104,5 @@ def run(args: argparse.Namespace) -> None:
         roots, batches = peek_roots(inputs)
         checkpoint = Checkpoint(work, args.resume)
         data = Data(inputs.sources, batches, dev, tuple(inputs.formats), checkpoint)
-        out.write(with_roots(train_system(options, data, threads, notice), roots)._compiled.data)
+        model = train_system(options, data, threads, notice)
+        out.write(compiled(with_notes(model, roots=roots) if roots else model).data)

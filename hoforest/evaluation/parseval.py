@@ -14,7 +14,7 @@ from hoforest.evaluation.parameters import BUILT_IN_PARAMETERS, Parameters, read
 from hoforest.evaluation.scores import ERROR, SKIPPED, Evaluation
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.streams import Path, check_standard_input
-from hoforest.progress import progress
+from hoforest.progress import counted, progress
 from hoforest.trees.heads import HeadTable, built_in_head_table, guess_head_table
 
 _ROW = np.dtype([(name, np.intc) for name in COLUMNS])
@@ -130,8 +130,7 @@ def _check(result: Evaluation, gold: Corpus, test: Corpus, mismatches: Mismatche
 def _warnings(result: Evaluation, mismatches: Mismatches) -> list[str]:
     warnings = []
     if mismatches.sentences:
-        count = len(mismatches.sentences)
-        cause = f"words differ in {count:,} sentence{'s' * (count > 1)}"
+        cause = f"words differ in {counted(len(mismatches.sentences), 'sentence')}"
         warnings.append(str(mismatches.error(cause, mismatches.sentences[0])))
     status = result.rows["status"]
     errors, skipped = int((status == ERROR).sum()), int((status == SKIPPED).sum())

@@ -13,7 +13,7 @@ from hoforest.formats.blocks import Blocks, ReadOptions
 from hoforest.formats.lists import ListReader, read_aligned
 from hoforest.formats.streams import BINARY_MAGIC, Input, is_folder, open_input
 from hoforest.hypergraph import Hypergraph
-from hoforest.model import Model
+from hoforest.model import Model, compiled, notes_of
 from hoforest.progress import progress
 from hoforest.workers import worker
 
@@ -34,7 +34,7 @@ def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
 
 
 def _model(model: Model) -> dict[str, Any]:
-    searcher = model._compiled
+    searcher = compiled(model)
     settings, weights = searcher.settings, np.asarray(searcher.weights)
     kinds = Counter(template.partition(":")[0] for template in model.templates)
     return {
@@ -47,7 +47,7 @@ def _model(model: Model) -> dict[str, Any]:
         **{name: round(settings[name], 6) for name in ("threshold", "temperature", "prune")},
         "templates": dict(kinds),
         "weights": {"slots": len(weights), "used": int(np.count_nonzero(weights))},
-        "training": {name: note for name, note in model._notes.items() if name != "system"},
+        "training": {name: note for name, note in notes_of(model).items() if name != "system"},
     }
 
 

@@ -14,7 +14,7 @@ from hoforest.evaluation.scores import Evaluation, f1
 from hoforest.evaluation.significance import Comparison
 from hoforest.explanation.differences import focused, marked
 from hoforest.explanation.sentence_page import legend, tree_cards
-from hoforest.explanation.wording import counted
+from hoforest.progress import counted
 from hoforest.trees.cleaning import ROOT, clean
 from hoforest.trees.tree import Tree
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from hoforest.explanation.account import Term
 from hoforest.explanation.differences import SHORT, excerpt
 from hoforest.explanation.findings import Change, Findings
+from hoforest.progress import counted
 
 NO_TREE = "No list has a tree for this sentence, so rerank prints (())."
 
@@ -41,10 +42,6 @@ class Section(NamedTuple):
     title: str
     note: str
     tables: Sequence[Table] = ()
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def verdict(found: Findings) -> str:
