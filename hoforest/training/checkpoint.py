@@ -4,13 +4,12 @@ import json
 import os
 import time
 import zlib
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
 from hoforest._kernels.core import Learner
 from hoforest.checkpoints import ChangedError, Unfinished, header, read_change
-from hoforest.progress import notice
+from hoforest.progress import Report, notice
 from hoforest.training.examples import Examples
 
 # Saving runs at some 500 MB a second. Unless asked for, it may take a hundredth of the time.
@@ -31,7 +30,7 @@ class Checkpoint:
         learners: list[Learner],
         settings: object,
         data: tuple[Examples, Examples | None],
-        report: Callable[[str], None],
+        report: Report,
     ) -> tuple[int, list[float], bytes]:
         """The epochs done, their F1 on dev, and the best one's weights. Call it before `save`."""
         if (work := self._work) is None:

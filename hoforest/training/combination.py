@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from hoforest.errors import InputError
 from hoforest.model import Model
+from hoforest.progress import Report, counted
 from hoforest.training.blueprint import Blueprint
-from hoforest.training.examples import Examples
 from hoforest.training.held_out import outcomes
-from hoforest.training.online import Data, Report
+from hoforest.training.online import Data
 
 
 def weighted(blueprint: Blueprint, weights: Sequence[float]) -> Model:
@@ -26,16 +25,8 @@ class Tuning:
 
     def __init__(self, blueprint: Blueprint, data: Data, threads: int, report: Report) -> None:
         self._formats, self._threads, self._report = data.formats, threads, report
-        searcher = blueprint.model()
-        self.examples = Examples(data.train, searcher, threads, "Reading training data")
-        if len(self.examples) == self.examples.failed:
-            raise InputError("there is nothing to train on: no sentence has a tree")
-        self._dev = None
-        if data.dev is not None:
-            self._dev = Examples(data.dev, searcher, threads, "Reading dev data")
-            if len(self._dev) == 0:
-                raise InputError("the dev data has no sentences")
-        report(f"tuning {blueprint.notes['system']} on {len(self.examples):,} sentences")
+        self.examples, self._dev = data.examples(blueprint.model(), threads)
+        report(f"tuning {blueprint.notes['system']} on {counted(len(self.examples), 'sentence')}")
 
     def finished(self, blueprint: Blueprint, weights: Sequence[float]) -> Model:
         """The model with its notes and calibrated confidences.

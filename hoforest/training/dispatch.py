@@ -1,8 +1,9 @@
 """From the name of a system to the code that trains it."""
 
 from hoforest.model import Model
+from hoforest.progress import Report
 from hoforest.training.kbest_combination import train_kbest_combination
-from hoforest.training.online import Data, Report, train_online
+from hoforest.training.online import Data, train_online
 from hoforest.training.options import Options
 from hoforest.training.recombination import train_recombination
 

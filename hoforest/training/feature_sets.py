@@ -36,13 +36,18 @@ def for_sources(templates: Iterable[str], sources: int) -> tuple[str, ...]:
     )
 
 
+def check_templates(templates: Iterable[str]) -> None:
+    """Refuse a template that the kernels cannot compile."""
+    Blueprint(MAX_SOURCES, templates=for_sources(templates, 1)).model()
+
+
 def read_templates(path: str) -> tuple[str, ...]:
     """A user's templates, checked here so that an error can name its line."""
     found: list[str] = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
         found += (lines := template_lines(line))
         try:
-            Blueprint(MAX_SOURCES, templates=for_sources(lines, 1)).model()
+            check_templates(lines)
         except InputError as error:
             raise InputError(error.cause, path, number) from None
     return tuple(found)

@@ -8,17 +8,16 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from hoforest._kernels.core import MAX_SOURCES, Learner
+from hoforest._kernels.core import Learner
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, as_batch, record_of
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model
-from hoforest.training.blueprint import Blueprint
 from hoforest.training.dispatch import train_system
 from hoforest.training.examples import gold_labels
-from hoforest.training.feature_sets import for_sources, template_lines
-from hoforest.training.online import Data
+from hoforest.training.feature_sets import check_templates, template_lines
+from hoforest.training.online import NOTHING_TO_TRAIN_ON, Data
 from hoforest.training.options import ONLINE_SYSTEMS, Options
 from hoforest.training.systems import configure, fit_to_data
 from hoforest.workers import thread_count, worker
@@ -59,7 +58,7 @@ def train(
         if pair[0]:
             break
     else:
-        raise InputError("there is nothing to train on: no sentence has a tree")
+        raise InputError(NOTHING_TO_TRAIN_ON)
     data = Data(read[-1][0].sources, _batches(chain(read, remaining)), held_out)
     return train_system(options, data, threads, lambda message: None)
 
@@ -133,7 +132,7 @@ def _options(
     """Checked now, before a parser has been run over a corpus for nothing."""
     text = templates if isinstance(templates, str) else "\n".join(templates)
     lines = tuple(template_lines(text))
-    Blueprint(MAX_SOURCES, templates=for_sources(lines, 1)).model()
+    check_templates(lines)
     if heads is not None:
         head_table(heads := os.fspath(heads))
     epochs = None if epochs is None else operator.index(epochs)

@@ -8,12 +8,12 @@ import numpy as np
 from hoforest.errors import UsageError
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model
-from hoforest.progress import progress
+from hoforest.progress import Report, progress
 from hoforest.training.blueprint import Blueprint
 from hoforest.training.candidates import THRESHOLDS, Candidates, Sentence, sentences_of
 from hoforest.training.combination import Tuning
 from hoforest.training.kbest_learners import LEARNERS
-from hoforest.training.online import Data, Report
+from hoforest.training.online import Data
 from hoforest.training.options import Options
 
 FEATURES = ("score", "estimate", "count")

@@ -1,6 +1,6 @@
 """Train a system that learns online: epochs, the choice among them, and tuning on dev."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model
-from hoforest.progress import progress
+from hoforest.progress import Report, counted, progress
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.examples import Examples
 from hoforest.training.held_out import outcomes
@@ -18,7 +18,7 @@ from hoforest.training.options import Options
 from hoforest.training.systems import System, configure, fit_to_data
 from hoforest.training.tuning import tuned
 
-Report = Callable[[str], None]
+NOTHING_TO_TRAIN_ON = "there is nothing to train on: no sentence has a tree"
 
 
 class Data(NamedTuple):
@@ -30,19 +30,25 @@ class Data(NamedTuple):
     formats: tuple[str, ...] = ()  # of the lists, to tell later if they are given in another order
     checkpoint: Checkpoint = Checkpoint()
 
+    def examples(self, searcher: Model, threads: int) -> tuple[Examples, Examples | None]:
+        """Read the training sentences, and any held-out ones."""
+        train = Examples(self.train, searcher, threads, "Reading training data")
+        if len(train) == train.failed:
+            raise InputError(NOTHING_TO_TRAIN_ON)
+        if self.dev is None:
+            return train, None
+        if len(dev := Examples(self.dev, searcher, threads, "Reading dev data")) == 0:
+            raise InputError("the dev data has no sentences")
+        return train, dev
+
 
 def train_online(options: Options, data: Data, threads: int, report: Report) -> Model:
     system = configure(options, data.sources)
     searcher = system.blueprint.model()  # this also checks the templates, before the long work
-    examples = Examples(data.train, searcher, threads, "Reading training data")
-    if len(examples) == examples.failed:
-        raise InputError("there is nothing to train on: no sentence has a tree")
-    dev = None if data.dev is None else Examples(data.dev, searcher, threads, "Reading dev data")
-    if dev is not None and len(dev) == 0:
-        raise InputError("the dev data has no sentences")
+    examples, dev = data.examples(searcher, threads)
     system = fit_to_data(system, options, examples.labels, len(examples))
     report(
-        f"training {options.system} on {len(examples):,} sentences, "
+        f"training {options.system} on {counted(len(examples), 'sentence')}, "
         f"with the {system.blueprint.notes['heads']} head table"
     )
     weights, notes = _learn(system, examples, dev, options.seed, threads, report, data.checkpoint)

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hoforest.model import Model
-from hoforest.progress import progress
+from hoforest.progress import Report, progress
 from hoforest.training.blueprint import Blueprint
 from hoforest.training.combination import Tuning, weighted
 from hoforest.training.feature_sets import for_sources
 from hoforest.training.held_out import outcomes
-from hoforest.training.online import Data, Report
+from hoforest.training.online import Data
 from hoforest.training.options import Options
 
 _TEMPLATES = ("span: * posterior[*]", "tag: * posterior")
