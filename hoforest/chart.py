@@ -13,7 +13,7 @@ from hoforest.errors import InputError, UsageError
 from hoforest.hyperedges import strings
 
 ROOT_LABELS = ("TOP", "ROOT", "S1")
-SCORE_LIMIT = 1e6  # a forest clips its scores here, which could change the best tree
+SCORE_LIMIT = 1e6  # as in _kernels/forest/hyperedges.pxi, which would clip a lower score
 
 
 class Hyperedges(NamedTuple):

@@ -15,7 +15,7 @@ from hoforest.formats.head_tables import head_table
 from hoforest.model import Model, compiled
 from hoforest.trees.dependencies import Arc, dependencies
 from hoforest.trees.heads import HeadTable, guess_head_table
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import NO_PARSE, Tree
 from hoforest.workers import Item, map_in_order, thread_count, worker
 
 _STREAM_BATCH = 32
@@ -112,7 +112,7 @@ class Decoder:
     def decode(self, forest: Forest) -> Parse:
         """The best tree; for an empty forest, `(())`."""
         found = worker().parse(record_of(forest), self._compiled, self._beam, 1)
-        return Parse(*found[0], self._heads) if found else Parse("(())", -math.inf, 0.0, b"", "")
+        return Parse(*found[0], self._heads) if found else Parse(NO_PARSE, -math.inf, 0.0, b"", "")
 
     def kbest(self, forest: Forest, k: int) -> list[Parse]:
         """The `k` best distinct trees, best first; fewer if there are no more.

@@ -14,7 +14,7 @@ from hoforest.formats.blocks import SCORES, Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch, Inputs
 from hoforest.model import Model
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import NO_PARSE, Tree
 from hoforest.workers import worker
 
 if TYPE_CHECKING:
@@ -179,7 +179,7 @@ class Forest:
         """
         batch = as_batch([(self, gold)])
         text = worker().run("oracle-tree", batch.lists, batch.gold)[0]
-        return Tree.from_string(text.decode(errors="replace") or "(())")
+        return Tree.from_string(text.decode(errors="replace") or NO_PARSE)
 
     def to_json(self, model: Model | None = None) -> str:
         """The words, nodes and hyperedges, with the posteriors of the sources or a model.
@@ -246,8 +246,13 @@ def read_forests(*lists: str | os.PathLike[str]) -> Iterator[Forest]:
     """
     with Inputs(lists) as inputs:
         for batch in inputs:
-            data, ends, _, _ = worker().run("pack", batch.lists)
-            yield from (Forest(data[start:end]) for start, end in pairwise(ends))
+            yield from map(Forest, packed_records(batch.lists))
+
+
+def packed_records(lists: Sequence[Blocks]) -> Iterator[bytes]:
+    """Each sentence's lists as the kernels pack them; empty if no list has a tree."""
+    data, ends, _, _ = worker().run("pack", lists)
+    return (data[start:end] for start, end in pairwise(ends))
 
 
 def record_of(forest: Forest) -> bytes:

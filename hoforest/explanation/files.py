@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from hoforest._kernels.core import OBJECTIVES, SPACES, candidates
+from hoforest.forest import packed_records
 from hoforest.formats import forest_file
 from hoforest.formats.blocks import Blocks, ReadOptions
 from hoforest.formats.lists import ListReader, read_aligned
@@ -64,8 +64,7 @@ def _census(batches: Iterable[Blocks]) -> dict[str, Any]:
     sentences = parsed = 0
     with progress("Reading") as advance:
         for blocks in batches:
-            data, ends, _, _ = worker().run("pack", [blocks])
-            for record in (data[start:end] for start, end in pairwise(ends) if start < end):
+            for record in filter(None, packed_records([blocks])):
                 graph = Hypergraph(record)
                 sizes = (
                     len(graph.words),

@@ -12,7 +12,7 @@ from hoforest.explanation.sentence import Sentence
 from hoforest.forest import Forest, read_forests, record_of
 from hoforest.formats.treebank import read_trees
 from hoforest.model import Model
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import NO_PARSE, Tree
 from hoforest.workers import worker
 
 PARSERS = ("Charniak", "Berkeley")
@@ -35,7 +35,7 @@ def sample(split: str) -> list[tuple[Forest, Tree]]:
 def first_tree(forest: Forest, source: int) -> str:
     """One parser's own choice."""
     trees = (tree for number, tree in candidates(worker(), record_of(forest)) if number == source)
-    return next(trees, "(())")
+    return next(trees, NO_PARSE)
 
 
 def best_repair(pairs: list[tuple[Forest, Tree]], model: Model) -> Findings | None:

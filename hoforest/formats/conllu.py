@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"[0-9]{1,9}")
 _NOT_A_WORD = re.compile(r"[0-9]+[-.][0-9]+")  # a multiword token or an empty node
 
 
-class Parse(NamedTuple):
+class DependencyParse(NamedTuple):
     """A sentence's dependencies, and the line on which it starts."""
 
     words: list[str]
@@ -53,14 +53,14 @@ def is_conllu(stream: Input) -> bool:
     return _START.match(stream.peek(1 << 16)) is not None
 
 
-def read_conllu(stream: Input) -> Iterator[Parse]:
+def read_conllu(stream: Input) -> Iterator[DependencyParse]:
     """Each sentence. The tag is the fifth column, or the fourth where that is blank."""
-    parse, begun = Parse([], [], [], 1), False
+    parse, begun = DependencyParse([], [], [], 1), False
     for number, line in numbered_lines(stream):
         if not line.strip(" \t\r\n"):
             if begun:
                 yield _checked(parse, stream.name)
-            parse, begun = Parse([], [], [], number + 1), False
+            parse, begun = DependencyParse([], [], [], number + 1), False
         elif line[0] == "#":
             begun = begun or "sent_id" in line
         else:
@@ -71,7 +71,7 @@ def read_conllu(stream: Input) -> Iterator[Parse]:
         yield _checked(parse, stream.name)
 
 
-def _add_word(parse: Parse, columns: list[str]) -> str | None:
+def _add_word(parse: DependencyParse, columns: list[str]) -> str | None:
     if len(columns) < 8:
         return f"expected CoNLL's ten columns, parted by tabs, but found {len(columns)}"
     index, word, _, coarse, fine, _, head, label = columns[:8]
@@ -87,7 +87,7 @@ def _add_word(parse: Parse, columns: list[str]) -> str | None:
     return None
 
 
-def _checked(parse: Parse, name: str) -> Parse:
+def _checked(parse: DependencyParse, name: str) -> DependencyParse:
     for arc in parse.arcs:
         if arc.head >= len(parse.words):
             cause = f"word {arc.modifier + 1} has the head {arc.head + 1}, past the sentence's end"

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from hoforest.errors import InputError
 from hoforest.formats.blocks import DETECT, ReadOptions
-from hoforest.formats.conllu import Parse, is_conllu, read_conllu
+from hoforest.formats.conllu import DependencyParse, is_conllu, read_conllu
 from hoforest.formats.streams import Input, Path, is_folder, open_input
 from hoforest.formats.tct import is_tct, read_tct
 from hoforest.formats.treebank import read_trees
@@ -78,7 +78,7 @@ def index_by_dependencies(
         notice(f"sentences without a tree, {fate}: {failed:,}")
 
 
-def _tree_of(parse: Parse, name: str) -> Tree:
+def _tree_of(parse: DependencyParse, name: str) -> Tree:
     try:
         return tree_from_paths(parse.words, parse.tags, parse.arcs)
     except InputError as error:

@@ -12,12 +12,11 @@ from hoforest.formats.lists import ListReader, read_aligned
 from hoforest.progress import notice
 from hoforest.trees.cleaning import clean
 from hoforest.trees.heads import HeadTable, guess_head_table
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import NO_PARSE, Tree
 
 Sentence = list[tuple[str, float | None]]  # each candidate's tree on one line, and its log score
 Writer = Callable[[Iterable[Sentence], HeadTable | None], Iterator[str]]
 
-FAILED = "(())"
 _TREES_TO_GUESS_FROM = 200
 
 
@@ -60,7 +59,7 @@ def _charniak(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[st
 def _berkeley(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:
     for sentence in sentences:
         lines = [_number(score, "\t") + tree for tree, score in sentence]
-        yield "\n".join(lines or [FAILED]) + "\n\n"
+        yield "\n".join(lines or [NO_PARSE]) + "\n\n"
 
 
 def _jsonl(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:
@@ -81,7 +80,7 @@ def _json_number(score: float | None) -> float | str | None:
 def first_trees(sentences: Iterable[Sentence]) -> Iterator[Tree]:
     """The cleaned first tree of each sentence; a failed one has no words."""
     for sentence in sentences:
-        yield clean(Tree.from_string(sentence[0][0] if sentence else FAILED))
+        yield clean(Tree.from_string(sentence[0][0] if sentence else NO_PARSE))
 
 
 def with_heads(trees: Iterator[Tree], table: HeadTable | None) -> tuple[Iterator[Tree], HeadTable]:
@@ -95,7 +94,7 @@ def with_heads(trees: Iterator[Tree], table: HeadTable | None) -> tuple[Iterator
 
 def _trees(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:
     for tree in first_trees(sentences):
-        yield f"{tree if tree.children else FAILED}\n"
+        yield f"{tree if tree.children else NO_PARSE}\n"
 
 
 def _tokens(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:

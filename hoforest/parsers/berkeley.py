@@ -1,13 +1,12 @@
 """The Berkeley parser (Petrov and Klein 2007), through its jar."""
 
-import math
 import re
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from hoforest.parsers.driver import Driver, write_lines, write_rooted
+from hoforest.parsers.driver import Driver, read_scores, write_lines, write_rooted
 from hoforest.parsers.programs import CrashError, ParserError, run_program
 from hoforest.trees.tree import Tree
 
@@ -59,8 +58,7 @@ class Berkeley(Driver):
     def score(self, model: Path, trees: Sequence[Tree], folder: Path) -> list[float]:
         given, scores = write_rooted(folder / "trees", trees, "ROOT"), folder / "scores"
         self._java("TreeScorer", ["-gr", model, "-inputFile", given, "-outputFile", scores], folder)
-        values = [float(line) for line in scores.read_text(encoding="utf-8").split()]
-        return [value if math.isfinite(value) else -math.inf for value in values]
+        return read_scores(scores)
 
     def _java(self, program: str, arguments: Sequence[object], folder: Path) -> None:
         # Folds are the unit of parallelism, so each JVM keeps to one thread.

@@ -1,6 +1,7 @@
 """What jackknifing and rescoring need of an outside parser."""
 
 import abc
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,6 +55,12 @@ def write_lines(path: Path, lines: Iterable[object]) -> Path:
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(f"{line}\n" for line in lines)
     return path
+
+
+def read_scores(path: Path) -> list[float]:
+    """One log probability a line. Any that is not finite becomes minus infinity."""
+    values = map(float, path.read_bytes().split())
+    return [value if math.isfinite(value) else -math.inf for value in values]
 
 
 def write_rooted(path: Path, trees: Iterable[Tree], root: str) -> Path:

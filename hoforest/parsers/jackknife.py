@@ -17,7 +17,7 @@ from hoforest.parsers.programs import ParserError, stopping_programs
 from hoforest.parsers.store import digest, keep, read_receipt, scratch, train_once
 from hoforest.progress import notice, progress
 from hoforest.trees.cleaning import clean
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import NO_PARSE, Tree
 
 _INDEX = "folds.json"
 _FAILURES_SHOWN = 10
@@ -86,7 +86,9 @@ def jackknife(
     for split, trees in gold.items():
         if not (folder / f"{split}.gold").exists():
             with open_output(folder / f"{split}.gold") as out:
-                out.writelines(f"{tree if tree.children else '(())'}\n".encode() for tree in trees)
+                out.writelines(
+                    f"{tree if tree.children else NO_PARSE}\n".encode() for tree in trees
+                )
         with open_output(folder / f"{split}.{name}") as out:
             for task in tasks:
                 if split in task.sentences:

@@ -1,6 +1,5 @@
 """Any other parser, described by its command lines."""
 
-import math
 import re
 import shutil
 from collections.abc import Mapping, Sequence
@@ -8,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hoforest.errors import UsageError
-from hoforest.parsers.driver import Driver, write_lines, write_rooted
+from hoforest.parsers.driver import Driver, read_scores, write_lines, write_rooted
 from hoforest.parsers.programs import ParserError, run_program
 from hoforest.trees.tree import Tree
 
@@ -52,8 +51,7 @@ class Template(Driver):
 
     def score(self, model: Path, trees: Sequence[Tree], folder: Path) -> list[float]:
         output = self._run(self.score_command, model, write_rooted(folder / "trees", trees, "TOP"))
-        values = [float(line) for line in output.read_bytes().split()]
-        return [value if math.isfinite(value) else -math.inf for value in values]
+        return read_scores(output)
 
     def _run(self, command: Sequence[str], model: Path, source: Path) -> Path:
         if not command:

@@ -1,7 +1,7 @@
 """The distinct trees of each sentence's merged lists, with their features and bracket counts."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, pairwise
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +11,12 @@ from hoforest._kernels.parseval import COLUMNS, Scorer
 from hoforest.errors import InputError
 from hoforest.evaluation.parameters import read_parameters
 from hoforest.evaluation.scores import f1
+from hoforest.forest import packed_records
 from hoforest.formats.inputs import Batch
 from hoforest.hypergraph import Hypergraph
 from hoforest.model import Model
 from hoforest.trees.heads import built_in_head_table
-from hoforest.workers import worker
+from hoforest.trees.tree import NO_PARSE
 
 # Shares are often whole hundredths, summed with rounding. The offset keeps "more than" exact.
 THRESHOLDS = np.arange(100) / 100 + 1e-4
@@ -34,9 +35,8 @@ class Sentence(NamedTuple):
 def sentences_of(batch: Batch) -> Iterator[Sentence]:
     """The sentences of a batch that has gold trees."""
     assert batch.gold is not None
-    data, ends, _, _ = worker().run("pack", batch.lists)
-    for index, (start, end) in enumerate(pairwise(ends)):
-        yield Sentence(data[start:end], bytes(batch.gold.text(index)))
+    for index, record in enumerate(packed_records(batch.lists)):
+        yield Sentence(record, bytes(batch.gold.text(index)))
 
 
 class Candidates:
@@ -55,7 +55,7 @@ class Candidates:
         self._unparsed = np.zeros(3, np.int64)
         for record, gold in sentences:
             if not record:
-                self._unparsed += judge.brackets(gold, ["(())"])[0]
+                self._unparsed += judge.brackets(gold, [NO_PARSE])[0]
                 continue
             graph = Hypergraph(record, searcher)
             first = int(graph.nodes["first_edge"][-1])

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from hoforest._kernels import brackets
 from hoforest.errors import InputError
 
+NO_PARSE = "(())"  # how a sentence without a tree is written
+
 _Row = tuple[str, str | None, int]
 
 
@@ -91,7 +93,7 @@ class Tree:
                 stack.append(")")
                 stack.extend(reversed(node.children))
         text = "".join(parts)[1:]
-        return "(())" if text == "( ())" else text
+        return NO_PARSE if text == "( ())" else text
 
     def __repr__(self) -> str:
         return f"Tree.from_string({str(self)!r})"
