@@ -10,7 +10,7 @@ import pytest
 from manual import ROOT, blocks
 
 from hoforest import Forest, train
-from hoforest.cli import COMMANDS, _parser
+from hoforest.cli import COMMANDS, build_parser
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/**/*.md")]
 
@@ -58,7 +58,7 @@ def test_every_command_in_the_manual_parses():
     commands = [found for page in PAGES for found in commands_in(page.read_text("utf-8"))]
     assert len(commands) > 30
     for arguments in commands:
-        assert _parser(arguments[0]).parse_args(arguments).command == arguments[0]
+        assert build_parser(arguments[0]).parse_args(arguments).command == arguments[0]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -66,4 +66,4 @@ def test_every_help_has_an_example_that_parses(cli, command):
     example = cli(command, "--help").out.partition("example:")[2]
     assert f"hoforest {command}" in example
     for arguments in commands_in(example):
-        assert _parser(arguments[0]).parse_args(arguments).command == arguments[0]
+        assert build_parser(arguments[0]).parse_args(arguments).command == arguments[0]

@@ -36,7 +36,8 @@ COMMANDS: dict[str, str] = {
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 
-def _parser(chosen: str | None) -> argparse.ArgumentParser:
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """The parser of the command line. Only the `chosen` command has its arguments."""
     parser = argparse.ArgumentParser(
         prog="hoforest",
         description="Turn the N-best lists of constituency parsers into better trees.",
@@ -64,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
     try:
-        args = _parser(argv[0] if argv else None).parse_args(argv)
+        args = build_parser(argv[0] if argv else None).parse_args(argv)
         args.run(args)
         sys.stdout.flush()
     except InputError as error:

@@ -7,8 +7,8 @@ every sentence, as by `eval --gold-punctuation`.
 import argparse
 import json
 
-from hoforest.cli.eval import add_gold_and_parameters
 from hoforest.cli.options import add_read_options, positive
+from hoforest.cli.scoring_options import add_gold_and_parameters
 from hoforest.errors import UsageError
 from hoforest.evaluation import evaluate, report
 from hoforest.evaluation.corpus import read_gold, read_test

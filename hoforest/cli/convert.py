@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
 
 from hoforest.cli.options import add_read_options, read_options
+from hoforest.cli.scoring_options import add_heads
 from hoforest.errors import UsageError
 from hoforest.formats.conllu import conllu_lines
 from hoforest.formats.head_tables import head_table
@@ -46,9 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the format to write (default: trees)",
     )
     parser.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
-    parser.add_argument(
-        "--heads", metavar="NAME|FILE", help="the head table (default: picked by the labels)"
-    )
+    add_heads(parser)
     parser.add_argument(
         "--keep-going",
         action="store_true",

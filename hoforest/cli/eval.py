@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from hoforest.cli.options import add_read_options, read_options
+from hoforest.cli.scoring_options import add_gold_and_parameters, add_heads
 from hoforest.errors import InputError, UsageError
 from hoforest.evaluation import evaluate, report
 from hoforest.evaluation.head_indices import evaluate_heads
@@ -27,17 +28,6 @@ from hoforest.trees.tree import Tree
 EXAMPLE = """\
 hoforest eval test.gold out.trees --gold-punctuation --summary
 hoforest eval test.gold out.trees -p COLLINS.prm"""
-
-
-def add_gold_and_parameters(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("gold", metavar="GOLD", help="the gold trees: a file, or a folder of them")
-    parser.add_argument(
-        "-p",
-        "--parameters",
-        metavar="PARAMS",
-        default="english",
-        help="english (the default), chinese, or an EVALB parameter file",
-    )
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -56,11 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--summary", action="store_true", help="leave out the table of sentences")
     add("--dependencies", action="store_true", help="add unlabelled dependency accuracy")
-    add(
-        "--heads",
-        metavar="NAME|FILE",
-        help="the head table for --dependencies, which it implies (default: by the gold's labels)",
-    )
+    add_heads(parser, " for --dependencies, which it implies")
     add("--by-label", action="store_true", help="add the scores of each phrase label")
     add("--by-length", action="store_true", help="add the scores by sentence length")
     add("--json", action="store_true", help="print all but the table of sentences, as JSON")

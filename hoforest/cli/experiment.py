@@ -10,6 +10,7 @@ from pathlib import Path
 
 from hoforest.cli.decoding_options import add_threads
 from hoforest.cli.options import add_read_options, positive, read_options
+from hoforest.cli.scoring_options import add_heads, add_parameters
 from hoforest.experiments.bench import Settings
 from hoforest.experiments.layout import Layout
 from hoforest.experiments.suite import run_suite
@@ -31,14 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="whose lists to use, in this order (default: all, by name)",
     )
-    add(
-        "-p",
-        "--parameters",
-        metavar="PARAMS",
-        default="english",
-        help="for scoring: english (the default), chinese, or an EVALB parameter file",
-    )
-    add("--heads", metavar="NAME|FILE", help="the head table (default: by the labels)")
+    add_parameters(parser)
+    add_heads(parser)
     add("--epochs", type=positive, metavar="N", help="default: each system's own")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
     add_threads(parser)

@@ -12,6 +12,7 @@ from hoforest.checkpoints import open_unfinished
 from hoforest.cli.batch_options import add_resume, check_resume
 from hoforest.cli.decoding_options import add_gold, add_lists, add_prune, add_rescored, add_threads
 from hoforest.cli.options import positive, read_options
+from hoforest.cli.scoring_options import add_heads
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Inputs
@@ -23,7 +24,6 @@ from hoforest.training.dispatch import train_system
 from hoforest.training.feature_sets import read_templates
 from hoforest.training.online import Data
 from hoforest.training.options import LEARNERS, SYSTEMS, Options
-from hoforest.trees.heads import BUILT_IN_TABLES
 from hoforest.workers import thread_count
 
 EXAMPLE = """hoforest train train.charniak train.berkeley --gold train.gold -o m.hfm \\
@@ -50,11 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     system.add_argument(
         "--system", choices=SYSTEMS, default="default", metavar="NAME", help=", ".join(SYSTEMS)
     )
-    system.add_argument(
-        "--heads",
-        metavar="NAME|FILE",
-        help=f"the head table: {', '.join(BUILT_IN_TABLES)} or a file (default: by the labels)",
-    )
+    add_heads(system)
     system.add_argument("--templates", metavar="FILE", help="more feature templates, one a line")
     system.add_argument("--epochs", type=positive, metavar="N", help="default: the system's")
     system.add_argument("--beam", type=positive, metavar="K", help="for cube pruning (default: 5)")

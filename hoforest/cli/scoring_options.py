@@ -1,0 +1,25 @@
+"""Flags of the commands that score trees or find their heads."""
+
+import argparse
+
+from hoforest.trees.heads import BUILT_IN_TABLES
+
+
+def add_parameters(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-p",
+        "--parameters",
+        metavar="PARAMS",
+        default="english",
+        help="for scoring: english (the default), chinese, or an EVALB parameter file",
+    )
+
+
+def add_gold_and_parameters(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("gold", metavar="GOLD", help="the gold trees: a file, or a folder of them")
+    add_parameters(parser)
+
+
+def add_heads(parser: "argparse._ActionsContainer", use: str = "") -> None:
+    tables = f"{', '.join(BUILT_IN_TABLES)} or a file (default: by the labels)"
+    parser.add_argument("--heads", metavar="NAME|FILE", help=f"the head table{use}: {tables}")
