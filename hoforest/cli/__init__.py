@@ -64,8 +64,11 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
+    if not argv:
+        build_parser(None).print_help(sys.stderr)
+        return BAD_USAGE
     try:
-        args = build_parser(argv[0] if argv else None).parse_args(argv)
+        args = build_parser(argv[0]).parse_args(argv)
         args.run(args)
         sys.stdout.flush()
     except InputError as error:

@@ -1,6 +1,7 @@
 """Flags of the commands that read lists into forests."""
 
 import argparse
+from contextlib import suppress
 
 from hoforest.cli.options import add_read_options, positive
 
@@ -44,6 +45,7 @@ def add_rescored(parser: argparse.ArgumentParser) -> None:
 
 
 def _probability(text: str) -> float:
-    if not 0 <= (number := float(text)) <= 1:
-        raise argparse.ArgumentTypeError(f"expected a number from 0 to 1, not {text!r}")
-    return number
+    with suppress(ValueError):
+        if 0 <= (number := float(text)) <= 1:
+            return number
+    raise argparse.ArgumentTypeError(f"expected a number from 0 to 1, not {text!r}")

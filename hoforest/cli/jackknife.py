@@ -30,7 +30,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--dev", metavar="TREEBANK", help="development trees, to parse with the full model")
     add("--test", metavar="TREEBANK", help="test trees, to parse with the full model")
     add("--folds", metavar="N", type=positive, default=20, help="how many folds (default: 20)")
-    add("--kbest", metavar="N", type=positive, default=Driver.kbest, help="trees a list (50)")
+    add(
+        "--kbest",
+        metavar="N",
+        type=positive,
+        default=Driver.kbest,
+        help="trees in a list (default: %(default)s)",
+    )
     add("--name", help="the ending of the lists (default: berkeley, charniak or parser)")
     add_parser_options(parser, training=True)
     add_read_options(parser, lists=False)

@@ -79,6 +79,8 @@ def run(args: argparse.Namespace) -> None:
         dev = files.enter_context(Inputs(args.dev, args.dev_gold, reading)) if args.dev else None
         if dev and dev.sources != inputs.sources:
             cause = f"there are {inputs.sources} training lists, but {dev.sources} for dev"
+            if args.rescored:
+                cause += "; --dev takes the lists and then their rescored files"
             raise InputError(cause, dev.name)
         options = Options(
             system=args.system,

@@ -43,8 +43,10 @@ def check_templates(templates: Iterable[str]) -> None:
 
 def read_templates(path: str) -> tuple[str, ...]:
     """A user's templates, checked here so that an error can name its line."""
+    if not (text := read_text(path)).strip():
+        raise InputError("the file of templates is empty", path)
     found: list[str] = []
-    for number, line in enumerate(read_text(path).splitlines(), 1):
+    for number, line in enumerate(text.splitlines(), 1):
         found += (lines := template_lines(line))
         try:
             check_templates(lines)

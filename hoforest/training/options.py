@@ -51,7 +51,8 @@ class Options:
         for name, systems in _APPLIES_TO.items():
             if getattr(self, name) and self.system not in systems:
                 raise UsageError(
-                    f"{name} does not apply to {self.system}, only to {', '.join(systems)}"
+                    f"the option {name} does not apply to the system {self.system}, "
+                    f"only to {', '.join(systems)}"
                 )
         if self.learner not in (None, *LEARNERS):
             raise UsageError(f"the learners are {' and '.join(LEARNERS)}, not {self.learner!r}")
