@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hoforest import Decoder, Forest
-from hoforest.chart import chart_hyperedges
+from hoforest.chart import SCORE_LIMIT, chart_hyperedges
 from hoforest.errors import InputError, UsageError
 
 LABELS = ["NP", "", "S::VP"]
@@ -263,3 +263,14 @@ def test_bad_arguments(change, error, message):
     good = {"words": ["a", "b"], "tags": ["X", "X"], "scores": np.zeros((3, 3, 3))}
     with pytest.raises(error, match=message):
         Forest.from_chart(**good | {"labels": LABELS} | change)
+
+
+def test_the_limit_on_scores_is_that_of_the_kernels():
+    def forest(score):
+        return Forest.from_hyperedges(
+            ["a"], ["N", "S"], [(0, 1)] * 2, [1], [[0]], edge_scores=[score]
+        )
+
+    assert forest(SCORE_LIMIT)
+    with pytest.raises(InputError):
+        forest(SCORE_LIMIT + 1)
