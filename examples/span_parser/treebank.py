@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from hoforest.trees.tree import Tree
+from hoforest import Tree
 
 SEPARATOR = "::"
 
