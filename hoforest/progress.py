@@ -23,9 +23,14 @@ def notice(message: str) -> None:
 
 
 @contextmanager
-def progress(title: str, total: int | None = None, unit: str = "sentences") -> Iterator[Advance]:
-    """Show a bar while the block runs, and yield the function that moves it on."""
-    if not sys.stderr.isatty():
+def progress(
+    title: str, total: int | None = None, unit: str = "sentences", *, hidden: bool = False
+) -> Iterator[Advance]:
+    """Show a bar while the block runs, and yield the function that moves it on.
+
+    Keep it `hidden` if the block writes its output to the terminal, where the two would mix.
+    """
+    if hidden or not sys.stderr.isatty():
         yield lambda steps: None
         return
     from rich import console

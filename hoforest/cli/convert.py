@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("--dependencies goes with --to tct, and takes the place of --heads")
     check_standard_input(args.dependencies, *args.inputs)
     table = None if args.heads is None else head_table(args.heads)
-    with open_output(args.output) as out, progress("Converting") as advance:
+    with open_output(args.output) as out, progress("Converting", hidden=out.isatty()) as advance:
         for text in _converted(args, table):
             out.write(text.encode())
             advance(1)

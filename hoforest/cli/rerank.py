@@ -8,6 +8,7 @@ If each LIST is a folder of shards, -o is a folder too, and gets one file for ea
 
 import argparse
 import os
+import sys
 
 from hoforest._kernels.core import MAX_BEAM
 from hoforest.batch import Reranking, Tally
@@ -70,7 +71,8 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("--workers and --scheduler need a folder of shards for each LIST, and -o")
     model = None if args.model is None else Model.load(args.model)
     how = Reranking(model, args.beam, args.kbest, args.format, args.keep_going)
-    with progress("Reranking") as advance:
+    on_screen = output in (None, "-") and sys.stdout.isatty()
+    with progress("Reranking", hidden=on_screen) as advance:
         job = Job(how, read_options(args), threads, notice, advance)
         if sharded:
             tally = _run_shards(args, job, lists)

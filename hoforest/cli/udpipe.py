@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
     with (
         open_input(args.parse, args.encoding) as text,
         open_output(args.output) as out,
-        progress("Parsing") as advance,
+        progress("Parsing", hidden=out.isatty()) as advance,
     ):
         for number, line in numbered_lines(text):
             words = [word.decode() for word in line.encode().split()]  # at ASCII spaces only

@@ -66,7 +66,7 @@ def rescore(
         tally.crashes += counts.crashes
         advance(text.count(b"\n\n"))
 
-    with stopping_programs(running), progress("Rescoring") as advance:
+    with stopping_programs(running), progress("Rescoring", hidden=out.isatty()) as advance:
         for path, batch in _batches(model.absolute(), readers):
             running.append(executor.submit(_score_batch, driver, path, batch))
             if len(running) > jobs:
