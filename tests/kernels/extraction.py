@@ -37,6 +37,7 @@ LOCAL = [
     "triple: p.label c.label l.label=r.label position",
     "link: h.word m.word direction",
     "arc: m.parent h.label m.label h.word m.tag direction",
+    "cover: p.label w.word",
 ]
 _TERM = re.compile(r"(\w)\.(?:(first|last|head)([+-]\d)?\.)?(\w+)")
 
@@ -123,6 +124,11 @@ class Extractor(Listing):
         yield "rule", {"p": p, "h": below[head], "l": below[0], "r": below[-1]}
         if step.node != self.root and self.labels[step.node]:
             yield "span", {"p": p}
+        choices = [edge for edge, node in enumerate(self.heads) if node == self.root]
+        if step.node == self.root and len(below) == 1 and len(choices) > 1:
+            tags = (node for edge, node in enumerate(self.heads) if not self.tails[edge])
+            for leaf in {self.spans[node]: node for node in tags}.values():
+                yield "cover", {"p": below[0], "w": Role(leaf, leaf, None, None)}
         for i, child in enumerate(below):
             yield "parent-rule", {"p": p, "c": child, "position": position(i, i)}
             if i != head:
