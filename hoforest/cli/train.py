@@ -58,7 +58,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--order", type=positive, metavar="N", help="use only a paper's parts up to this order"
     )
     system.add_argument(
-        "--pure", action="store_true", help="Wang and Zong's templates without the parsers' score"
+        "--pure", action="store_true", help="only the features of Wang and Zong, or of Zhang et al."
     )
     system.add_argument("--learner", choices=LEARNERS, help="for kbest-combination")
     add_rescored(parser)

@@ -59,7 +59,9 @@ class KBestCombination:
 
 
 def train_kbest_combination(options: Options, data: Data, threads: int, report: Report) -> Model:
-    return KBestCombination(options, data, threads, report).tuned(options.learner or "annealing")
+    combination = KBestCombination(options, data, threads, report)
+    features = ("score", "count") if options.pure else FEATURES
+    return combination.tuned(options.learner or "annealing", features)
 
 
 def _blueprint(options: Options, sources: int, parsers: int) -> Blueprint:

@@ -23,7 +23,7 @@ _APPLIES_TO = {
     "templates": ONLINE_SYSTEMS,
     "beam": (*_WANG_ZONG, "rule-parts"),
     "order": (*_WANG_ZONG, "rule-parts"),
-    "pure": _WANG_ZONG,
+    "pure": (*_WANG_ZONG, "kbest-combination"),
     "learner": ("kbest-combination",),
     "rescored": ("kbest-combination",),
 }
