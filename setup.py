@@ -11,6 +11,7 @@ from setuptools.command.build_ext import build_ext
 
 VERSION = re.findall(r'__version__ = "(.+)"', Path("hoforest/__init__.py").read_text())[0]
 CORE, LIBRARY = "hoforest._kernels.core", "hoforest.lib.libhoforest"
+PACKAGE = ".__init__"
 CORE_SOURCES = [f"csrc/{c}.c" for c in ("arena", "heads", "lexer", "model_file", "text", "weights")]
 
 C_FLAGS = [
@@ -37,8 +38,8 @@ else:
 
 
 def kernel(source: Path) -> Extension:
-    """One extension per .pyx file; a `# distutils: sources` line names the C that it needs."""
-    name = ".".join(source.with_suffix("").parts)
+    """One extension per folder; a `# distutils: sources` line names the C that it needs."""
+    name = ".".join(source.parent.parts)
     return Extension(
         name,
         [str(source), *(CORE_SOURCES if name == CORE else [])],
@@ -65,7 +66,7 @@ class BuildWithLibrary(build_ext):
         if extension.name != LIBRARY:
             super().build_extension(extension)
             return
-        core = next(other for other in self.extensions if other.name == CORE)
+        core = next(other for other in self.extensions if other.name == CORE + PACKAGE)
         objects = self.compiler.object_filenames(core.sources, output_dir=self.build_temp)
         self.compiler.link_executable(
             objects, self.get_ext_fullpath(LIBRARY), libraries=["m"], extra_postargs=LINK_FLAGS
@@ -77,11 +78,8 @@ class BuildWithLibrary(build_ext):
         shutil.copy("csrc/hoforest.h", Path(self.get_ext_fullpath(LIBRARY)).parent)
 
 
-kernels = [kernel(source) for source in sorted(Path("hoforest/_kernels").glob("*.pyx"))]
-setup(
-    ext_modules=[
-        *cythonize(kernels, build_dir="build/cython", compiler_directives=DIRECTIVES),
-        Extension(LIBRARY, []),
-    ],
-    cmdclass={"build_ext": BuildWithLibrary},
-)
+kernels = [kernel(source) for source in sorted(Path("hoforest/_kernels").glob("*/__init__.pyx"))]
+extensions = cythonize(kernels, build_dir="build/cython", compiler_directives=DIRECTIVES)
+for extension in extensions:  # each is compiled as a package, and lies in the folder of its sources
+    extension.name += PACKAGE
+setup(ext_modules=[*extensions, Extension(LIBRARY, [])], cmdclass={"build_ext": BuildWithLibrary})

@@ -15,12 +15,12 @@ import numpy as np
 import hoforest
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.formats.inputs import Inputs
+from hoforest.model.templates import families, for_sources
 from hoforest.training.examples import Examples
-from hoforest.training.feature_sets import families, for_sources
 from hoforest.training.held_out import outcomes
-from hoforest.training.learning import run_epoch
+from hoforest.training.online.configuration import System, configure, fit_to_data
+from hoforest.training.online.epochs import run_epoch
 from hoforest.training.options import Options
-from hoforest.training.systems import System, configure, fit_to_data
 
 PARSERS = ("charniak", "berkeley")
 PUNCTUATION = {",", ":", "``", "''", "."}

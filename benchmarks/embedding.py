@@ -17,8 +17,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import hoforest
+from hoforest.files.streams import open_input
 from hoforest.formats.inputs import Inputs
-from hoforest.formats.streams import open_input
 from hoforest.libhoforest import binding
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data/en"

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 import hoforest
-from hoforest.extras import import_extra
+from hoforest.runtime.extras import import_extra
 
 SENTENCES = 40
 Curve = dict[int, float]

@@ -12,11 +12,11 @@ from hoforest.evaluation import bracket_counts
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Inputs
 from hoforest.model import compiled
+from hoforest.runtime.threads import worker
 from hoforest.training.examples import Examples
-from hoforest.training.learning import run_epoch
+from hoforest.training.online.configuration import configure, fit_to_data
+from hoforest.training.online.epochs import run_epoch
 from hoforest.training.options import Options
-from hoforest.training.systems import configure, fit_to_data
-from hoforest.workers import worker
 
 SAMPLE = files("hoforest.sample")
 LISTS = [SAMPLE / "train.charniak.zst", SAMPLE / "train.berkeley.zst"]

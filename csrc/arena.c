@@ -14,7 +14,7 @@
 #define SEPARATE_ALLOCATIONS false
 #endif
 
-enum { FIRST_CHUNK = 1 << 16, LARGEST_KEPT_CHUNK = 1 << 24 };
+enum { FIRST_CHUNK = 1 << 16, LARGEST_KEPT_CHUNK = 1 << 24, SMALLEST_ARRAY = 256 }; /* bytes */
 
 struct hf_chunk {
     struct hf_chunk *previous;
@@ -36,11 +36,13 @@ hf_status hf_protect(hf_arena *arena, void (*step)(void *), void *job) {
     }
 }
 
-_Noreturn void hf_fail(hf_arena *arena, int source, int64_t line, const char *format, ...) {
+_Noreturn void hf_fail_as(hf_arena *arena, hf_fault_kind kind, int source, int64_t line,
+                          const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(arena->fault.cause, sizeof arena->fault.cause, format, arguments);
     va_end(arguments);
+    arena->fault.kind = kind;
     arena->fault.source = source;
     arena->fault.line = line;
     longjmp(*arena->escape, HF_BAD_INPUT);
@@ -97,7 +99,7 @@ void hf_arena_reset(hf_arena *arena) {
 
 void *hf_grow(hf_arena *arena, void *items, int *capacity, size_t needed, size_t size) {
     if (needed > INT_MAX / 4) out_of_memory(arena);
-    size_t grown = needed < 32 ? 64 : 2 * needed;
+    size_t grown = 2 * needed * size < SMALLEST_ARRAY ? SMALLEST_ARRAY / size : 2 * needed;
     void *moved = hf_allocate(arena, grown, size);
     if (*capacity > 0) memcpy(moved, items, (size_t)*capacity * size);
     *capacity = (int)grown;

@@ -11,7 +11,14 @@
 #include "hoforest.h"
 #include "text.h"
 
+/* What callers may act on. The wording of a cause is for people alone. */
+typedef enum {
+    HF_MALFORMED_INPUT,
+    HF_OTHER_WORDS, /* two trees of one sentence have different words */
+} hf_fault_kind;
+
 typedef struct {
+    hf_fault_kind kind;
     int source;   /* which input is at fault, or -1 */
     int64_t line; /* counted from 1, or 0 */
     char cause[1024];
@@ -29,8 +36,10 @@ typedef struct {
 hf_status hf_protect(hf_arena *arena, void (*step)(void *), void *job);
 
 /* Abandon the job as HF_BAD_INPUT. */
-_Noreturn void hf_fail(hf_arena *arena, int source, int64_t line, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
+_Noreturn void hf_fail_as(hf_arena *arena, hf_fault_kind kind, int source, int64_t line,
+                          const char *format, ...) __attribute__((format(printf, 5, 6)));
+
+#define hf_fail(arena, ...) hf_fail_as(arena, HF_MALFORMED_INPUT, __VA_ARGS__)
 
 /* Forget every allocation, keeping the largest chunk unless it is huge. */
 void hf_arena_reset(hf_arena *arena);

@@ -4,7 +4,7 @@
 #error "stored models and forests are little-endian, and are read in place"
 #endif
 
-static const char MAGIC[8] = "\x89HFM\r\n\x1a\n";
+static const unsigned char MAGIC[8] = {0x89, 'H', 'F', 'M', '\r', '\n', 0x1a, '\n'};
 
 typedef struct {
     char magic[8];

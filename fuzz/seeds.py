@@ -4,13 +4,12 @@ import random
 import sys
 from pathlib import Path
 
-import reading
-from kernels import samples
-from kernels.extraction import LOCAL, RULE_PAIRS, WANG_ZONG
+from support import reading, samples
+from support.extraction import LOCAL, RULE_PAIRS, WANG_ZONG
 
 from hoforest import Forest
 from hoforest.forest import record_of
-from hoforest.training.feature_sets import families
+from hoforest.model.templates import families
 
 DEFAULT = [line for family in families("default").values() for line in family]
 LABELS = ("", "TOP", "S", "NP", "VP", "NN", "VB", ",")  # as in main.c

@@ -1,4 +1,4 @@
-# What each fuzz target does with its bytes. fuzz/run puts this file after the parts of core.pyx.
+# What each fuzz target does with its bytes. fuzz/run puts this file after the parts of the core.
 #
 # The first byte chooses a model, and the second how to decode. Whatever loads is decoded, stored,
 # decoded again, and learnt from, so that a forest that should have been refused does its harm.

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from hoforest.errors import InputError, UsageError
     from hoforest.forest import Forest, read_forests
     from hoforest.model import Model
-    from hoforest.training.interface import Trainer, train
+    from hoforest.training.api import Trainer, train
     from hoforest.trees.dependencies import Arc
     from hoforest.trees.tree import Tree
 else:
@@ -44,7 +44,7 @@ else:
         "errors": ("InputError", "UsageError"),
         "forest": ("Forest", "read_forests"),
         "model": ("Model",),
-        "training.interface": ("Trainer", "train"),
+        "training.api": ("Trainer", "train"),
         "trees.dependencies": ("Arc",),
         "trees.tree": ("Tree",),
     }

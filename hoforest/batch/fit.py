@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from hoforest._kernels.framing import survey
+from hoforest._kernels.text import survey
 from hoforest.formats.blocks import Blocks
 from hoforest.formats.inputs import Batch, Inputs
 from hoforest.model import Model, check_sources, notes_of
-from hoforest.progress import Report
+from hoforest.runtime.progress import Report
 
 _ROOTS = {b"S1": "S1", b"TOP": "TOP", b"ROOT": "ROOT", b"": "unlabelled"}
 

@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Self
 
-from hoforest.batch import Tally
-from hoforest.checkpoints import ChangedError, Unfinished, open_to_update, read_change
+from hoforest.batch.tally import Tally
+from hoforest.files.unfinished import ChangedError, Unfinished, open_to_update, read_change
 from hoforest.formats.inputs import Batch
-from hoforest.progress import Advance
+from hoforest.runtime.progress import Advance
 
 _ENTRY = struct.Struct(f"<QI{Tally.PACKED.size}s")  # bytes of output, CRC of piped input, tally
 _CHECK = 4  # bytes after an entry: the CRC of it and of its output

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from hoforest.errors import InputError
-from hoforest.formats.folders import data_files
+from hoforest.files.folders import data_files
 
 _COMPRESSION = r"(?:\.(?:gz|bz2|xz|zst|zstd))*$"
 # The ending may name the parser (0001.charniak) or the shard (part.aa). A number is no ending.

@@ -10,15 +10,16 @@ from concurrent.futures import as_completed
 from contextlib import AbstractContextManager, suppress
 from typing import NamedTuple
 
-from hoforest.batch import Reranking, Tally
-from hoforest.batch.files import Job
+from hoforest.batch.job import Job
 from hoforest.batch.pairing import paired
-from hoforest.checkpoints import ChangedError, beside, open_unfinished, read_change
-from hoforest.cluster import Cluster, Shared
+from hoforest.batch.rerank import Reranking
+from hoforest.batch.tally import Tally
 from hoforest.errors import InputError, UsageError
+from hoforest.files.output import is_file_path
+from hoforest.files.unfinished import ChangedError, beside, open_unfinished, read_change
 from hoforest.formats.blocks import ReadOptions
-from hoforest.formats.output import is_file_path
 from hoforest.model import check_sources
+from hoforest.runtime.cluster.client import Cluster, Shared
 
 
 class Shard(NamedTuple):

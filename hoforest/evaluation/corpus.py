@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import TypeVar
 
-from hoforest._kernels.framing import survey
 from hoforest._kernels.parseval import plain_lines
+from hoforest._kernels.text import survey
 from hoforest.errors import InputError
+from hoforest.files.streams import Input, Path, is_folder, open_input
 from hoforest.formats.blocks import ReadOptions
-from hoforest.formats.lists import ListReader
-from hoforest.formats.streams import Input, Path, is_folder, open_input
+from hoforest.formats.nbest.reader import ListReader
 from hoforest.trees.tree import Tree
 
 _T = TypeVar("_T")

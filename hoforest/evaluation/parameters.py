@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from hoforest.errors import InputError
-from hoforest.formats.streams import Path, read_text
+from hoforest.files.streams import Path, read_text
 
 BUILT_IN_PARAMETERS = ("english", "chinese")
 

@@ -12,9 +12,9 @@ from hoforest.evaluation.corpus import Corpus, Trees, in_step, read_gold, read_t
 from hoforest.evaluation.mismatches import Mismatches
 from hoforest.evaluation.parameters import BUILT_IN_PARAMETERS, Parameters, read_parameters
 from hoforest.evaluation.scores import ERROR, SKIPPED, Evaluation
+from hoforest.files.streams import Path, check_standard_input
 from hoforest.formats.head_tables import head_table
-from hoforest.formats.streams import Path, check_standard_input
-from hoforest.progress import counted, progress
+from hoforest.runtime.progress import counted, progress
 from hoforest.trees.heads import HeadTable, built_in_head_table, guess_head_table
 
 _ROW = np.dtype([(name, np.intc) for name in COLUMNS])

@@ -4,21 +4,22 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from hoforest.batch import Reranking, rerank
+from hoforest.batch.rerank import Reranking, rerank
 from hoforest.evaluation import Evaluation, evaluate
+from hoforest.evaluation.oracles import oracle_scores
 from hoforest.experiments.forests import Forests, Lists
 from hoforest.experiments.layout import GOLD, Layout
 from hoforest.experiments.steps import Result
+from hoforest.files.output import open_output
 from hoforest.forest import read_forests, record_of
-from hoforest.formats.output import open_output
-from hoforest.hypergraph import Hypergraph
+from hoforest.forest.arrays import Hypergraph
 from hoforest.model import Model
-from hoforest.training.blueprint import Blueprint
-from hoforest.training.dispatch import train_system
-from hoforest.training.kbest_combination import FEATURES, KBestCombination
-from hoforest.training.online import Data
-from hoforest.training.options import ONLINE_SYSTEMS, Options
-from hoforest.training.oracles import oracle_scores
+from hoforest.model.blueprint import Blueprint
+from hoforest.training.combination.kbest import FEATURES, KBestCombination
+from hoforest.training.data import Data
+from hoforest.training.options import Options
+from hoforest.training.run import train_system
+from hoforest.training.systems import ONLINE_SYSTEMS
 
 
 @dataclass(frozen=True)

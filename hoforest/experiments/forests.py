@@ -5,14 +5,14 @@ from array import array
 from pathlib import Path
 from typing import NamedTuple
 
-from hoforest._kernels.framing import survey
+from hoforest._kernels.text import survey
 from hoforest.experiments.layout import GOLD, Layout
+from hoforest.files.output import open_output
 from hoforest.formats.blocks import Blocks
 from hoforest.formats.forest_file import ForestWriter
 from hoforest.formats.inputs import Batch, Inputs
-from hoforest.formats.output import open_output
-from hoforest.progress import progress
-from hoforest.workers import map_in_order, worker
+from hoforest.runtime.progress import progress
+from hoforest.runtime.threads import map_in_order, worker
 
 
 class Lists(NamedTuple):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hoforest._kernels.framing import survey
+from hoforest._kernels.text import survey
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.blocks import ReadOptions
-from hoforest.formats.lists import ListReader
-from hoforest.progress import notice
+from hoforest.formats.nbest.reader import ListReader
+from hoforest.runtime.progress import notice
 
 SPLITS = ("train", "dev", "test")
 GOLD = "gold"

@@ -5,7 +5,7 @@ from functools import partial
 from hoforest.experiments.bench import Bench
 from hoforest.experiments.forests import Lists
 from hoforest.experiments.steps import Step
-from hoforest.training.options import ONLINE_SYSTEMS, SYSTEMS
+from hoforest.training.systems import ONLINE_SYSTEMS, SYSTEMS
 
 ROWS = ("consensus", *SYSTEMS)
 BEAMS = (1, 2, 3, 5, 7, 10)

@@ -8,9 +8,9 @@ from pathlib import Path
 from hoforest.errors import UsageError
 from hoforest.experiments.steps import write_text
 from hoforest.experiments.tables import Cell, PValue, Table
-from hoforest.extras import import_extra
-from hoforest.formats.output import open_output
-from hoforest.progress import notice
+from hoforest.files.output import open_output
+from hoforest.runtime.extras import import_extra
+from hoforest.runtime.progress import notice
 
 
 def write_report(tables: Mapping[str, Table], out: Path) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from hoforest.errors import InputError, UsageError
-from hoforest.formats.output import open_output
-from hoforest.progress import notice
+from hoforest.files.output import open_output
+from hoforest.runtime.progress import notice
 
 Result = dict[str, Any]
 Step = Callable[[Path], Result]  # it is given a folder for its own files

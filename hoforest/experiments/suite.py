@@ -14,7 +14,7 @@ from hoforest.experiments.report import write_report
 from hoforest.experiments.steps import claim, run_steps
 from hoforest.experiments.tables import Tables
 from hoforest.formats.head_tables import head_table
-from hoforest.progress import notice
+from hoforest.runtime.progress import notice
 from hoforest.training.options import Options
 
 

@@ -7,8 +7,8 @@ from hoforest.evaluation import paired_bootstrap, randomisation_test
 from hoforest.experiments.forests import Lists
 from hoforest.experiments.plan import BEAM_SYSTEMS, BEAMS, FEATURE_SETS, K_SYSTEMS, ROWS, Plan
 from hoforest.experiments.steps import Result
-from hoforest.training.kbest_combination import FEATURES
-from hoforest.training.options import ONLINE_SYSTEMS
+from hoforest.training.combination.kbest import FEATURES
+from hoforest.training.systems import ONLINE_SYSTEMS
 
 
 class PValue(float):

@@ -9,10 +9,10 @@ import numpy as np
 from hoforest._kernels.core import OBJECTIVES, decision, derivations, features
 from hoforest.explanation.differences import Constituent, excerpt, rooted
 from hoforest.explanation.nearest import nearest_derivation
-from hoforest.hypergraph import Hypergraph
+from hoforest.forest.arrays import Hypergraph
 from hoforest.model import Model, compiled
+from hoforest.runtime.threads import worker
 from hoforest.trees.tree import Tree
-from hoforest.workers import worker
 
 _NOISE = 1e-9
 

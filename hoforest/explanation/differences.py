@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hoforest._kernels.brackets import is_root_label
+from hoforest._kernels.text import is_root_label
 from hoforest.drawing.trees import Node, children_of, nodes_of
 from hoforest.trees.cleaning import ROOT
 from hoforest.trees.tree import Tree

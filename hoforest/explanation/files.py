@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from hoforest._kernels.core import OBJECTIVES, SPACES, candidates
+from hoforest.files.streams import BINARY_MAGIC, Input, is_folder, open_input
 from hoforest.forest import packed_records
+from hoforest.forest.arrays import Hypergraph
 from hoforest.formats import forest_file
 from hoforest.formats.blocks import Blocks, ReadOptions
-from hoforest.formats.lists import ListReader, read_aligned
-from hoforest.formats.streams import BINARY_MAGIC, Input, is_folder, open_input
-from hoforest.hypergraph import Hypergraph
+from hoforest.formats.nbest.reader import ListReader, read_aligned
 from hoforest.model import Model, compiled, notes_of
-from hoforest.progress import progress
-from hoforest.workers import worker
+from hoforest.runtime.progress import progress
+from hoforest.runtime.threads import worker
 
 
 def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:

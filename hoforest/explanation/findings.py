@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hoforest._kernels.brackets import category
 from hoforest._kernels.core import candidates
+from hoforest._kernels.text import category
 from hoforest.decoder import Decoder
 from hoforest.drawing.trees import Node
 from hoforest.evaluation import bracket_counts, f1
@@ -16,13 +16,13 @@ from hoforest.explanation.account import Account, account_for
 from hoforest.explanation.differences import Constituent, constituents, marked, rooted
 from hoforest.explanation.sentence import Sentence
 from hoforest.forest import record_of
-from hoforest.hypergraph import Hypergraph
+from hoforest.forest.arrays import Hypergraph
 from hoforest.model import Model, compiled
+from hoforest.runtime.threads import worker
 from hoforest.trees.cleaning import clean
 from hoforest.trees.dependencies import Arc, dependencies
 from hoforest.trees.heads import HeadTable, guess_head_table
 from hoforest.trees.tree import Tree
-from hoforest.workers import worker
 
 
 class Change(NamedTuple):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from hoforest.hypergraph import Hypergraph
+from hoforest.forest.arrays import Hypergraph
 from hoforest.trees.tree import Tree
 
 _TIE = 1e-6  # among equally near derivations, the likelier one wins

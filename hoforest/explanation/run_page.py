@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hoforest._kernels import brackets
+from hoforest._kernels.text import parse_trees
 from hoforest.drawing import pages
 from hoforest.drawing.pages import Html, element
 from hoforest.evaluation.corpus import Corpus, in_step
@@ -14,7 +14,7 @@ from hoforest.evaluation.scores import Evaluation, f1
 from hoforest.evaluation.significance import Comparison
 from hoforest.explanation.differences import focused, marked
 from hoforest.explanation.sentence_page import legend, tree_cards
-from hoforest.progress import counted
+from hoforest.runtime.progress import counted
 from hoforest.trees.cleaning import ROOT, clean
 from hoforest.trees.tree import Tree
 
@@ -118,5 +118,5 @@ def _sentence(gold: Corpus, a: Run, b: Run, index: int, gain: int, is_open: bool
 
 
 def _tree(corpus: Corpus, index: int) -> Tree:
-    found = corpus.feed(index, lambda block: brackets.parse(block, Tree))
+    found = corpus.feed(index, lambda block: parse_trees(block, Tree))
     return clean(found[0][0]) if found else Tree(ROOT)

@@ -7,8 +7,8 @@ from hoforest.errors import InputError
 from hoforest.forest import Forest
 from hoforest.formats.blocks import Blocks
 from hoforest.formats.inputs import Batch
+from hoforest.runtime.threads import worker
 from hoforest.trees.tree import Tree
-from hoforest.workers import worker
 
 
 class Sentence(NamedTuple):

@@ -10,8 +10,8 @@ from hoforest.drawing.trees import Node, children_of, tree_figure
 from hoforest.explanation import wording
 from hoforest.explanation.differences import focused
 from hoforest.explanation.findings import Findings
-from hoforest.export import graph_of
 from hoforest.forest import record_of
+from hoforest.forest.export import graph_of
 from hoforest.trees.cleaning import ROOT
 
 

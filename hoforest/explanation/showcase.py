@@ -12,8 +12,8 @@ from hoforest.explanation.sentence import Sentence
 from hoforest.forest import Forest, read_forests, record_of
 from hoforest.formats.treebank import read_trees
 from hoforest.model import Model
+from hoforest.runtime.threads import worker
 from hoforest.trees.tree import NO_PARSE, Tree
-from hoforest.workers import worker
 
 PARSERS = ("Charniak", "Berkeley")
 

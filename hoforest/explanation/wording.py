@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hoforest.explanation.account import Term
 from hoforest.explanation.differences import SHORT, excerpt
 from hoforest.explanation.findings import Change, Findings
-from hoforest.progress import counted
+from hoforest.runtime.progress import counted
 
 NO_TREE = "No list has a tree for this sentence, so rerank prints (())."
 

@@ -2,7 +2,7 @@
 
 from array import array
 
-from hoforest._kernels import brackets
+from hoforest._kernels.text import parse_trees
 from hoforest.errors import InputError, UsageError
 from hoforest.trees.tree import Tree
 
@@ -70,5 +70,5 @@ class Blocks:
 
     def candidates(self, index: int) -> list[tuple[Tree, float | None]]:
         """A sentence's trees and scores as they came. A tree without words is no candidate."""
-        trees = brackets.parse(self.text(index), Tree, self.name, self.line(index))
+        trees = parse_trees(self.text(index), Tree, self.name, self.line(index))
         return [(tree, score) for tree, score in trees if tree.words()]

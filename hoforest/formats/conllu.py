@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hoforest.errors import InputError
-from hoforest.formats.streams import Input, numbered_lines
+from hoforest.files.streams import Input, numbered_lines
 from hoforest.trees.dependencies import Arc, dependencies
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree

@@ -8,8 +8,8 @@ from itertools import accumulate, pairwise
 from typing import BinaryIO
 
 from hoforest.errors import InputError
+from hoforest.files.streams import Input
 from hoforest.formats.blocks import Blocks
-from hoforest.formats.streams import Input
 
 MAGIC = b"\x89HFF\r\n\x1a\n"
 VERSION = 1

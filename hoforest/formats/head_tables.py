@@ -3,7 +3,7 @@
 import os
 
 from hoforest.errors import InputError
-from hoforest.formats.streams import read_text
+from hoforest.files.streams import read_text
 from hoforest.trees.heads import BUILT_IN_TABLES, HeadTable, built_in_head_table
 
 

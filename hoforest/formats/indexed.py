@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from itertools import zip_longest
 
 from hoforest.errors import InputError
+from hoforest.files.streams import Input, Path, is_folder, open_input
 from hoforest.formats.blocks import DETECT, ReadOptions
 from hoforest.formats.conllu import DependencyParse, is_conllu, read_conllu
-from hoforest.formats.streams import Input, Path, is_folder, open_input
 from hoforest.formats.tct import is_tct, read_tct
 from hoforest.formats.treebank import read_trees
 from hoforest.formats.writers import with_heads
-from hoforest.progress import notice
-from hoforest.trees.head_combination import by_dependencies
-from hoforest.trees.head_indices import by_table, decode_heads, encode_heads, same_words
+from hoforest.runtime.progress import notice
 from hoforest.trees.heads import HeadTable
-from hoforest.trees.path_labels import tree_from_paths
+from hoforest.trees.indexed.from_dependencies import by_dependencies
+from hoforest.trees.indexed.indices import by_table, decode_heads, encode_heads, same_words
+from hoforest.trees.indexed.path_labels import tree_from_paths
 from hoforest.trees.tree import Tree
 
 

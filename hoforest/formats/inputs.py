@@ -6,10 +6,10 @@ from typing import NamedTuple, Self
 
 from hoforest._kernels.core import MAX_SOURCES
 from hoforest.errors import InputError, UsageError
+from hoforest.files.streams import Input, Path, check_standard_input, is_folder, open_input
 from hoforest.formats.blocks import DETECT, Blocks, ReadOptions
 from hoforest.formats.forest_file import MAGIC, ForestReader
-from hoforest.formats.lists import ListReader, read_aligned
-from hoforest.formats.streams import Input, Path, check_standard_input, is_folder, open_input
+from hoforest.formats.nbest.reader import ListReader, read_aligned
 from hoforest.formats.treebank import TreebankReader
 
 

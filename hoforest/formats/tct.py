@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from hoforest.errors import InputError
-from hoforest.formats.streams import Input, numbered_lines
-from hoforest.trees.head_indices import category_and_heads, indexed_phrase
+from hoforest.files.streams import Input, numbered_lines
+from hoforest.trees.indexed.indices import category_and_heads, indexed_phrase
 from hoforest.trees.tree import Tree
 
 # After any failed sentences: a phrase, or a sentence that starts with a bare word.

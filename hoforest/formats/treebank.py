@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from hoforest.files.streams import Input, Path
 from hoforest.formats.blocks import DETECT, ReadOptions
-from hoforest.formats.lists import ListReader, read_aligned
-from hoforest.formats.streams import Input, Path
-from hoforest.progress import notice
+from hoforest.formats.nbest.reader import ListReader, read_aligned
+from hoforest.runtime.progress import notice
 from hoforest.trees.cleaning import ROOT, clean
 from hoforest.trees.tree import Tree
 

@@ -5,11 +5,11 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
-from hoforest._kernels.framing import reprint
+from hoforest._kernels.text import reprint
 from hoforest.errors import InputError
 from hoforest.formats.conllu import conllu_sentence
-from hoforest.formats.lists import ListReader, read_aligned
-from hoforest.progress import notice
+from hoforest.formats.nbest.reader import ListReader, read_aligned
+from hoforest.runtime.progress import notice
 from hoforest.trees.cleaning import clean
 from hoforest.trees.heads import HeadTable, guess_head_table
 from hoforest.trees.tree import NO_PARSE, Tree

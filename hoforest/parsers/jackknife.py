@@ -9,13 +9,13 @@ from itertools import pairwise
 from pathlib import Path
 
 from hoforest.errors import InputError, UsageError
-from hoforest.formats.output import open_output
+from hoforest.files.output import open_output
 from hoforest.formats.treebank import read_trees
-from hoforest.parsers.driver import Driver
-from hoforest.parsers.lists import parse_sentences
-from hoforest.parsers.programs import ParserError, stopping_programs
+from hoforest.parsers.drivers.driver import Driver
+from hoforest.parsers.drivers.programs import ParserError, stopping_programs
+from hoforest.parsers.matching import parse_sentences
 from hoforest.parsers.store import digest, keep, read_receipt, scratch, train_once
-from hoforest.progress import notice, progress
+from hoforest.runtime.progress import notice, progress
 from hoforest.trees.cleaning import clean
 from hoforest.trees.tree import NO_PARSE, Tree
 

@@ -11,14 +11,14 @@ from typing import BinaryIO
 
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.blocks import Blocks
-from hoforest.formats.lists import ListReader, read_aligned
-from hoforest.parsers.batches import around_crashes
-from hoforest.parsers.driver import Driver
+from hoforest.formats.nbest.reader import ListReader, read_aligned
+from hoforest.parsers.crashes import around_crashes
+from hoforest.parsers.drivers.driver import Driver
+from hoforest.parsers.drivers.programs import CrashError, ParserError, stopping_programs
 from hoforest.parsers.jackknife import fold_models
-from hoforest.parsers.lists import format_block, words_key
-from hoforest.parsers.programs import CrashError, ParserError, stopping_programs
+from hoforest.parsers.matching import format_block, words_key
 from hoforest.parsers.store import scratch
-from hoforest.progress import progress
+from hoforest.runtime.progress import progress
 from hoforest.trees.cleaning import clean
 from hoforest.trees.tree import Tree
 

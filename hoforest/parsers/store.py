@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hoforest.parsers.driver import Driver
-from hoforest.parsers.programs import ParserError
+from hoforest.parsers.drivers.driver import Driver
+from hoforest.parsers.drivers.programs import ParserError
 from hoforest.trees.tree import Tree
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from functools import cached_property
 
 from hoforest._kernels.core import Learner
-from hoforest.checkpoints import ChangedError, Unfinished, header, read_change
-from hoforest.progress import Report, notice
+from hoforest.files.unfinished import ChangedError, Unfinished, header, read_change
+from hoforest.runtime.progress import Report, notice
 from hoforest.training.examples import Examples
 
 # Saving runs at some 500 MB a second. Unless asked for, it may take a hundredth of the time.

@@ -10,8 +10,8 @@ from hoforest.formats.blocks import Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model, compiled
-from hoforest.progress import progress
-from hoforest.workers import map_in_order, worker
+from hoforest.runtime.progress import progress
+from hoforest.runtime.threads import map_in_order, worker
 
 _SAMPLED_TREES = 300  # for the labels that choose a head table
 _SLICE = 128

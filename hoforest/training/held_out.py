@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from hoforest.formats.blocks import Blocks
 from hoforest.model import Model, compiled
+from hoforest.runtime.threads import map_in_order, worker
 from hoforest.training.examples import Examples
-from hoforest.workers import map_in_order, worker
 
 _OUTCOME = np.dtype([("probability", "f4"), ("matched", "i4")])
 _PRIOR_BRACKETS = 30  # the weight of the calibration that data has to overcome, at each knot

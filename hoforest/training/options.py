@@ -3,30 +3,9 @@
 from dataclasses import dataclass
 
 from hoforest.errors import UsageError
+from hoforest.training.systems import SYSTEMS, systems_taking
 
-SYSTEMS = (
-    "default",
-    "nbest-rerank",
-    "forest-rerank",
-    "early-update",
-    "rule-parts",
-    "recombination",
-    "kbest-combination",
-)
 LEARNERS = ("annealing", "perceptron")
-
-_WANG_ZONG = ("nbest-rerank", "forest-rerank", "early-update")
-ONLINE_SYSTEMS = ("default", *_WANG_ZONG, "rule-parts")
-_APPLIES_TO = {
-    "heads": ONLINE_SYSTEMS,
-    "epochs": ONLINE_SYSTEMS,
-    "templates": ONLINE_SYSTEMS,
-    "beam": (*_WANG_ZONG, "rule-parts"),
-    "order": (*_WANG_ZONG, "rule-parts"),
-    "pure": (*_WANG_ZONG, "kbest-combination"),
-    "learner": ("kbest-combination",),
-    "rescored": ("kbest-combination",),
-}
 
 
 @dataclass(frozen=True)
@@ -48,8 +27,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.system not in SYSTEMS:
             raise UsageError(f"the systems are {', '.join(SYSTEMS)}; {self.system!r} is not one")
-        for name, systems in _APPLIES_TO.items():
-            if getattr(self, name) and self.system not in systems:
+        for name, value in vars(self).items():
+            if value and (systems := systems_taking(name)) and self.system not in systems:
                 raise UsageError(
                     f"the option {name} does not apply to the system {self.system}, "
                     f"only to {', '.join(systems)}"

@@ -1,118 +1,32 @@
-"""The systems that learn online, each as a configuration of the shared kernels."""
+"""The one table of systems: what trains each, and which options it takes."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 
-from hoforest._kernels.core import Learner
-from hoforest.decoder import checked_width
-from hoforest.formats.head_tables import head_table
-from hoforest.training.blueprint import Blueprint
-from hoforest.training.feature_sets import families, for_sources
-from hoforest.training.learning import Method, new_learner
-from hoforest.training.options import Options
-from hoforest.trees.heads import guess_head_table
-
-_RULE_POSTERIOR = "rule: * posterior"  # what `rule-parts` has for Chen and Kit's first feature
-_PARSER_SCORE = "span: * logit"  # of a tree: the summed log odds of its brackets in the lists
-
-_RANDOM_FIELD = Method(
-    "random-field",
-    batch=32,
-    rate=0.06,
-    damping=2,
-    hope=6,
-    fear=0.4,
-    wrong=1.2,
-    tag=0.1,
-    least=0.003,
-)
-_BITS = range(12, 23)
-_WEIGHTS_PER_SENTENCE = 1000
-# On less data than this, AdaGrad's first steps are damped, or rare features would be trusted.
-_AMPLE_SENTENCES = 4000
-_MOST_CAUTION = 80
-_LEAST_TO_WITHHOLD = 1500  # sentences; on fewer, features without evidence learn too little
+class Entry(NamedTuple):
+    trainer: str  # a function, imported only when it is needed
+    options: tuple[str, ...] = ()  # beside those that every system takes
 
 
-class System(NamedTuple):
-    blueprint: Blueprint
-    method: Method
-    epochs: int
-    initial: dict[str, float]  # the weights that do not start at zero
-    # Weights fit the training data better than new data, so a model does not take them as learnt:
-    scale: float = 1.0  # a factor on all of them, which softens probabilities
-    balance: float = 1.0  # a further one on those of templates without atoms
-    # With the parsers' evidence at hand, the other features are under-trained. So a second learner
-    # goes without these templates, and the two tables are averaged.
-    withheld: tuple[str, ...] = ()
+_ONLINE = "hoforest.training.online.train:train_online"
+_LEARNING = ("heads", "epochs", "templates")
+_WANG_ZONG = Entry(_ONLINE, (*_LEARNING, "beam", "order", "pure"))
 
-    def new_learners(self) -> list[Learner]:
-        learners = [new_learner(self.blueprint, self.method, self.initial)]
-        if self.withheld:
-            others = tuple(line for line in self.blueprint.templates if line not in self.withheld)
-            learners.append(new_learner(replace(self.blueprint, templates=others), self.method, {}))
-        return learners
-
-    def model_weights(self, learners: Sequence[Learner]) -> bytes:
-        hashed = 1 << self.blueprint.bits
-        weights = np.frombuffer(learners[0].averaged(), np.float32) * np.float32(self.scale)
-        for learner in learners[1:]:
-            weights[:hashed] += np.frombuffer(learner.averaged(), np.float32, hashed) * self.scale
-        weights[:hashed] /= len(learners)
-        weights[hashed:] *= self.balance
-        return weights.tobytes()
+SYSTEMS = {
+    "default": Entry(_ONLINE, _LEARNING),
+    "nbest-rerank": _WANG_ZONG,
+    "forest-rerank": _WANG_ZONG,
+    "early-update": _WANG_ZONG,
+    "rule-parts": Entry(_ONLINE, (*_LEARNING, "beam", "order")),
+    "recombination": Entry("hoforest.training.combination.recombination:train_recombination"),
+    "kbest-combination": Entry(
+        "hoforest.training.combination.kbest:train_kbest_combination",
+        ("pure", "learner", "rescored"),
+    ),
+}
+ONLINE_SYSTEMS = tuple(name for name, entry in SYSTEMS.items() if entry.trainer == _ONLINE)
 
 
-def configure(options: Options, sources: int) -> System:
-    """The system that the options name, before anything is known of its data."""
-    blueprint = Blueprint(sources, prune=options.prune, notes={"system": options.system})
-    if options.system == "default":
-        blueprint = replace(
-            blueprint, objective="marginals", temperature=3.0, enlarge=0.02 / sources
-        )
-        evidence = for_sources(families("default")["evidence"], sources)
-        system = System(blueprint, _RANDOM_FIELD, 3, {"rule: * choice": 0.8}, 0.7, 0.8, evidence)
-        templates = [line for family in families("default").values() for line in family]
-    elif options.system == "rule-parts":
-        system = System(
-            replace(blueprint, beam=5), Method("perceptron"), 4, {_RULE_POSTERIOR: 40}, balance=1.3
-        )
-        templates = [_RULE_POSTERIOR, *_up_to_order("chen-kit", options)]
-    else:
-        whole_trees = options.system == "nbest-rerank"
-        blueprint = replace(blueprint, beam=5, space="lists" if whole_trees else "forest")
-        method = Method("early-update" if options.system == "early-update" else "perceptron")
-        parser_score = {} if options.pure else {_PARSER_SCORE: 50.0}
-        system = System(blueprint, method, 10, parser_score, balance=5)
-        templates = [*parser_score, *_up_to_order("wang-zong", options)]
-    blueprint = replace(
-        system.blueprint,
-        templates=for_sources([*templates, *options.templates], sources),
-        beam=checked_width(options.beam or system.blueprint.beam, "the beam"),
-    )
-    return system._replace(blueprint=blueprint, epochs=options.epochs or system.epochs)
-
-
-def fit_to_data(system: System, options: Options, labels: Iterable[str], sentences: int) -> System:
-    """Choose the head table by the labels seen, and what depends on the amount of data."""
-    table = head_table(options.heads) if options.heads else guess_head_table(labels)
-    bits = (sentences * _WEIGHTS_PER_SENTENCE).bit_length()
-    blueprint = replace(
-        system.blueprint,
-        bits=min(max(bits, _BITS[0]), _BITS[-1]),
-        heads=table.text,
-        notes={**system.blueprint.notes, "heads": table.name.rpartition("/")[2]},
-    )
-    caution = min((_AMPLE_SENTENCES / sentences) ** 2, _MOST_CAUTION)
-    method = system.method._replace(damping=system.method.damping + caution)
-    if system.withheld and sentences < _LEAST_TO_WITHHOLD:
-        system = system._replace(withheld=(), balance=1.0)
-    return system._replace(blueprint=blueprint, method=method)
-
-
-def _up_to_order(paper: str, options: Options) -> list[str]:
-    orders = [*families(paper).values()][: options.order]
-    return [line for order in orders for line in order]
+def systems_taking(option: str) -> list[str]:
+    """The systems that list this option; none, if every system takes it."""
+    return [name for name, entry in SYSTEMS.items() if option in entry.options]

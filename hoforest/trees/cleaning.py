@@ -2,12 +2,12 @@
 
 from functools import lru_cache
 
-from hoforest._kernels import brackets
+from hoforest._kernels.text import category, is_root_label, is_trace_tag
 from hoforest.trees.tree import Tree
 
 ROOT = "TOP"
 
-_category = lru_cache(maxsize=4096)(brackets.category)
+_category = lru_cache(maxsize=4096)(category)
 
 
 def clean(tree: Tree) -> Tree:
@@ -21,7 +21,7 @@ def clean(tree: Tree) -> Tree:
     done: list[Tree | None] = []
     for node, _, _ in tree.spans():
         if node.word is not None:
-            trace = brackets.is_trace_tag(node.label)
+            trace = is_trace_tag(node.label)
             done.append(None if trace else Tree(node.label, word=node.word))
             continue
         first = len(done) - len(node.children)
@@ -32,6 +32,6 @@ def clean(tree: Tree) -> Tree:
             phrase = only if only.word is None and only.label == phrase.label else phrase
         done[first:] = [phrase]
     top = [] if done[0] is None else [done[0]]
-    while len(top) == 1 and top[0].word is None and brackets.is_root_label(top[0].label):
+    while len(top) == 1 and top[0].word is None and is_root_label(top[0].label):
         top = top[0].children
     return Tree(ROOT, top)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from hoforest._kernels import brackets
+from hoforest._kernels.text import parse_trees
 from hoforest.errors import InputError
 
 NO_PARSE = "(())"  # how a sentence without a tree is written
@@ -34,7 +34,7 @@ class Tree:
         >>> Tree.from_string("(NP (NN f(x)))").words()
         ['f-LRB-x-RRB-']
         """
-        trees = brackets.parse(text.encode(errors="surrogatepass"), cls)
+        trees = parse_trees(text.encode(errors="surrogatepass"), cls)
         if len(trees) != 1:
             raise InputError(f"expected one tree, found {len(trees)}")
         return trees[0][0]

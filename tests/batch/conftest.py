@@ -1,5 +1,5 @@
 import pytest
-from processes import PACKAGE, write_lists
+from support.processes import PACKAGE, write_lists
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,7 @@
 """--keep-going, slipped lists, and lists in the wrong order."""
 
 import pytest
-from processes import PACKAGE, names, sample, sentences, write_lists
+from support.processes import PACKAGE, names, sample, sentences, write_lists
 
 
 def write(path, blocks):

@@ -9,7 +9,16 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
-from processes import PACKAGE, PATIENCE, finished, names, size, started, wait_until, write_lists
+from support.processes import (
+    PACKAGE,
+    PATIENCE,
+    finished,
+    names,
+    size,
+    started,
+    wait_until,
+    write_lists,
+)
 
 
 @pytest.fixture
@@ -144,7 +153,7 @@ def training(tmp_path, *flags):
 def stalled_training(command, lines):
     """A run that stands still at its first message after `lines` of them."""
     code = (
-        "import sys, time, hoforest.progress as progress\n"
+        "import sys, time, hoforest.runtime.progress as progress\n"
         f"left = iter(range({lines}))\n"
         "def notice(text):\n"
         "    if next(left, None) is None: print(flush=True); time.sleep(1000)\n"

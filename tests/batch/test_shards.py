@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
-from processes import (
+from support.processes import (
     ENVIRONMENT,
     PATIENCE,
     finished,

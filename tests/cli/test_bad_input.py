@@ -4,7 +4,7 @@ import re
 
 import pytest
 import zstandard
-from kernels.sample_files import lists_of, plain_copies, training_arguments
+from support.sample_files import lists_of, plain_copies, training_arguments
 
 COMMANDS = ["rerank", "train", "oracle", "forest"]
 

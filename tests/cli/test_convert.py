@@ -6,7 +6,7 @@ import sys
 import conllu
 import pytest
 import zstandard
-from reading import berkeley, charniak, first_trees, random_lists, read, write
+from support.reading import berkeley, charniak, first_trees, random_lists, read, write
 
 RAW = "( (S (NP-SBJ-1 (NNP New  York)) (VP (VBZ sleeps) (NP (-NONE- *-1))) (. ()) )\n(())\n"
 

@@ -1,8 +1,8 @@
 """A forest file stands in for its lists in every command."""
 
 import pytest
-from kernels.sample_files import ONLINE_SYSTEMS, gold_of, lists_of, training_arguments
-from reading import berkeley, charniak, random_lists, write
+from support.reading import berkeley, charniak, random_lists, write
+from support.sample_files import ONLINE_SYSTEMS, gold_of, lists_of, training_arguments
 
 from hoforest import Model
 

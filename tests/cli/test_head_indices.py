@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hoforest.trees.dependencies import Arc
-from hoforest.trees.head_indices import category_and_heads, indexed_phrase
-from hoforest.trees.path_labels import tree_from_paths
+from hoforest.trees.indexed.indices import category_and_heads, indexed_phrase
+from hoforest.trees.indexed.path_labels import tree_from_paths
 from hoforest.trees.tree import Tree
 
 # The worked example of Wang et al., section 3.2.

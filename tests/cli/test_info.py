@@ -1,7 +1,7 @@
 import gzip
 import json
 
-from kernels.sample_files import lists_of, training_arguments
+from support.sample_files import lists_of, training_arguments
 
 
 def test_a_list_and_its_forest_file(cli, tmp_path):

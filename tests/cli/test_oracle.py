@@ -1,8 +1,8 @@
 import json
 
 import pytest
-from kernels.sample_files import gold_of, lists_of
-from reading import write
+from support.reading import write
+from support.sample_files import gold_of, lists_of
 
 
 def oracle(cli, *args):

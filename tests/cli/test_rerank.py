@@ -1,8 +1,8 @@
 import json
 
 import pytest
-from kernels.sample_files import gold_of, lists_of, plain_copies, training_arguments
-from reading import berkeley, charniak, random_lists, write
+from support.reading import berkeley, charniak, random_lists, write
+from support.sample_files import gold_of, lists_of, plain_copies, training_arguments
 
 from hoforest import Decoder, Model, Tree, read_forests
 

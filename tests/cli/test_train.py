@@ -2,8 +2,8 @@ import json
 import re
 
 import pytest
-from kernels.sample_files import ONLINE_SYSTEMS, gold_of, lists_of, training_arguments
-from reading import write
+from support.reading import write
+from support.sample_files import ONLINE_SYSTEMS, gold_of, lists_of, training_arguments
 
 from hoforest import Model, read_forests, train
 

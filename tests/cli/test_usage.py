@@ -1,6 +1,6 @@
 """Bad usage says what to do."""
 
-from processes import PACKAGE
+from support.processes import PACKAGE
 
 from hoforest.cli import COMMANDS
 

@@ -5,7 +5,7 @@ from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
-from kernels.samples import forest_of, random_hyperedges, random_lists, random_model
+from support.samples import forest_of, random_hyperedges, random_lists, random_model
 
 from hoforest import Decoder, Forest, Tree
 from hoforest.drawing.arcs import Arrow, arcs_figure

@@ -13,9 +13,9 @@ from hoforest.evaluation import bracket_counts, f1
 from hoforest.experiments.bench import Bench
 from hoforest.experiments.layout import SPLITS
 from hoforest.experiments.plan import ROWS
-from hoforest.formats.lists import ListReader
+from hoforest.formats.nbest.reader import ListReader
 from hoforest.formats.writers import WRITERS, read_sentences
-from hoforest.training import kbest_learners
+from hoforest.training.combination import kbest_learners
 
 SAMPLE = files("hoforest.sample")
 SENTENCES, TREES = 12, 3

@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 import pytest
-from kernels.brute_force import Listing
-from kernels.samples import forest_of, random_hyperedges, random_lists, random_model, text_of
+from support.brute_force import Listing
+from support.samples import forest_of, random_hyperedges, random_lists, random_model, text_of
 
 from hoforest import Decoder, Forest, Tree
 from hoforest._kernels.core import derivations, features
@@ -14,8 +14,8 @@ from hoforest.explanation.findings import examine
 from hoforest.explanation.sentence import Sentence
 from hoforest.forest import record_of
 from hoforest.model import compiled
-from hoforest.training.feature_sets import families, for_sources
-from hoforest.workers import worker
+from hoforest.model.templates import families, for_sources
+from hoforest.runtime.threads import worker
 
 WIDE = 1000
 

@@ -7,7 +7,7 @@ from array import array
 from contextlib import suppress
 
 import pytest
-from kernels.samples import forest_of, random_hyperedges, random_lists
+from support.samples import forest_of, random_hyperedges, random_lists
 
 from hoforest import Decoder, Forest, InputError, read_forests
 from hoforest.forest import record_of

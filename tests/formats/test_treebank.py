@@ -1,11 +1,11 @@
 import gzip
 
 import pytest
-from reading import pretty, random_lists, write
+from support.reading import pretty, random_lists, write
 
 from hoforest.errors import InputError
 from hoforest.formats.blocks import ReadOptions
-from hoforest.formats.lists import read_aligned
+from hoforest.formats.nbest.reader import read_aligned
 from hoforest.formats.treebank import TreebankReader, read_trees
 
 TREES = [trees[0][0] for trees in random_lists(0, 9, 1)]

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from kernels.brute_force import Listing, check_k_best, constituents, small_cases
-from kernels.samples import blueprint_of, forest_of, random_lists, random_model, text_of
+from support.brute_force import Listing, check_k_best, constituents, small_cases
+from support.samples import blueprint_of, forest_of, random_lists, random_model, text_of
 
 from hoforest import Decoder, Forest
 

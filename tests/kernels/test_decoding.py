@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 import pytest
-from kernels.brute_force import Listing, best_distinct, check_k_best, small_cases
-from kernels.extraction import LOCAL, RULE_PAIRS, WANG_ZONG, Extractor
-from kernels.samples import blueprint_of, forest_of, random_hyperedges, random_weights
+from support.brute_force import Listing, best_distinct, check_k_best, small_cases
+from support.extraction import LOCAL, RULE_PAIRS, WANG_ZONG, Extractor
+from support.samples import blueprint_of, forest_of, random_hyperedges, random_weights
 
 from hoforest import Decoder, Forest
 

@@ -3,9 +3,9 @@
 import math
 
 import pytest
-from kernels.brute_force import small_cases
-from kernels.extraction import LOCAL, RULE_PAIRS, WANG_ZONG, WINDOW, Extractor
-from kernels.samples import blueprint_of, random_hyperedges
+from support.brute_force import small_cases
+from support.extraction import LOCAL, RULE_PAIRS, WANG_ZONG, WINDOW, Extractor
+from support.samples import blueprint_of, random_hyperedges
 
 from hoforest import Forest, InputError
 

@@ -6,8 +6,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from kernels.brute_force import Listing, constituents, small_cases, softmax
-from kernels.samples import blueprint_of, forest_of, is_leaf, leaves, random_hyperedges
+from support.brute_force import Listing, constituents, small_cases, softmax
+from support.samples import blueprint_of, forest_of, is_leaf, leaves, random_hyperedges
 
 from hoforest import Forest
 

@@ -4,14 +4,14 @@ from functools import cache
 
 import numpy as np
 import pytest
-from kernels.brute_force import constituents, small_cases, softmax
-from kernels.extraction import LOCAL, WANG_ZONG, Extractor
-from kernels.samples import blueprint_of, random_gold, random_weights, text_of
+from support.brute_force import constituents, small_cases, softmax
+from support.extraction import LOCAL, WANG_ZONG, Extractor
+from support.samples import blueprint_of, random_gold, random_weights, text_of
 
 from hoforest._kernels.core import CompiledModel, Learner
 from hoforest.forest import as_batch
-from hoforest.training.learning import Method
-from hoforest.workers import worker
+from hoforest.runtime.threads import worker
+from hoforest.training.online.epochs import Method
 
 PERCEPTRON = blueprint_of(["rule: p.rule", *WANG_ZONG[::6]], beam=100)
 FIELD = blueprint_of(LOCAL, objective="marginals")

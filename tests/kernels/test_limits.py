@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from kernels.extraction import LOCAL, RULE_PAIRS, WANG_ZONG
-from kernels.extremes import SIZES, extreme_tree, write_extreme
-from kernels.samples import random_model
+from support.extraction import LOCAL, RULE_PAIRS, WANG_ZONG
+from support.extremes import SIZES, extreme_tree, write_extreme
+from support.samples import random_model
 
 from hoforest import Decoder, Forest, InputError, Trainer
 

@@ -3,12 +3,12 @@
 import random
 
 import pytest
-from kernels.brute_force import Listing, f1, parseval_counts, small_cases
-from kernels.samples import random_gold, random_hyperedges, random_tree, text_of
+from support.brute_force import Listing, f1, parseval_counts, small_cases
+from support.samples import random_gold, random_hyperedges, random_tree, text_of
 
 from hoforest import Forest
+from hoforest.evaluation.oracles import oracle_scores
 from hoforest.forest import as_batch
-from hoforest.training.oracles import oracle_scores
 
 
 def check_oracle(forest, gold):

@@ -3,14 +3,14 @@
 from collections import Counter
 
 import pytest
-from kernels.brute_force import Listing
-from kernels.extraction import Extractor
-from kernels.samples import blueprint_of
+from support.brute_force import Listing
+from support.extraction import Extractor
+from support.samples import blueprint_of
 
 from hoforest import Decoder, Forest
-from hoforest.training.feature_sets import families
+from hoforest.model.templates import families
+from hoforest.training.online.configuration import configure
 from hoforest.training.options import Options
-from hoforest.training.systems import configure
 
 FIGURE_2 = "(A (B w0) (C w1) (D (F w2) (G w3) (H w4)) (E w5))"
 FIGURE_2_HEADS = "A left B\nD left F\n"

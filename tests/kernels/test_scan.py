@@ -4,8 +4,8 @@ import math
 import random
 
 import pytest
-from kernels.brute_force import Listing, softmax
-from kernels.samples import blueprint_of, forest_of, is_leaf, random_lists, text_of
+from support.brute_force import Listing, softmax
+from support.samples import blueprint_of, forest_of, is_leaf, random_lists, text_of
 
 from hoforest import Decoder, Forest, InputError
 

@@ -1,7 +1,7 @@
 """Each vector path that this processor has gives the bits of the portable one."""
 
 import pytest
-from kernels.sample_files import lists_of, training_arguments
+from support.sample_files import lists_of, training_arguments
 
 from hoforest import Decoder, Model, read_forests
 from hoforest._kernels.core import vector_path

@@ -1,4 +1,4 @@
-"""`jackknife` and `rescore` from end to end, on tests/toy_parser.py."""
+"""`jackknife` and `rescore` from end to end, on tests/support/toy_parser.py."""
 
 import multiprocessing
 import os
@@ -12,14 +12,14 @@ from pathlib import Path
 
 import pytest
 
-from hoforest.formats.lists import ListReader
-from hoforest.parsers.batches import around_crashes
+from hoforest.formats.nbest.reader import ListReader
+from hoforest.parsers.crashes import around_crashes
+from hoforest.parsers.drivers.programs import CrashError
+from hoforest.parsers.drivers.template import Template
 from hoforest.parsers.jackknife import jackknife
-from hoforest.parsers.programs import CrashError
-from hoforest.parsers.template import Template
 from hoforest.trees.tree import Tree
 
-TOY = (sys.executable, "-SI", str(Path(__file__).parents[1] / "toy_parser.py"))
+TOY = (sys.executable, "-SI", str(Path(__file__).parents[1] / "support" / "toy_parser.py"))
 TRAIN, PARSE = (*TOY, "train", "{input}", "{model}"), (*TOY, "parse", "{model}")
 TEMPLATE = ["--train-command", shlex.join(TRAIN), "--parse-command", shlex.join(PARSE)]
 SCORER = ["--score-command", shlex.join((*TOY, "score", "{model}"))]

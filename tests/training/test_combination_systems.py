@@ -11,10 +11,10 @@ from hoforest import Decoder, Forest, InputError, Model
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.forest import as_batch, read_forests
 from hoforest.formats.inputs import Inputs
-from hoforest.training.candidates import THRESHOLDS, Candidates, sentences_of
-from hoforest.training.combination import weighted
-from hoforest.training.kbest_combination import KBestCombination, _blueprint
-from hoforest.training.online import Data
+from hoforest.training.combination.candidates import THRESHOLDS, Candidates, sentences_of
+from hoforest.training.combination.kbest import KBestCombination, _blueprint
+from hoforest.training.combination.weights import weighted
+from hoforest.training.data import Data
 from hoforest.training.options import Options
 
 SAMPLE = files("hoforest.sample")

@@ -7,9 +7,9 @@ import re
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reading import WORDS, pretty, random_tree
+from support.reading import WORDS, pretty, random_tree
 
-from hoforest._kernels import brackets
+from hoforest._kernels.text import parse_trees
 from hoforest.errors import InputError
 from hoforest.trees.cleaning import clean
 from hoforest.trees.tree import Tree
@@ -101,7 +101,7 @@ def test_bad_text(text, line, cause):
 
 
 def score_of(text):
-    return brackets.parse(f"{text} (A a)".encode(), Tree)[0][1]
+    return parse_trees(f"{text} (A a)".encode(), Tree)[0][1]
 
 
 @given(st.floats(allow_nan=False, allow_subnormal=False, min_value=-1e307, max_value=1e307))

@@ -1,0 +1,37 @@
+# What the kernels use of the C library and of csrc/, and arrays in the arena.
+
+from libc.math cimport INFINITY, NAN, exp, expf, fabs, isfinite, isnan, log, sqrtf
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdio cimport snprintf
+from libc.stdlib cimport calloc, free, qsort
+from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strlen
+
+from hoforest._kernels.csrc.arena cimport *
+from hoforest._kernels.csrc.heads cimport *
+from hoforest._kernels.csrc.heap cimport *
+from hoforest._kernels.csrc.hoforest cimport *
+from hoforest._kernels.csrc.index cimport *
+from hoforest._kernels.csrc.lexer cimport *
+from hoforest._kernels.csrc.model_file cimport *
+from hoforest._kernels.csrc.text cimport *
+from hoforest._kernels.csrc.weights cimport *
+
+
+cdef inline int *new_ints(hf_arena *arena, size_t count) noexcept nogil:
+    return <int *>hf_allocate(arena, count, sizeof(int))
+
+
+cdef inline int *filled_ints(hf_arena *arena, size_t count, int value) noexcept nogil:
+    cdef int *items = new_ints(arena, count)
+    cdef size_t i
+    for i in range(count):
+        items[i] = value
+    return items
+
+
+cdef inline double *zero_doubles(hf_arena *arena, size_t count) noexcept nogil:
+    return <double *>hf_zeroed(arena, count, sizeof(double))
+
+
+cdef inline hf_text text_of(const char *string) noexcept nogil:
+    return hf_text_of(string, strlen(string))

@@ -1,0 +1,80 @@
+# The inside of a forest and of a model's decisions, for explanations, exports and tests.
+
+cdef int inspect(
+    Worker worker, Step step, Inspection *found, bytes record, CompiledModel model, int beam, int k
+) except -1:
+    worker.start_on(record, model, beam, k)
+    worker.job.task = found
+    return worker.finish(step, ())
+
+
+cdef bytes bytes_of(const void *items, size_t count, size_t size):
+    return PyBytes_FromStringAndSize(<const char *>items, 0 if items == NULL else count * size)
+
+
+def describe(Worker worker not None, bytes record not None, CompiledModel model):
+    """The forest that the model searches. Arrays are the bytes of the structs of forest.pxi."""
+    cdef Inspection found
+    inspect(worker, describe_step, &found, record, model, 0, 1)
+    cdef const Forest *forest = worker.job.forest
+    return {
+        "words": [string_of(forest.words[i]) for i in range(forest.n_words)],
+        "labels": [string_of(forest.labels[i]) for i in range(forest.n_labels)],
+        "sources": forest.n_sources,
+        "log_trees": found.log_trees,
+        "nodes": bytes_of(forest.nodes, forest.n_nodes, sizeof(Node)),
+        "edges": bytes_of(forest.edges, forest.n_edges, sizeof(Edge)),
+        "tails": bytes_of(forest.tails, forest.n_tails, sizeof(int)),
+        "evidence": bytes_of(forest.evidence, forest.n_edges, evidence_width(forest) * 4),
+        "scores": bytes_of(forest.scores, forest.n_edges, (forest.n_sources + 1) * 4),
+        "posteriors": bytes_of(found.posteriors, forest.n_edges, sizeof(double)),
+    }
+
+
+def derivations(Worker worker not None, bytes record not None, CompiledModel model, beam, k):
+    """The derivations with the highest summed weights, each as (score, hyperedges)."""
+    cdef Inspection found
+    inspect(worker, derivations_step, &found, record, model, beam, k)
+    numbers, results, at = array("i", worker.output()).tolist(), [], 0
+    for rank in range(found.best.size):
+        results.append((found.best.items[rank].score, numbers[at + 1:at + 1 + numbers[at]]))
+        at += 1 + numbers[at]
+    return results
+
+
+def candidates(Worker worker not None, bytes record not None):
+    """The trees of the lists, in their order, each as (the number of its list, its text)."""
+    cdef Inspection found
+    inspect(worker, candidates_step, &found, record, None, 0, 1)
+    trees = worker.output().decode("utf-8", "replace").split("\n")
+    cdef const Forest *forest = worker.job.forest
+    count = 0 if forest == NULL else forest.n_candidates
+    return [(forest.candidates[i].source, trees[i]) for i in range(count)]
+
+
+def decision(Worker worker not None, bytes record not None, CompiledModel model, int beam):
+    """How the model, or the built-in one, decides: its settings and templates, the local score of
+    each hyperedge, and (label, begin, end, is a tag, what it adds to the score) for each node of
+    the output."""
+    cdef Inspection found
+    cdef const Derivation *d
+    cdef int i, j, node, arity
+    cdef list gains = []
+    inspect(worker, decision_step, &found, record, model, beam, 1)
+    cdef const Forest *forest = worker.job.result.forest
+    for i in range(1, found.steps.count):
+        d = found.steps.items[i]
+        node, arity, gain = forest.edges[d.edge].head, forest.edges[d.edge].arity, d.score
+        for j in range(arity):
+            gain -= d.children[j].score
+        if label_of(forest, node).size > 0:
+            gains.append((
+                string_of(label_of(forest, node)), forest.nodes[node].begin,
+                forest.nodes[node].end, arity == 0, gain
+            ))
+    return {
+        "settings": worker.job.used_model.file.settings,
+        "templates": string_of(worker.job.used_model.file.templates),
+        "edge_scores": [found.search.edge_scores[i] for i in range(worker.job.forest.n_edges)],
+        "gains": gains,
+    }

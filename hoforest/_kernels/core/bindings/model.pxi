@@ -1,0 +1,140 @@
+# Models, as Python sees them.
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.unicode cimport PyUnicode_DecodeUTF8
+
+from hoforest._kernels.faults import OtherWordsError
+from hoforest.errors import InputError
+
+MODEL_VERSION = HF_MODEL_VERSION
+MAX_BEAM = HF_MAX_BEAM
+MAX_SOURCES = HF_MAX_SOURCES
+SPACES = ("forest", "lists")
+OBJECTIVES = ("score", "votes", "marginals")
+
+
+def vector_path():
+    """The name of the vector routines that a model opened now would use."""
+    return hf_choose_vector_path().name.decode()
+
+
+cdef str string_of(hf_text text):
+    return PyUnicode_DecodeUTF8(text.data, text.size, "replace")
+
+
+cdef inline hf_text text_in(bytes data) noexcept:
+    return hf_text_of(PyBytes_AS_STRING(data), len(data))
+
+
+cdef class Borrowed:
+    """Keeps the bytes of another object in place."""
+
+    cdef Py_buffer view
+    cdef hf_text text
+
+    def __cinit__(self, owner):
+        PyObject_GetBuffer(owner, &self.view, PyBUF_SIMPLE)
+        self.text = hf_text_of(<const char *>self.view.buf, self.view.len)
+
+    def __dealloc__(self):
+        if self.view.obj is not None:
+            PyBuffer_Release(&self.view)
+
+
+cdef class Table:
+    """Writable bytes on huge pages: zeros, or a copy of `source`."""
+
+    cdef void *memory
+    cdef size_t size
+
+    def __cinit__(self, source):
+        cdef Borrowed original = None if isinstance(source, int) else Borrowed(source)
+        self.size = source if original is None else original.text.size
+        self.memory = hf_table_new(self.size)
+        if self.memory == NULL:
+            raise MemoryError
+        if original is not None:
+            memcpy(self.memory, original.text.data, self.size)
+
+    def __getbuffer__(self, Py_buffer *view, int flags):
+        PyBuffer_FillInfo(view, self, self.memory, self.size, False, flags)
+
+    def __len__(self):
+        return self.size
+
+    def __dealloc__(self):
+        hf_table_free(self.memory, self.size)
+
+
+cdef object failure(hf_status status, const hf_fault *fault, name):
+    if status == HF_NO_MEMORY:
+        return MemoryError()
+    kind = OtherWordsError if fault.kind == HF_OTHER_WORDS else InputError
+    return kind(string_of(text_of(fault.cause)), name, fault.line or None)
+
+
+def pack_model(dict settings, str templates, str heads, str notes, weights=None):
+    """The bytes of a model file. `weights` is a buffer of floats, or None for zeros."""
+    cdef bytes templates_text = templates.encode(), heads_text = heads.encode()
+    cdef bytes notes_text = notes.encode()
+    cdef hf_model_file file
+    file.settings, file.weights = settings, NULL
+    file.templates, file.heads = text_in(templates_text), text_in(heads_text)
+    file.notes = text_in(notes_text)
+    cdef Borrowed borrowed
+    if not 1 <= file.settings.bits <= HF_MAX_BITS:
+        raise ValueError(f"a weight table has from 1 to {HF_MAX_BITS} bits")
+    if weights is not None:
+        borrowed = Borrowed(weights)
+        if borrowed.text.size != hf_weight_count(&file.settings) * sizeof(float):
+            raise ValueError("the weights do not fit the settings")
+        file.weights = <float *>borrowed.text.data
+    cdef bytes packed = PyBytes_FromStringAndSize(NULL, hf_model_file_size(&file))
+    hf_model_file_write(&file, PyBytes_AS_STRING(packed))
+    return packed
+
+
+cdef class CompiledModel:
+    """A model over its own copy of the bytes of its file."""
+
+    cdef Model *model
+    cdef Borrowed borrowed
+    cdef readonly object data
+
+    def __cinit__(self, data, name=None):
+        cdef hf_status status
+        self.data = Table(memoryview(data))
+        self.borrowed, self.model = Borrowed(self.data), new_model()
+        if self.model == NULL:
+            raise MemoryError
+        self.model.bytes = self.borrowed.text
+        with nogil:
+            status = hf_protect(&self.model.arena, open_model, self.model)
+        if status != HF_OK:
+            raise failure(status, &self.model.arena.fault, name)
+
+    def __dealloc__(self):
+        free_model(self.model)
+
+    @property
+    def settings(self):
+        return self.model.file.settings
+
+    @property
+    def templates(self):
+        return string_of(self.model.file.templates)
+
+    @property
+    def heads(self):
+        return string_of(self.model.file.heads)
+
+    @property
+    def notes(self):
+        return string_of(self.model.file.notes)
+
+    @property
+    def weights(self):
+        cdef size_t start = <const char *>self.model.file.weights - self.model.bytes.data
+        cdef size_t size = hf_weight_count(&self.model.file.settings) * sizeof(float)
+        return memoryview(self.data)[start:start + size].cast("f")

@@ -1,0 +1,207 @@
+# The functions of hoforest.h. With the steps that they run, they touch no Python object, so the
+# linker can make libhoforest of them from the same object file as the extension module.
+
+from libc.errno cimport errno
+from libc.stdio cimport FILE, SEEK_END, SEEK_SET, fclose, ferror, fopen, fread, fseek, ftell
+from libc.string cimport strerror
+
+
+cdef extern from *:
+    const char *HF_VERSION_STRING  # from the compiler's command line
+
+
+cdef public const char *hf_version() noexcept nogil:
+    return HF_VERSION_STRING
+
+
+cdef public const char *hf_status_message(hf_status status) noexcept nogil:
+    if status == HF_OK:
+        return "success"
+    if status == HF_BAD_INPUT:
+        return "bad input"
+    if status == HF_BAD_ARGUMENT:
+        return "a null pointer, or a number out of range"
+    if status == HF_NO_MEMORY:
+        return "out of memory"
+    return "a file could not be read" if status == HF_IO_ERROR else "unknown status"
+
+
+cdef hf_status read_file(const char *path, hf_text *bytes, int *error) noexcept nogil:
+    """Read, not map: a host must not crash because the file changes under it. Reading stops once
+    the file cannot be a model, and `open_model` says why."""
+    cdef FILE *file = fopen(path, "rbe")  # e: closed on exec, should another thread fork
+    cdef char start[4]
+    cdef char *table
+    cdef long size = -1
+    cdef hf_status status = HF_IO_ERROR
+    if file == NULL:
+        error[0] = errno
+        return HF_IO_ERROR
+    if fread(start, 1, 4, file) < 4 or memcmp(start + 1, b"HFM", 3) != 0:
+        status = HF_IO_ERROR if ferror(file) else HF_OK
+    elif fseek(file, 0, SEEK_END) == 0:
+        size = min(ftell(file), <long>(2 * sizeof(float) << HF_MAX_BITS))  # no model is that large
+    if size > 0 and fseek(file, 0, SEEK_SET) == 0:
+        table = <char *>hf_table_new(size)
+        bytes[0] = hf_text_of(table, size)
+        if table == NULL:
+            status = HF_NO_MEMORY
+        elif fread(table, 1, size, file) == <size_t>size:
+            status = HF_OK
+    error[0] = errno
+    fclose(file)
+    return status
+
+
+cdef public hf_status hf_model_load(
+    const char *path, hf_model **model, char *message, size_t message_size
+) noexcept nogil:
+    cdef Model *loaded = NULL
+    cdef hf_status status = HF_BAD_ARGUMENT
+    cdef int error = 0
+    if path != NULL and model != NULL:
+        loaded = new_model()
+        status = HF_NO_MEMORY if loaded == NULL else read_file(path, &loaded.bytes, &error)
+    cdef const char *cause = hf_status_message(status)
+    if status == HF_IO_ERROR:
+        cause = strerror(error)
+    if status == HF_OK:
+        status, cause = hf_protect(&loaded.arena, open_model, loaded), loaded.arena.fault.cause
+    if message != NULL and message_size > 0:
+        message[0] = 0
+        if status == HF_BAD_ARGUMENT:
+            snprintf(message, message_size, "`path` or `model` is NULL")
+        elif status != HF_OK:
+            snprintf(message, message_size, "%s: %s", path, cause)
+    if status != HF_OK:
+        hf_model_free(<hf_model *>loaded)
+    if model != NULL:
+        model[0] = <hf_model *>loaded if status == HF_OK else NULL
+    return status
+
+
+cdef public size_t hf_model_sources(const hf_model *model) noexcept nogil:
+    return 0 if model == NULL else (<const Model *>model).file.settings.sources
+
+
+cdef public void hf_model_free(hf_model *model) noexcept nogil:
+    if model != NULL:
+        hf_table_free(<void *>(<Model *>model).bytes.data, (<Model *>model).bytes.size)
+    free_model(<Model *>model)
+
+
+cdef struct Decoder:
+    Job job
+    char names[<int>HF_MAX_SOURCES][12]
+    char message[1100]
+
+
+cdef public hf_status hf_decoder_new(
+    const hf_model *model, size_t beam, hf_decoder **decoder
+) noexcept nogil:
+    if decoder == NULL:
+        return HF_BAD_ARGUMENT
+    decoder[0] = NULL
+    if beam > HF_MAX_BEAM:
+        return HF_BAD_ARGUMENT
+    cdef Decoder *made = <Decoder *>calloc(1, sizeof(Decoder))
+    cdef int i
+    if made == NULL or open_job(&made.job) != HF_OK:
+        hf_decoder_free(<hf_decoder *>made)
+        return HF_NO_MEMORY
+    made.job.model, made.job.beam = <const Model *>model, beam
+    for i in range(HF_MAX_SOURCES):
+        snprintf(made.names[i], sizeof(made.names[i]), "list %d", <uint8_t>(i + 1))
+    decoder[0] = <hf_decoder *>made
+    return HF_OK
+
+
+cdef public void hf_decoder_free(hf_decoder *decoder) noexcept nogil:
+    if decoder != NULL:
+        close_job(&(<Decoder *>decoder).job)
+    free(decoder)
+
+
+cdef public const char *hf_decoder_message(const hf_decoder *decoder) noexcept nogil:
+    if decoder == NULL:
+        return hf_status_message(HF_BAD_ARGUMENT)
+    return (<const Decoder *>decoder).message
+
+
+cdef hf_status run_decoder(Decoder *decoder, const char *complaint, size_t k) noexcept nogil:
+    """`complaint` says what is wrong with the caller's arguments, or is NULL."""
+    cdef hf_fault *fault = &decoder.job.arena.fault
+    decoder.job.result.trees.size, decoder.message[0] = 0, 0
+    if not 1 <= k <= HF_MAX_BEAM:
+        complaint = "`k` goes from 1 to HF_MAX_BEAM"
+    if complaint != NULL:
+        snprintf(decoder.message, sizeof(decoder.message), "%s", complaint)
+        return HF_BAD_ARGUMENT
+    decoder.job.k = k
+    cdef hf_status status = run_step(&decoder.job, parse_step)
+    if status != HF_OK and fault.source >= 0:
+        snprintf(
+            decoder.message, sizeof(decoder.message), "%s:%lld: %s",
+            decoder.job.sources[fault.source].name, <long long>fault.line, fault.cause
+        )
+    elif status != HF_OK:
+        snprintf(decoder.message, sizeof(decoder.message), "%s", fault.cause)
+    return status
+
+
+cdef public hf_status hf_decode_nbest(
+    hf_decoder *decoder, const char *const *lists, const size_t *sizes, size_t n_lists, size_t k
+) noexcept nogil:
+    cdef Decoder *d = <Decoder *>decoder
+    cdef size_t i
+    if d == NULL:
+        return HF_BAD_ARGUMENT
+    if not 1 <= n_lists <= HF_MAX_SOURCES:
+        return run_decoder(d, "`n_lists` goes from 1 to HF_MAX_SOURCES", k)
+    for i in range(n_lists):
+        if lists == NULL or (lists[i] == NULL and (sizes == NULL or sizes[i] > 0)):
+            return run_decoder(d, "`lists`, or one of them, is NULL", k)
+        d.job.sources[i] = source_of(
+            text_of(lists[i]) if sizes == NULL else hf_text_of(lists[i], sizes[i]),
+            &d.names[i][0], 1, LOG_PROBABILITIES
+        )
+    d.job.n_sources, d.job.hyperedges = n_lists, NULL
+    return run_decoder(d, NULL, k)
+
+
+cdef public hf_status hf_decode_hyperedges(
+    hf_decoder *decoder, const hf_hyperedges *forest, size_t k
+) noexcept nogil:
+    cdef Decoder *d = <Decoder *>decoder
+    if d == NULL:
+        return HF_BAD_ARGUMENT
+    if forest == NULL or forest.words == NULL or forest.labels == NULL or forest.spans == NULL:
+        return run_decoder(d, "`forest`, or its words, labels or spans, is NULL", k)
+    if forest.n_edges > 0 and (
+        forest.heads == NULL or forest.tail_starts == NULL or forest.tails == NULL
+    ):
+        return run_decoder(d, "`heads`, `tail_starts` or `tails` is NULL", k)
+    if forest.n_scores == 0 and (forest.node_scores != NULL or forest.edge_scores != NULL):
+        return run_decoder(d, "there are scores, but `n_scores` is 0", k)
+    d.job.hyperedges = forest
+    return run_decoder(d, NULL, k)
+
+
+cdef public size_t hf_result_count(const hf_decoder *decoder) noexcept nogil:
+    return 0 if decoder == NULL else (<const Decoder *>decoder).job.result.trees.size
+
+
+cdef inline const Parse *parse_at(const hf_decoder *decoder, size_t rank) noexcept nogil:
+    return <const Parse *>(<const Decoder *>decoder).job.task + rank
+
+
+cdef public const char *hf_result_tree(const hf_decoder *decoder, size_t rank) noexcept nogil:
+    return parse_at(decoder, rank).tree.data if rank < hf_result_count(decoder) else NULL
+
+
+cdef public double hf_result_score(const hf_decoder *decoder, size_t rank) noexcept nogil:
+    return parse_at(decoder, rank).score if rank < hf_result_count(decoder) else NAN
+
+
+cdef public double hf_result_confidence(const hf_decoder *decoder, size_t rank) noexcept nogil:
+    return parse_at(decoder, rank).confidence if rank < hf_result_count(decoder) else NAN

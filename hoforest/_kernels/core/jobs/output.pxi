@@ -1,0 +1,196 @@
+# Derivations as text: trees in brackets, N-best blocks, and JSON Lines.
+
+cdef enum:  # layouts
+    ONE_TREE
+    SCORED_TREES  # as the Berkeley parser prints them
+    JSON_LINES
+
+
+cdef struct Writer:
+    hf_arena *arena
+    hf_buffer *out
+
+
+cdef struct Unfinished:
+    const Derivation *derivation
+    int next_child
+
+
+cdef inline void put_text(Writer *w, hf_text text) noexcept nogil:
+    hf_append(w.arena, w.out, text.data, text.size)
+
+
+cdef inline void put(Writer *w, const char *string) noexcept nogil:
+    put_text(w, text_of(string))
+
+
+cdef void put_decimal(Writer *w, double number, int places) noexcept nogil:
+    """In no locale, unlike printf."""
+    cdef char digits[32]
+    cdef int i, at = 32
+    cdef double size = fabs(number) if fabs(number) < 1e12 else 1e12
+    for i in range(places):
+        size *= 10
+    cdef uint64_t units = <uint64_t>(size + 0.5)
+    if number < 0 and units > 0:
+        put(w, "-")
+    i = 0
+    while units > 0 or i <= places:
+        if i == places and places > 0:
+            at -= 1
+            digits[at] = c'.'
+        at, i = at - 1, i + 1
+        digits[at], units = c'0' + units % 10, units // 10
+    put_text(w, hf_text_of(digits + at, 32 - at))
+
+
+cdef void put_json_string(Writer *w, hf_text text) noexcept nogil:
+    cdef char *room = hf_extend(w.arena, w.out, 6 * text.size + 3)
+    cdef size_t i, size = 1
+    cdef uint8_t c
+    room[0] = c'"'
+    for i in range(text.size):
+        c = text.data[i]
+        if c < 0x20:
+            size += snprintf(room + size, 7, "\\u%04x", c)
+            continue
+        if c == c'"' or c == c'\\':
+            room[size] = c'\\'
+            size += 1
+        room[size] = c
+        size += 1
+    room[size] = c'"'
+    w.out.size = room + size + 1 - w.out.data
+
+
+cdef void put_tree(Writer *w, const Forest *forest, const Derivation *top) noexcept nogil:
+    """The root is spelt as the first list spelt it, or left out if that had none."""
+    cdef Unfinished *path = <Unfinished *>hf_allocate(w.arena, forest.n_nodes, sizeof(Unfinished))
+    cdef hf_text label = label_of(forest, root_of(forest)), word
+    cdef size_t start = w.out.size
+    cdef int size = 1, shown_depth = 0, n_top = 0, node
+    cdef const Derivation *d
+    cdef char *room
+    put(w, "(")
+    put_text(w, label)
+    path[0] = Unfinished(top, 0)
+    while True:
+        d = path[size - 1].derivation
+        if path[size - 1].next_child == forest.edges[d.edge].arity:
+            size -= 1
+            if size == 0:
+                break
+            if label_of(forest, forest.edges[d.edge].head).size > 0:
+                put(w, ")")
+                shown_depth -= 1
+            continue
+        d = d.children[path[size - 1].next_child]
+        path[size - 1].next_child += 1
+        node = forest.edges[d.edge].head
+        label = label_of(forest, node)
+        if forest.edges[d.edge].arity == 0:
+            word = forest.words[forest.nodes[node].begin]
+            room = hf_extend(w.arena, w.out, label.size + 5 * word.size + 4)
+            room[0] = c' '
+            w.out.size = hf_write_leaf(room + 1, label, word) - w.out.data
+            n_top += shown_depth == 0
+            continue
+        path[size] = Unfinished(d, 0)
+        size += 1
+        if label.size > 0:
+            put(w, " (")
+            put_text(w, label)
+            n_top += shown_depth == 0
+            shown_depth += 1
+    label = label_of(forest, root_of(forest))
+    if forest.bare and n_top == 1:
+        w.out.size -= label.size + 2
+        memmove(w.out.data + start, w.out.data + start + label.size + 2, w.out.size - start)
+    else:
+        put(w, ")" if label.size > 0 else " )")
+
+
+cdef double calibrated(const hf_settings *settings, double probability) noexcept nogil:
+    cdef double at = (min(probability, 1.0) if probability > 0 else 0.0) * (HF_KNOTS - 1)
+    cdef int knot = min(<int>at, HF_KNOTS - 2)
+    cdef const float *value = &settings.calibration[knot]
+    return value[0] + (at - knot) * (value[1] - value[0])
+
+
+cdef double expected_f1(
+    const hf_settings *settings, const Result *result, Brackets brackets
+) noexcept nogil:
+    cdef double matched = 0, total = brackets.count + result.expected_brackets
+    cdef int i
+    for i in range(brackets.count):
+        matched += calibrated(settings, result.probabilities[brackets.nodes[i]])
+    return min(2 * matched / total, 1.0) if total > 1e-9 else 1.0
+
+
+cdef void put_json_parse(
+    Writer *w, const hf_settings *settings, const Result *result, Derivation *d
+) noexcept nogil:
+    cdef const Forest *forest = result.forest
+    cdef Brackets brackets = brackets_of(w.arena, forest, d)
+    cdef size_t start = w.out.size
+    cdef int i, node
+    put_tree(w, forest, d)
+    cdef hf_text tree = take_back(w, start)
+    put(w, '"tree": ')
+    put_json_string(w, tree)
+    put(w, ', "score": ')
+    put_decimal(w, d.score, 6)
+    put(w, ', "confidence": ')
+    put_decimal(w, expected_f1(settings, result, brackets), 4)
+    put(w, ', "brackets": [')
+    for i in range(brackets.count):
+        node = brackets.nodes[i]
+        put(w, ', {"label": ' if i > 0 else '{"label": ')
+        put_json_string(w, label_of(forest, node))
+        put(w, ', "start": ')
+        put_decimal(w, forest.nodes[node].begin, 0)
+        put(w, ', "end": ')
+        put_decimal(w, forest.nodes[node].end, 0)
+        put(w, ', "confidence": ')
+        put_decimal(w, calibrated(settings, result.probabilities[node]), 4)
+        put(w, "}")
+    put(w, "]")
+
+
+cdef hf_text take_back(Writer *w, size_t start) noexcept nogil:
+    """Move what was written since `start` into the arena."""
+    cdef size_t size = w.out.size - start
+    cdef char *text = <char *>hf_zeroed(w.arena, size + 1, 1)
+    memcpy(text, w.out.data + start, size)
+    w.out.size = start
+    return hf_text_of(text, size)
+
+
+cdef void put_result(
+    Writer *w, int layout, const hf_settings *settings, const Result *result, int k
+) noexcept nogil:
+    """Write one sentence's output. Without a tree it still has its line, or its block."""
+    cdef int i, count = result.trees.size
+    if layout != JSON_LINES:
+        for i in range(count):
+            if layout == SCORED_TREES:
+                put_decimal(w, result.trees.items[i].score, 6)
+                put(w, "\t")
+            put_tree(w, result.forest, result.trees.items[i])
+            put(w, "\n")
+        put(w, "" if count > 0 else "(())\n")
+        put(w, "\n" if layout == SCORED_TREES else "")
+        return
+    put(w, "{")
+    if count == 0:
+        put(w, '"tree": "(())", "score": null, "confidence": 0.0, "brackets": []')
+    else:
+        put_json_parse(w, settings, result, result.trees.items[0])
+    if k > 1:
+        put(w, ', "parses": [')
+        for i in range(count):
+            put(w, ", {" if i > 0 else "{")
+            put_json_parse(w, settings, result, result.trees.items[i])
+            put(w, "}")
+        put(w, "]")
+    put(w, "}\n")

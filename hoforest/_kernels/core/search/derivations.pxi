@@ -1,0 +1,115 @@
+# Building and walking derivations. Nothing recurses: trees may be thousands of levels deep.
+
+cdef struct Search:  # a forest and the way to score its derivations
+    hf_arena *arena
+    const Forest *forest
+    double *edge_scores
+    PartScorer *scorer  # NULL if every part is local
+
+
+cdef struct Steps:
+    Derivation **items
+    int count, capacity
+
+
+cdef inline Derivation **new_children(hf_arena *arena, int arity) noexcept nogil:
+    return <Derivation **>hf_allocate(arena, arity, sizeof(Derivation *))
+
+
+cdef Derivation *derive(const Search *search, int edge, Derivation **children) noexcept nogil:
+    cdef Derivation *d = <Derivation *>hf_zeroed(search.arena, 1, sizeof(Derivation))
+    d.edge, d.children = edge, children
+    if search.scorer != NULL and search.scorer.context.model.has_dependencies:
+        attach_modifiers(search.scorer.context, d)
+    score_step(search, d)
+    return d
+
+
+cdef inline void score_step(const Search *search, Derivation *d) noexcept nogil:
+    cdef int i
+    d.score = search.edge_scores[d.edge]
+    for i in range(search.forest.edges[d.edge].arity):
+        d.score += d.children[i].score
+    if search.scorer != NULL:
+        search.scorer.total = 0
+        emit_new_parts(search.scorer.context, d, &search.scorer.sink)
+        d.score += search.scorer.total
+        d.stamp = search.scorer.stamp
+        for i in range(search.forest.edges[d.edge].arity):
+            d.stamp = min(d.stamp, d.children[i].stamp)
+
+
+cdef void hash_tree(const Forest *forest, Derivation *d) noexcept nogil:
+    """Hash what the derivation shows, given its children's hashes. A hidden node shows a sequence
+    of trees; a polynomial hash makes that independent of how the sequence was bracketed."""
+    cdef int i, node = forest.edges[d.edge].head
+    d.hash, d.power = 0, 1
+    for i in range(forest.edges[d.edge].arity):
+        d.hash = d.hash * d.children[i].power + d.children[i].hash
+        d.power *= d.children[i].power
+    if label_of(forest, node).size > 0 or node == root_of(forest):
+        d.hash = hf_mix(hf_mix(hf_key(forest.nodes[node].label, forest.nodes[node].end), d.hash), 0)
+        d.power = 0x2545F4914F6CDD1DULL
+
+
+cdef Steps steps_of(hf_arena *arena, const Forest *forest, Derivation *top) noexcept nogil:
+    """The derivation and all below it, parents before their children."""
+    cdef Steps steps = Steps(NULL, 1, 0)
+    cdef int done = 0, arity, i
+    cdef Derivation *d
+    hf_reserve(arena, steps.items, steps.capacity, 1)
+    steps.items[0] = top
+    while done < steps.count:
+        d = steps.items[done]
+        arity = forest.edges[d.edge].arity
+        hf_reserve(arena, steps.items, steps.capacity, steps.count + arity)
+        for i in range(arity):
+            steps.items[steps.count + i] = d.children[i]
+        steps.count += arity
+        done += 1
+    return steps
+
+
+cdef Derivation **derive_chosen(const Search *search, const int *choice) noexcept nogil:
+    """By node, the derivations within the tree that takes `choice[node]`; NULL elsewhere."""
+    cdef const Forest *forest = search.forest
+    cdef const uint8_t *chosen = chosen_edges(search.arena, forest, choice)
+    cdef Derivation **built = <Derivation **>hf_zeroed(
+        search.arena, forest.n_nodes, sizeof(Derivation *)
+    )
+    cdef Derivation **children
+    cdef int edge, i
+    for edge in range(forest.n_edges):
+        if chosen[edge]:
+            children = new_children(search.arena, forest.edges[edge].arity)
+            for i in range(forest.edges[edge].arity):
+                children[i] = built[tails_of(forest, edge)[i]]
+            built[forest.edges[edge].head] = derive(search, edge, children)
+    return built
+
+
+cdef inline Derivation *derive_tree(const Search *search, const int *choice) noexcept nogil:
+    return derive_chosen(search, choice)[root_of(search.forest)]
+
+
+cdef struct Brackets:
+    int *nodes  # outer before inner, left to right
+    int count
+
+
+cdef Brackets brackets_of(hf_arena *arena, const Forest *forest, Derivation *top) noexcept nogil:
+    cdef Brackets brackets = Brackets(new_ints(arena, forest.n_nodes), 0)
+    cdef Derivation **stack = new_children(arena, forest.n_nodes)
+    cdef Derivation *d
+    cdef int size = 1, i
+    stack[0] = top
+    while size > 0:
+        size -= 1
+        d = stack[size]
+        if is_bracket(forest, forest.edges[d.edge].head):
+            brackets.nodes[brackets.count] = forest.edges[d.edge].head
+            brackets.count += 1
+        for i in range(forest.edges[d.edge].arity - 1, -1, -1):
+            stack[size] = d.children[i]
+            size += 1
+    return brackets

@@ -1,0 +1,1 @@
+# One file for each header of csrc/, which explains the declarations.

@@ -1,0 +1,19 @@
+cdef extern from "hoforest.h" nogil:
+    ctypedef enum hf_status:
+        HF_OK, HF_BAD_INPUT, HF_BAD_ARGUMENT, HF_NO_MEMORY, HF_IO_ERROR
+    enum:
+        HF_MAX_BEAM, HF_MAX_SOURCES
+    ctypedef struct hf_model:
+        pass
+    ctypedef struct hf_decoder:
+        pass
+    ctypedef struct hf_hyperedges:
+        size_t n_words, n_nodes, n_edges, n_scores
+        const char *const *words
+        const char *const *labels
+        const int *spans
+        const int *heads
+        const int *tail_starts
+        const int *tails
+        const float *node_scores
+        const float *edge_scores

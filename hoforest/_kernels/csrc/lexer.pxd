@@ -1,0 +1,20 @@
+from hoforest._kernels.csrc.text cimport hf_text
+
+
+cdef extern from "lexer.h" nogil:
+    enum:
+        HF_MAX_WORDS, HF_MAX_CANDIDATES, HF_MAX_DEPTH, HF_MAX_CHILDREN
+    ctypedef enum hf_event:
+        HF_OPEN, HF_LEAF, HF_CLOSE, HF_END, HF_BAD
+    ctypedef struct hf_lexer:
+        const char *at
+        const char *end
+        hf_text label, word
+        double score
+        bint scored
+        const char *cause
+        const char *tree
+    hf_event hf_lex(hf_lexer *lexer)
+    hf_event hf_lex_preamble(hf_lexer *lexer)
+    char *hf_write_leaf(char *out, hf_text tag, hf_text word)
+    size_t hf_leaf_room(hf_text tag, hf_text word)

@@ -1,0 +1,22 @@
+from libc.stdint cimport uint32_t
+
+from hoforest._kernels.csrc.arena cimport hf_arena
+from hoforest._kernels.csrc.text cimport hf_text
+
+
+cdef extern from "model_file.h" nogil:
+    enum:
+        HF_MODEL_VERSION, HF_KNOTS, HF_MAX_BITS
+        HF_RECOMBINED, HF_WHOLE_TREES, HF_SCORE, HF_VOTES, HF_MARGINALS
+    ctypedef struct hf_settings:
+        uint32_t sources, space, objective, beam, bits, templates
+        float temperature, threshold, prune, enlarge
+        float calibration[11]
+    ctypedef struct hf_model_file:
+        hf_settings settings
+        hf_text templates, heads, notes
+        float *weights
+    size_t hf_weight_count(const hf_settings *settings)
+    hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes)
+    size_t hf_model_file_size(const hf_model_file *file)
+    void hf_model_file_write(const hf_model_file *file, char *bytes)

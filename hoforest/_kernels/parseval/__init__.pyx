@@ -1,0 +1,247 @@
+# distutils: sources = csrc/heads.c csrc/lexer.c csrc/text.c
+"""PARSEVAL counts of one pair of trees at a time, by the rules of EVALB (Sekine and Collins)."""
+
+cimport cython
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from libc.stdint cimport uint64_t
+from libc.string cimport memchr, memcmp, memcpy, memset
+
+from hoforest._kernels.csrc.heads cimport *
+from hoforest._kernels.csrc.lexer cimport *
+from hoforest._kernels.csrc.text cimport *
+from hoforest._kernels.csrc.utf8 cimport *
+from hoforest._kernels.heads cimport CompiledHeads
+
+from hoforest.errors import InputError
+
+
+cdef void *reallocate(void *memory, size_t size) except NULL:
+    memory = PyMem_Realloc(memory, size)
+    if memory == NULL:
+        raise MemoryError
+    return memory
+
+
+cdef inline str decoded(hf_text text):
+    return text.data[:text.size].decode("utf-8", "replace")
+
+
+cdef inline hf_text text_of(bytes text):
+    return hf_text_of(text, len(text))
+
+
+include "labels.pxi"
+include "lines.pxi"
+include "rows.pxi"
+include "sentence.pxi"
+
+
+cdef enum:
+    VALID = 0  # EVALB's numbers
+    ERROR = 1
+    SKIPPED = 2
+
+
+@cython.final
+cdef class Scorer:
+    """Call read_gold, read_test and score for each sentence. Each adds a row of COLUMNS."""
+
+    cdef Labels labels
+    cdef Sentence gold, test
+    cdef bint labelled, quotes, gold_punctuation
+    cdef object equal_words
+    cdef readonly bytearray rows
+    cdef readonly long long merged  # scored brackets that a literal reading would add
+    # Of the smallest gold bracket that has the gap before word i inside it.
+    cdef int inner_begin[HF_MAX_WORDS + 1]
+    cdef int inner_end[HF_MAX_WORDS + 1]
+    cdef int open_brackets[HF_MAX_DEPTH]
+
+    def __cinit__(self, parameters, CompiledHeads table not None, bint gold_punctuation):
+        self.labels = Labels(parameters, table, gold_punctuation)
+        self.gold, self.test = Sentence(self.labels), Sentence(self.labels)
+        self.labelled = parameters.labelled
+        self.quotes = bool(parameters.quote_labels)
+        self.equal_words = parameters.equal_words
+        self.gold_punctuation = gold_punctuation
+        self.rows = bytearray()
+
+    def read_gold(self, bytes block not None):
+        self.gold.read(block)
+
+    def read_test(self, bytes block not None):
+        self.test.read(block)
+
+    def score(self):
+        """Count the pair last read. Return whether the test tree has words unlike the gold's."""
+        cdef Sentence gold = self.gold, test = self.test
+        cdef Row row
+        memset(&row, 0, sizeof(row))
+        row.length = gold.length
+        cdef bint failed = test.word_count == 0, aligned = False
+        if self.gold_punctuation or (self.quotes and gold.kept_words() != test.kept_words()):
+            aligned = self.reconcile()
+        gold.delete()
+        test.delete()
+        cdef bint same = self.same_words()
+        if not self.gold_punctuation:
+            failed = test.word_count == 0
+            aligned = same
+        if failed or not aligned:
+            row.status = SKIPPED if failed else ERROR
+            test.word_count = test.bracket_count = 0
+        if row.status == VALID or self.gold_punctuation:
+            self.count(&row)
+        self.rows += (<char *>&row)[:sizeof(row)]
+        return not (failed or (aligned and same))
+
+    cdef bint reconcile(self) noexcept:
+        """Pair off the words, and settle those that one tree alone deletes. True if none is left.
+
+        Either the gold's tag decides, or, for QUOTE_LABEL, a doubtful quote stays in both.
+        """
+        cdef Sentence gold = self.gold, test = self.test
+        cdef int i = gold.next_word(0), j = test.next_word(0)
+        while i < gold.word_count and j < test.word_count:
+            if self.gold_punctuation:
+                test.words[j].deleted = gold.words[i].deleted
+            elif gold.is_quote(i) and test.is_quote(j):
+                gold.words[i].deleted &= test.words[j].deleted
+                test.words[j].deleted = gold.words[i].deleted
+            i, j = gold.next_word(i + 1), test.next_word(j + 1)
+        return i == gold.word_count and j == test.word_count
+
+    cdef int same_words(self) except -1:
+        cdef int i
+        if self.gold.word_count != self.test.word_count:
+            return False
+        for i in range(self.gold.word_count):
+            if not self.equal(self.gold.words[i].text, self.test.words[i].text):
+                return False
+        return True
+
+    cdef inline int equal(self, hf_text a, hf_text b) except -1:
+        if hf_text_equal(a, b) or (not self.labels.literal and hf_same_word(a, b)):
+            return True
+        return (decoded(a), decoded(b)) in self.equal_words
+
+    cdef int count(self, Row *row) except -1:
+        cdef Sentence gold = self.gold, test = self.test
+        cdef Label *labels = self.labels.labels
+        cdef int i
+        row.words, row.gold, row.test = gold.word_count, gold.bracket_count, test.bracket_count
+        self.merged += gold.merged + test.merged
+        row.matched = self.match()
+        row.crossing = self.crossing()
+        for i in range(min(gold.word_count, test.word_count)):
+            row.tags += self.labels.equal(gold.words[i].tag, test.words[i].tag)
+            row.heads += gold.words[i].head == test.words[i].head
+        for i in range(gold.bracket_count):
+            labels[gold.brackets[i].label].gold += 1
+            labels[gold.brackets[i].label].gold_matched += gold.brackets[i].matched
+        for i in range(test.bracket_count):
+            labels[test.brackets[i].label].test += 1
+            labels[test.brackets[i].label].test_matched += test.brackets[i].matched
+        return 0
+
+    cdef int match(self) except -1:
+        """Give each gold bracket the first free test bracket that equals it.
+
+        Preorder sorts both lists by rising begin and falling end, so one merge does it.
+        """
+        cdef Bracket *gold
+        cdef Bracket *test
+        cdef Bracket *first = self.test.brackets
+        cdef Bracket *stop = first + self.test.bracket_count
+        cdef int i, matched = 0
+        for i in range(self.gold.bracket_count):
+            gold = &self.gold.brackets[i]
+            while first < stop and (
+                first.matched
+                or first.begin < gold.begin
+                or (first.begin == gold.begin and first.end > gold.end)
+            ):
+                first += 1
+            test = first
+            while test < stop and test.begin == gold.begin and test.end == gold.end:
+                if not test.matched and (
+                    not self.labelled or self.labels.equal(gold.label, test.label)
+                ):
+                    gold.matched = test.matched = True
+                    matched += 1
+                    break
+                test += 1
+        return matched
+
+    cdef int crossing(self) noexcept:
+        """The test brackets that cross a gold one. If any does, the smallest around an end does."""
+        cdef Bracket *gold = self.gold.brackets
+        cdef Bracket *test
+        cdef int gap, i = 0, depth = 0, crossing = 0, size = self.gold.word_count
+        for gap in range(size + 1):
+            while depth and gold[self.open_brackets[depth - 1]].end == gap:
+                depth -= 1
+            self.inner_begin[gap] = gold[self.open_brackets[depth - 1]].begin if depth else 0
+            self.inner_end[gap] = gold[self.open_brackets[depth - 1]].end if depth else size
+            while i < self.gold.bracket_count and gold[i].begin == gap:
+                self.open_brackets[depth] = i
+                depth += 1
+                i += 1
+        for i in range(self.test.bracket_count):
+            test = &self.test.brackets[i]
+            crossing += (
+                self.inner_end[test.begin] < test.end or self.inner_begin[test.end] > test.begin
+            )
+        return crossing
+
+    def wording_key(self, bytes block not None):
+        """A hash of the words of a tree, which is the same for all their spellings."""
+        self.test.read(block)
+        return self.test.wording_hash()
+
+    def same_word(self, str a not None, str b not None):
+        return bool(self.equal(text_of(a.encode()), text_of(b.encode())))
+
+    def wording(self, bytes block not None):
+        """The words of a tree, without its traces."""
+        self.test.read(block)
+        return self.test.wording()
+
+    def label_names(self, bytes block not None):
+        """The label of every node of a tree."""
+        cdef Sentence tree = self.test
+        cdef int i
+        tree.read(block)
+        names = self.labels.names
+        return [names[tree.words[i].tag] for i in range(tree.word_count)] + [
+            names[tree.brackets[i].label] for i in range(tree.bracket_count)
+        ]
+
+    def details(self):
+        """For gold and test as last scored: (tag, word) and (label, begin, end, matched) rows."""
+        cdef Sentence tree
+        cdef Bracket b
+        cdef int i
+        names = self.labels.names
+        sides = []
+        for tree in (self.gold, self.test):
+            words = [
+                (names[tree.words[i].tag], decoded(tree.words[i].text))
+                for i in range(tree.word_count)
+            ]
+            brackets = [
+                (names[b.label], b.begin, b.end, b.matched)
+                for b in tree.brackets[:tree.bracket_count]
+            ]
+            sides.append((words, brackets))
+        return sides
+
+    def by_label(self):
+        """For each phrase label: its gold and test brackets, and how many of each were matched."""
+        cdef Label *label
+        counts = {}
+        for i, name in enumerate(self.labels.names):
+            label = &self.labels.labels[<int>i]
+            if label.gold or label.test:
+                counts[name] = label.gold, label.test, label.gold_matched, label.test_matched
+        return counts

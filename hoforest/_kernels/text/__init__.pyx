@@ -1,0 +1,16 @@
+# distutils: sources = csrc/framer.c csrc/lexer.c csrc/text.c
+"""Python's door to the lexer and the framer."""
+
+from cpython.unicode cimport PyUnicode_DecodeUTF8
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memchr, memcpy
+
+from hoforest._kernels.csrc.framer cimport *
+from hoforest._kernels.csrc.lexer cimport *
+from hoforest._kernels.csrc.text cimport *
+from hoforest._kernels.csrc.utf8 cimport *
+
+from hoforest.errors import InputError
+
+include "trees.pxi"
+include "framing.pxi"

@@ -1,0 +1,79 @@
+# Text in, `Tree` objects out.
+
+def parse_trees(const unsigned char[::1] text, node_type, file=None, Py_ssize_t line=1):
+    """Every tree of `text`, which starts on `line` of `file`, as (tree, score or None)."""
+    cdef hf_lexer lexer
+    cdef hf_event event
+    cdef list trees = []
+    if text.shape[0] == 0:
+        return trees
+    cdef const char *start = <const char *>&text[0]
+    lexer.at = start
+    lexer.end = start + text.shape[0]
+    try:
+        while (event := hf_lex_preamble(&lexer)) == HF_OPEN:
+            if len(trees) == HF_MAX_CANDIDATES:
+                raise InputError(f"a sentence has more than {<int>HF_MAX_CANDIDATES:,} candidates")
+            trees.append((read_tree(&lexer, node_type), lexer.score if lexer.scored else None))
+        if event == HF_BAD:
+            raise InputError(lexer.cause.decode())
+    except (InputError, UnicodeDecodeError) as error:
+        cause = error.cause if isinstance(error, InputError) else "the text is not UTF-8"
+        raise InputError(cause, file, line + start[:lexer.at - start].count(b"\n")) from None
+    return trees
+
+
+def category(str label):
+    """A phrase label without its function tags and co-indices."""
+    cdef bytes text = label.encode()
+    return decode(hf_category(hf_text(text, len(text))))
+
+
+def is_root_label(str label):
+    """Whether parsers and treebanks give this label to the node above the sentence."""
+    cdef bytes text = label.encode()
+    return hf_is_root_label(hf_text(text, len(text)))
+
+
+def is_trace_tag(str tag):
+    """Whether this is the tag of an empty element."""
+    cdef bytes text = tag.encode()
+    return hf_is_trace_tag(hf_text(text, len(text)))
+
+
+cdef read_tree(hf_lexer *lexer, node_type):
+    cdef list open_nodes = []
+    cdef int words = 0
+    cdef hf_event event
+    while True:
+        event = hf_lex(lexer)
+        if event == HF_OPEN:
+            if len(open_nodes) == HF_MAX_DEPTH:
+                raise InputError(f"a tree is more than {<int>HF_MAX_DEPTH:,} levels deep")
+            open_nodes.append((decode(lexer.label), []))
+            continue
+        if event == HF_LEAF:
+            words += 1
+            if words > HF_MAX_WORDS:
+                raise InputError(f"a sentence has more than {<int>HF_MAX_WORDS:,} words")
+            node = node_type(decode(lexer.label), (), decode_word(lexer.word))
+        elif event == HF_CLOSE:
+            node = node_type(*open_nodes.pop())
+        elif event == HF_END:
+            lexer.at = lexer.tree
+            raise InputError("a bracket is never closed")
+        else:
+            raise InputError(lexer.cause.decode())
+        if not open_nodes:
+            return node
+        (<list>open_nodes[len(open_nodes) - 1][1]).append(node)
+
+
+cdef inline str decode(hf_text text):
+    return PyUnicode_DecodeUTF8(text.data, text.size, NULL)
+
+
+cdef inline str decode_word(hf_text word):
+    if memchr(word.data, c"(", word.size) or memchr(word.data, c")", word.size):
+        return decode(word).replace("(", "-LRB-").replace(")", "-RRB-")
+    return decode(word)

@@ -1,0 +1,81 @@
+"""Rerank one set of lists into one output."""
+
+import os
+import stat
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import BinaryIO
+
+from hoforest.batch.fit import checked_batches
+from hoforest.batch.journal import Journal
+from hoforest.batch.rerank import Reranking, rerank
+from hoforest.batch.tally import Tally
+from hoforest.files.unfinished import Unfinished, header
+from hoforest.formats.blocks import ReadOptions
+from hoforest.formats.inputs import Batch, Inputs
+from hoforest.model import compiled
+from hoforest.runtime.progress import Advance, Report
+
+_MODEL_HEADER = 32  # bytes; they hold the checksum of the rest
+
+
+class Job:
+    """What to do with any lists, and who hears of it."""
+
+    def __init__(
+        self, how: Reranking, reading: ReadOptions, threads: int, report: Report, advance: Advance
+    ) -> None:
+        self.how = how
+        self.reading = reading
+        self.threads = threads
+        self.report = report
+        self.advance = advance
+
+    def to_stream(self, lists: Sequence[str], out: BinaryIO) -> Tally:
+        tally = Tally()
+        with self._batches(lists) as batches:
+            for text in self._texts(batches, tally):
+                out.write(text)
+        return tally
+
+    def to_file(self, lists: Sequence[str], work: Unfinished, resume: bool) -> Tally:
+        """Keep a journal on the way. With `resume`, go on from that of an earlier run."""
+        with Journal(work, self.identity(lists)) as journal, self._batches(lists) as batches:
+            batches = journal.watch(batches, [_stamp(path) is None for path in lists])
+            tally = journal.replay(batches, self.advance) if resume else Tally()
+            if tally.sentences:
+                self.report(f"{work.name}: going on after sentence {tally.sentences:,}")
+            journal.begin()
+            for text in self._texts(batches, tally):
+                journal.write(text, tally)
+        return tally
+
+    def identity(self, lists: Sequence[str]) -> bytes:
+        """The header of a checkpoint. The number of threads is no part of it."""
+        model, reading = self.how.model, self.reading
+        start = model and bytes(memoryview(compiled(model).data)[:_MODEL_HEADER])
+        return header(
+            {
+                "the model": start and start.hex(),
+                "the options": (*self.how[1:], reading.format, reading.scores, reading.encoding),
+                "the lists": [*map(_stamp, lists)],
+            }
+        )
+
+    @contextmanager
+    def _batches(self, lists: Sequence[str]) -> Iterator[Iterator[Batch]]:
+        with Inputs(lists, None, self.reading) as inputs:
+            yield checked_batches(self.how.model, inputs, self.report)
+
+    def _texts(self, batches: Iterable[Batch], tally: Tally) -> Iterator[bytes]:
+        for done in rerank(batches, self.how, self.threads):
+            tally.add(done, self.report)
+            yield done.text
+            self.advance(done.sentences)
+
+
+def _stamp(path: str) -> tuple[str, int, int] | None:
+    """What shows that a file has changed, without reading it. A pipe or a folder has none."""
+    if path == "-" or not stat.S_ISREG((status := os.stat(path)).st_mode):
+        return None
+    return os.path.basename(path), status.st_size, status.st_mtime_ns

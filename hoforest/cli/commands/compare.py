@@ -1,0 +1,77 @@
+"""Test whether two systems differ in F1 by more than chance.
+
+Runs the paired bootstrap and the randomisation test, both two-sided. The systems are scored on
+every sentence, as by `eval --gold-punctuation`.
+"""
+
+import argparse
+import json
+
+from hoforest.cli.flags.reading import add_read_options, positive
+from hoforest.cli.flags.scoring import add_gold_and_parameters
+from hoforest.errors import UsageError
+from hoforest.evaluation import evaluate, report
+from hoforest.evaluation.corpus import read_gold, read_test
+from hoforest.evaluation.parameters import read_parameters
+from hoforest.evaluation.significance import compare
+from hoforest.files.output import open_output
+from hoforest.files.streams import check_standard_input
+from hoforest.runtime.progress import notice
+
+EXAMPLE = "hoforest compare test.gold baseline.trees reranked.trees"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_gold_and_parameters(parser)
+    add = parser.add_argument
+    add("a", metavar="A", help="the trees of one system")
+    add("b", metavar="B", help="the trees of the other; the difference is B minus A")
+    add(
+        "--samples",
+        type=positive,
+        default=10_000,
+        metavar="N",
+        help="for each test (default: 10000)",
+    )
+    add("--seed", type=int, default=0, metavar="S", help="of the samples (default: 0)")
+    add(
+        "--confidence",
+        type=float,
+        default=0.95,
+        metavar="C",
+        help="the level of the intervals (default: 0.95)",
+    )
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--html", metavar="FILE", help="also write a page: scores by label and length, and trees")
+    add_read_options(parser, lists=False)
+
+
+def run(args: argparse.Namespace) -> None:
+    check_standard_input(args.gold, args.a, args.b, args.parameters)
+    if args.json and args.html == "-":
+        raise UsageError("--json and --html cannot both go to standard output")
+    # Each is read once, since it may be a pipe.
+    parameters = read_parameters(args.parameters)
+    gold = read_gold(args.gold, args.encoding)
+    runs = []
+    for path in args.a, args.b:
+        trees = read_test(path, args.encoding)
+        result = evaluate(gold, trees, parameters, gold_punctuation=True)
+        runs.append((trees, result))
+        for warning in result.warnings:
+            notice(warning if warning.startswith(path) else f"{path}: {warning}")
+    counts = [result.counts for _, result in runs]
+    comparison = compare(*counts, samples=args.samples, seed=args.seed, confidence=args.confidence)
+    if args.html is not None:
+        from hoforest.explanation.run_page import Run, comparison_page
+
+        with open_output(args.html) as out:
+            out.write(comparison_page(gold, Run(*runs[0]), Run(*runs[1]), comparison).encode())
+        if args.html == "-":
+            return
+    if args.json:
+        text = json.dumps(report.comparison_as_json(comparison), indent=2)
+    else:
+        text = "\n".join(report.comparison_table(comparison, args.a, args.b))
+    with open_output(None) as out:
+        out.write(f"{text}\n".encode(errors="surrogateescape"))

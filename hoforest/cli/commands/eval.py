@@ -1,0 +1,109 @@
+"""Score parsed trees against gold trees, as EVALB does.
+
+Sentences with no parse, or whose words or punctuation tags do not align with the gold, are left out
+and counted on standard error. With --gold-punctuation, every sentence is scored.
+
+A gold file in TCT notation gives three scores instead: f1 without heads, partial_head_f1 and
+complete_head_f1. TEST is then in TCT too, or has head-marked labels.
+"""
+
+import argparse
+import json
+from collections.abc import Iterator
+from itertools import chain
+
+from hoforest.cli.flags.reading import add_read_options, read_options
+from hoforest.cli.flags.scoring import add_gold_and_parameters, add_heads
+from hoforest.errors import InputError, UsageError
+from hoforest.evaluation import evaluate, report
+from hoforest.evaluation.head_scores import evaluate_heads
+from hoforest.files.output import open_output
+from hoforest.files.streams import Input, Path, check_standard_input
+from hoforest.formats.indexed import index_by_table, open_trees, read_indexed
+from hoforest.formats.nbest.reader import ListReader
+from hoforest.formats.writers import first_trees, read_sentences
+from hoforest.runtime.progress import notice
+from hoforest.trees.tree import Tree
+
+EXAMPLE = """\
+hoforest eval test.gold out.trees --gold-punctuation --summary
+hoforest eval test.gold out.trees -p COLLINS.prm"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_gold_and_parameters(parser)
+    add = parser.add_argument
+    add("test", metavar="TEST", help="the trees to score; of an N-best list, the first trees")
+    add(
+        "--gold-punctuation",
+        action="store_true",
+        help="let the gold's tags say what is punctuation, and count a failed parse as wrong",
+    )
+    add(
+        "--literal",
+        action="store_true",
+        help="as EVALB does, tell TOP from S1 and [ from -LSB-, and keep brackets around traces",
+    )
+    add("--summary", action="store_true", help="leave out the table of sentences")
+    add("--dependencies", action="store_true", help="add unlabelled dependency accuracy")
+    add_heads(parser, " for --dependencies, which it implies")
+    add("--by-label", action="store_true", help="add the scores of each phrase label")
+    add("--by-length", action="store_true", help="add the scores by sentence length")
+    add("--json", action="store_true", help="print all but the table of sentences, as JSON")
+    add_read_options(parser, lists=False)
+
+
+def run(args: argparse.Namespace) -> None:
+    check_standard_input(args.gold, args.test)
+    with open_trees(args.gold, args.encoding) as gold, open_trees(args.test, args.encoding) as test:
+        if indexed := read_indexed(gold):
+            _score_heads(args, indexed, test)
+        elif read_indexed(test):
+            cause = "this file is TCT or CoNLL, but the gold is not; convert one of them"
+            raise InputError(cause, args.test)
+        else:
+            _score_brackets(args, gold, test)
+
+
+def _score_heads(args: argparse.Namespace, gold: Iterator[Tree], test: Path | Input) -> None:
+    extras = args.literal, args.dependencies, args.heads, args.by_label, args.by_length
+    if any(extras) or args.parameters != "english":
+        raise UsageError("TCT files get only the three scores; for more, convert them to trees")
+    if indexed := read_indexed(test):
+        scores = evaluate_heads(gold, indexed, args.test)
+    else:
+        with ListReader(test, read_options(args)) as reader:
+            indexed = index_by_table(first_trees(read_sentences(reader)))
+            scores = evaluate_heads(gold, indexed, args.test)
+    figures = scores.report()
+    lines = (
+        f"{name:<17} = {x:{'7d' if name == 'sentences' else '7.2f'}}" for name, x in figures.items()
+    )
+    text = json.dumps(figures, indent=2) if args.json else "\n".join(lines)
+    with open_output(None) as out:
+        out.write(f"{text}\n".encode())
+    if scores.unscored:
+        notice(f"sentences with no parse or other words, counted as wrong: {scores.unscored:,}")
+
+
+def _score_brackets(args: argparse.Namespace, gold: Path | Input, test: Path | Input) -> None:
+    result = evaluate(
+        gold,
+        test,
+        args.parameters,
+        gold_punctuation=args.gold_punctuation,
+        literal=args.literal,
+        heads=args.heads,
+        encoding=args.encoding,
+    )
+    lines = chain(
+        () if args.summary else report.sentence_table(result),
+        report.summaries(result, args.dependencies or args.heads is not None),
+        report.label_table(result) if args.by_label else (),
+        report.length_table(result) if args.by_length else (),
+    )
+    text = json.dumps(report.as_json(result), indent=2) if args.json else "\n".join(lines)
+    with open_output(None) as out:
+        out.write(f"{text}\n".encode())
+    for warning in result.warnings:
+        notice(warning)

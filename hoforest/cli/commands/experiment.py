@@ -1,0 +1,46 @@
+"""Redo the papers' experiments on your own treebank, and write tables and plots.
+
+FOLDER holds train.gold, dev.gold and test.gold, and for each parser train.NAME, dev.NAME and
+test.NAME, compressed or not. After an interruption, the same command goes on from the finished
+steps. To redo a step, remove its folder under OUT/steps.
+"""
+
+import argparse
+from pathlib import Path
+
+from hoforest.cli.flags.decoding import add_threads
+from hoforest.cli.flags.reading import add_read_options, positive, read_options
+from hoforest.cli.flags.scoring import add_heads, add_parameters
+from hoforest.experiments.bench import Settings
+from hoforest.experiments.layout import Layout
+from hoforest.experiments.suite import run_suite
+from hoforest.runtime.threads import thread_count
+
+EXAMPLE = """\
+hoforest experiment wsj -o results/wsj
+hoforest experiment ctb -o results/ctb -p chinese --parsers charniak berkeley"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="FOLDER", help="the lists and gold trees")
+    add("-o", "--output", type=Path, required=True, metavar="OUT", help="a folder for the results")
+    add(
+        "--parsers",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="whose lists to use, in this order (default: all, by name)",
+    )
+    add_parameters(parser)
+    add_heads(parser)
+    add("--epochs", type=positive, metavar="N", help="default: each system's own")
+    add("--seed", type=int, default=0, metavar="S", help="default: 0")
+    add_threads(parser)
+    add_read_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    layout = Layout(args.folder, args.parsers, read_options(args))
+    settings = Settings(args.parameters, args.heads, args.epochs, args.seed)
+    run_suite(layout, args.output, settings, thread_count(args.threads))

@@ -1,0 +1,81 @@
+"""Show why one sentence got its tree.
+
+The parser's tree stands beside the output with their differences marked. Then come the dependency
+arcs, and the features whose weights sum to the difference in score. The parser is the first list.
+"""
+
+import argparse
+import json
+import os
+from contextlib import ExitStack
+
+from hoforest.batch.fit import checked_batches
+from hoforest.cli.flags.decoding import add_lists, add_rescored
+from hoforest.cli.flags.reading import positive, read_options
+from hoforest.errors import UsageError
+from hoforest.explanation.findings import examine
+from hoforest.explanation.sentence import read_sentence
+from hoforest.explanation.sentence_page import empty_page, explanation_page
+from hoforest.explanation.terminal import explanation_text
+from hoforest.explanation.wording import NO_TREE
+from hoforest.files.output import open_output
+from hoforest.formats.inputs import Inputs
+from hoforest.model import Model
+from hoforest.runtime.progress import notice
+
+EXAMPLE = """hoforest explain test.charniak test.berkeley --sentence 12
+hoforest explain test.hff --sentence 12 --model m.hfm --gold test.gold --html 12.html"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_lists(parser)
+    add = parser.add_argument
+    add("--sentence", type=positive, required=True, metavar="N", help="counted from 1")
+    add("--model", metavar="M", help="a file from `hoforest train` (default: the consensus)")
+    add("--gold", metavar="G", help="the lists' gold trees")
+    add("--beam", type=positive, metavar="K", help="as for rerank")
+    add_rescored(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("--full", action="store_true", help="fold nothing: whole trees, every arc and feature")
+    add("--json", action="store_true", help="print one JSON object in place of the text")
+    add("--html", metavar="FILE", help="write a self-contained page, with drawings")
+    add("--forest-dot", metavar="FILE", help="write the forest for Graphviz")
+    add("--forest-json", metavar="FILE", help="write the forest as JSON")
+
+
+def run(args: argparse.Namespace) -> None:
+    paths = [path for path in (args.html, args.forest_dot, args.forest_json) if path is not None]
+    if len(set(paths)) < len(paths) or (args.json and "-" in paths):
+        raise UsageError("two outputs would go to the same place")
+    model = None if args.model is None else Model.load(args.model)
+    lists = args.lists + args.rescored
+    with Inputs(lists, args.gold, read_options(args)) as inputs:
+        batches = checked_batches(model, inputs, notice)
+        sentence = read_sentence(batches, args.sentence, inputs.name)
+        names = [os.path.basename(os.path.normpath(path)) for path in lists]
+        if not inputs.formats or len(set(names) - {"-"}) < len(names):
+            names = []  # they would not tell the lists apart
+    forest = sentence.forest
+    found = examine(sentence, model, args.beam, names) if forest else None
+    outputs = {}
+    if args.html is not None:
+        page = explanation_page(found, args.full) if found else empty_page(sentence.number)
+        outputs[args.html] = page.encode()
+    if args.forest_dot is not None:
+        outputs[args.forest_dot] = forest.to_dot(model).encode()
+    if args.forest_json is not None:
+        outputs[args.forest_json] = f"{forest.to_json(model)}\n".encode()
+    if args.json:
+        facts = (
+            found.as_json() if found else {"sentence": sentence.number, "words": [], "trees": {}}
+        )
+        outputs["-"] = f"{json.dumps(facts)}\n".encode()
+    elif "-" not in outputs:
+        failure = f"Sentence {sentence.number:,}\n{NO_TREE}\n".encode()
+        outputs["-"] = explanation_text(found, args.full) if found else failure
+    printed = outputs.pop("-")
+    with ExitStack() as files:  # no file is replaced unless all can be opened
+        for path, content in outputs.items():
+            files.enter_context(open_output(path)).write(content)
+    with open_output(None) as out:
+        out.write(printed)

@@ -1,0 +1,40 @@
+"""Store the lists as one compact binary file, which every command reads in their place.
+
+It keeps every tree and score, so it serves all systems and gives the same results as the text.
+"""
+
+import argparse
+from array import array
+
+from hoforest.cli.flags.decoding import add_lists, add_threads
+from hoforest.cli.flags.reading import read_options
+from hoforest.files.output import open_output
+from hoforest.formats.forest_file import ForestWriter
+from hoforest.formats.inputs import Batch, Inputs
+from hoforest.runtime.progress import progress
+from hoforest.runtime.threads import map_in_order, thread_count, worker
+
+EXAMPLE = """hoforest forest test.charniak test.berkeley -o test.hff
+hoforest rerank test.hff --model m.hfm"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_lists(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="OUT", help="the forest file")
+    add_threads(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    def pack(batch: Batch) -> tuple[bytes, "array[int]"]:
+        return worker().run("pack", batch.lists)[:2]
+
+    with (
+        Inputs(args.lists, None, read_options(args)) as inputs,
+        open_output(args.output) as out,
+        progress("Packing") as advance,
+    ):
+        writer = ForestWriter(out, inputs.sources)
+        for records, ends in map_in_order(pack, inputs, thread_count(args.threads)):
+            writer.write(records, ends)
+            advance(len(ends) - 1)
+        writer.finish()

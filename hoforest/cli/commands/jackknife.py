@@ -1,0 +1,62 @@
+"""Make the N-best lists that train a reranker, from a treebank and a trainable parser.
+
+Each fold of the treebank is parsed by a model of the other folds, and dev and test by a model of
+all. The folder gets train.NAME, dev.NAME and test.NAME, their .gold files, and the models in
+NAME.models. TCT treebanks give head-marked lists. Run the same command again to resume.
+"""
+
+import argparse
+import re
+from pathlib import Path
+
+from hoforest.cli.flags.batch import add_cluster_options, chosen_cluster, wants_cluster
+from hoforest.cli.flags.parsers import add_parser_options, chosen_driver, local_jobs
+from hoforest.cli.flags.reading import add_read_options, positive, read_options
+from hoforest.errors import InputError, UsageError
+from hoforest.formats.indexed import read_marked_trees
+from hoforest.parsers.drivers.driver import Driver
+from hoforest.parsers.jackknife import jackknife
+from hoforest.trees.tree import Tree
+
+EXAMPLE = """\
+hoforest jackknife train.mrg --dev dev.mrg --test test.mrg -o lists \\
+    --berkeley BerkeleyParser-1.7.jar --train-options='-SMcycles 5' --jobs 4"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("treebanks", metavar="TREEBANK", nargs="+", help="the training trees, joined in order")
+    add("-o", "--output", metavar="FOLDER", type=Path, required=True, help="where the lists go")
+    add("--dev", metavar="TREEBANK", help="development trees, to parse with the full model")
+    add("--test", metavar="TREEBANK", help="test trees, to parse with the full model")
+    add("--folds", metavar="N", type=positive, default=20, help="how many folds (default: 20)")
+    add(
+        "--kbest",
+        metavar="N",
+        type=positive,
+        default=Driver.kbest,
+        help="trees in a list (default: %(default)s)",
+    )
+    add("--name", help="the ending of the lists (default: berkeley, charniak or parser)")
+    add_parser_options(parser, training=True)
+    add_read_options(parser, lists=False)
+    add_cluster_options(parser, "folds")
+
+
+def run(args: argparse.Namespace) -> None:
+    driver = chosen_driver(args)
+    if args.jobs > 1 and wants_cluster(args):
+        raise UsageError("--jobs does not go with --workers or --scheduler")
+    name = args.name or ("berkeley" if args.berkeley else "charniak" if args.charniak else "parser")
+    if name in ("gold", "tct") or not re.fullmatch(r"[\w-]+", name):
+        raise UsageError("--name takes letters, digits and hyphens, and cannot be gold or tct")
+    files = {"train": args.treebanks, "dev": [args.dev], "test": [args.test]}
+    splits: dict[str, list[Tree]] = {}
+    for split, paths in files.items():
+        for path in filter(None, paths):
+            trees = list(read_marked_trees(path, read_options(args)))
+            if not any(tree.children for tree in trees):
+                raise InputError("there are no trees", path)
+            splits.setdefault(split, []).extend(trees)
+    with chosen_cluster(args) or local_jobs(args.jobs) as executor:
+        jackknife(driver, splits, args.output, name, args.folds, executor)

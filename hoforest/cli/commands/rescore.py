@@ -1,0 +1,43 @@
+"""Score the trees of all lists with the parser that made the first, for `--rescored`.
+
+The output is an N-best file of each sentence's merged trees. A tree that the parser cannot derive
+is left out. For jackknifed training lists, give the folder NAME.models as the model.
+"""
+
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+
+from hoforest.cli.flags.parsers import add_parser_options, chosen_driver, local_jobs
+from hoforest.cli.flags.reading import add_read_options, read_options
+from hoforest.files.output import open_output
+from hoforest.files.streams import check_standard_input
+from hoforest.formats.nbest.reader import ListReader
+from hoforest.parsers.rescore import rescore
+from hoforest.runtime.progress import notice
+
+EXAMPLE = """\
+hoforest rescore lists/test.berkeley lists/test.charniak -o test.by-berkeley \\
+    --berkeley BerkeleyParser-1.7.jar --model lists/berkeley.models/full/model"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("lists", metavar="LIST", nargs="+", help="this parser's list, then those of the others")
+    add("--model", metavar="PATH", type=Path, required=True, help="the parser's own model")
+    add("-o", "--output", metavar="OUT", help="the file to write (default: standard output)")
+    add_parser_options(parser, training=False)
+    add_read_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    check_standard_input(*args.lists)
+    driver = chosen_driver(args)
+    with ExitStack() as stack:
+        readers = [stack.enter_context(ListReader(path, read_options(args))) for path in args.lists]
+        out = stack.enter_context(open_output(args.output))
+        with local_jobs(args.jobs) as executor:
+            tally = rescore(driver, args.model, readers, out, executor, args.jobs)
+    if tally.unscored:
+        crashes = f" (it crashed on {tally.crashes:,})" if tally.crashes else ""
+        notice(f"the parser could not score {tally.unscored:,} of {tally.trees:,} trees{crashes}")

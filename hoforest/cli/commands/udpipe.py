@@ -1,0 +1,61 @@
+"""Train UDPipe on the dependencies of a TCT treebank, or parse with the trained model.
+
+The parses are CoNLL-U with path labels, for `convert --to tct --dependencies`. UDPipe tags the
+words itself. It is an optional extra.
+"""
+
+import argparse
+
+from hoforest.cli.flags.reading import add_read_options, positive
+from hoforest.errors import InputError, UsageError
+from hoforest.files.output import open_output
+from hoforest.files.streams import numbered_lines, open_input
+from hoforest.formats.conllu import conllu_lines
+from hoforest.formats.indexed import open_trees, read_indexed
+from hoforest.parsers.drivers.udpipe import ITERATIONS, UDPipe, train_udpipe
+from hoforest.runtime.progress import progress
+from hoforest.trees.tree import Tree
+
+EXAMPLE = """\
+hoforest udpipe zh.udpipe --train train.tct
+hoforest convert test.tct --to tokens | hoforest udpipe zh.udpipe --parse - -o test.conllu"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add, one_of = (
+        parser.add_argument,
+        parser.add_mutually_exclusive_group(required=True).add_argument,
+    )
+    add("model", metavar="MODEL", help="the model that --train writes and --parse reads")
+    one_of("--train", metavar="TCT", nargs="+", help="treebanks to learn from")
+    one_of("--parse", metavar="TEXT", help="one sentence a line, with spaces between its words")
+    add("--iterations", metavar="N", type=positive, help=f"of training (default: {ITERATIONS})")
+    add("-o", "--output", metavar="OUT", help="for the parses (default: standard output)")
+    add_read_options(parser, lists=False)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.output if args.train else args.iterations:
+        raise UsageError("-o goes with --parse, and --iterations with --train")
+    if args.train:
+        trees = [tree for path in args.train for tree in _treebank(path, args.encoding)]
+        train_udpipe(trees, args.model, args.iterations or ITERATIONS)
+        return
+    model = UDPipe(args.model)
+    with (
+        open_input(args.parse, args.encoding) as text,
+        open_output(args.output) as out,
+        progress("Parsing", hidden=out.isatty()) as advance,
+    ):
+        for number, line in numbered_lines(text):
+            words = [word.decode() for word in line.encode().split()]  # at ASCII spaces only
+            out.write(conllu_lines(words, *model.parse(words), number).encode())
+            advance(1)
+
+
+def _treebank(path: str, encoding: str | None) -> list[Tree]:
+    with open_trees(path, encoding) as source:
+        trees = [tree for tree in read_indexed(source) or () if tree.children]
+    if not trees:
+        raise InputError("expected trees in TCT notation; convert --to tct makes them", path)
+    return trees

@@ -1,0 +1,51 @@
+"""Flags of the commands that read lists into forests."""
+
+import argparse
+from contextlib import suppress
+
+from hoforest.cli.flags.reading import add_read_options, positive
+
+
+def add_lists(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "lists",
+        nargs="+",
+        metavar="LIST",
+        help="one parser's N-best file, or - for standard input; or one forest file for them all",
+    )
+    add_read_options(parser)
+
+
+def add_threads(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", type=positive, metavar="N", help="default: all cores")
+
+
+def add_gold(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--gold", required=True, metavar="G", help="the lists' gold trees")
+
+
+def add_prune(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--prune",
+        type=_probability,
+        default=0.0,
+        metavar="P",
+        help="drop hyperedges whose posterior is below P",
+    )
+
+
+def add_rescored(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rescored",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="for kbest-combination, once for each LIST: that parser's scores of all the trees",
+    )
+
+
+def _probability(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (number := float(text)) <= 1:
+            return number
+    raise argparse.ArgumentTypeError(f"expected a number from 0 to 1, not {text!r}")

@@ -1,0 +1,97 @@
+"""The flags that describe an outside parser, shared by `jackknife` and `rescore`."""
+
+import argparse
+import shlex
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+from hoforest.cli.flags.reading import positive
+from hoforest.errors import UsageError
+from hoforest.parsers.drivers.berkeley import Berkeley
+from hoforest.parsers.drivers.charniak import Charniak
+from hoforest.parsers.drivers.driver import Driver
+from hoforest.parsers.drivers.template import Template
+
+
+def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
+    """Add the choice of parser. `training` chooses between training and scoring flags."""
+    group = parser.add_argument_group("parser")
+    add, one_of = group.add_argument, group.add_mutually_exclusive_group(required=True).add_argument
+    one_of("--berkeley", metavar="JAR", type=Path, help="the Berkeley parser's jar")
+    one_of("--charniak", metavar="FOLDER", type=Path, help="first-stage, in a built BLLIP checkout")
+    for step in ("train", "parse") if training else ("score",):
+        (add if step == "parse" else one_of)(
+            f"--{step}-command",
+            metavar="TEMPLATE",
+            type=_arguments,
+            default=(),
+            help=f"how another parser is to {step}, with {{model}} and perhaps {{input}}"
+            + {"train": "", "parse": ", {output} and {kbest}", "score": " and {output}"}[step],
+        )
+    for step in ("train", "parse") if training else ("parse",):
+        add(
+            f"--{step}-options",
+            metavar="TEXT",
+            type=_arguments,
+            default=(),
+            help=f"more arguments for Berkeley or Charniak to {step} with: --{step}-options='...'",
+        )
+    if training:
+        add(
+            "--charniak-base",
+            metavar="FOLDER",
+            type=Path,
+            help="the model whose head rules and labels to start from (default: its DATA/EN)",
+        )
+    add("--jobs", metavar="N", type=positive, default=1, help="runs at a time (default: 1)")
+    add("--timeout", metavar="SECONDS", type=positive, help="the limit for one run of a program")
+
+
+def chosen_driver(args: argparse.Namespace) -> Driver:
+    """The driver that those flags describe."""
+    given = vars(args)
+    kbest, base = given.get("kbest", Driver.kbest), given.get("charniak_base")
+    options = given.get("train_options", ()), args.parse_options
+    train, parse, score = (given.get(f"{step}_command", ()) for step in ("train", "parse", "score"))
+    if bool(train) != bool(parse):
+        raise UsageError("--train-command and --parse-command go together")
+    if base and not args.charniak:
+        raise UsageError("--charniak-base goes with --charniak")
+    if args.berkeley:
+        return Berkeley(args.berkeley.absolute(), *options, kbest=kbest, timeout=args.timeout)
+    if args.charniak:
+        home = args.charniak.absolute()
+        return Charniak(home, *options, base and base.absolute(), kbest=kbest, timeout=args.timeout)
+    if any(options):
+        raise UsageError("with a command template, put the options in the template")
+    return Template(train, parse, score, kbest=kbest, timeout=args.timeout)
+
+
+@contextmanager
+def local_jobs(count: int) -> Iterator[Executor]:
+    """Threads that wait on programs. A termination request stops the programs as Ctrl-C does."""
+    main = threading.current_thread() is threading.main_thread()
+    stops = (signal.SIGTERM, signal.SIGHUP) if main else ()
+    caught = [number for number in stops if signal.getsignal(number) == signal.SIG_DFL]
+    for number in caught:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        with ThreadPoolExecutor(count) as executor:
+            yield executor
+    finally:
+        for number in caught:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _arguments(text: str) -> tuple[str, ...]:
+    try:
+        arguments = tuple(shlex.split(text))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(f"{error}: {text}") from None
+    if not arguments:
+        raise argparse.ArgumentTypeError("expected some arguments")
+    return arguments

@@ -1,0 +1,110 @@
+"""From forests to their best trees."""
+
+import math
+import operator
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from hoforest._kernels.core import MAX_BEAM
+from hoforest.decoder.parse import Parse
+from hoforest.errors import UsageError
+from hoforest.forest import Forest, record_of
+from hoforest.model import Model, compiled
+from hoforest.runtime.threads import Item, map_in_order, thread_count, worker
+from hoforest.trees.tree import NO_PARSE
+
+_STREAM_BATCH = 32
+
+
+class Decoder:
+    """Finds the best trees of forests, with the GIL released. Threads may share one.
+
+    With no model it decodes the consensus of N-best lists, or the best derivation of a forest that
+    has its own scores. `beam` overrules the model's; it matters only for non-local features.
+
+    >>> forest = Forest.from_nbest("(S (NP (N rain)))", "(S (VP (V rain)))", "(S (NP (N rain)))")
+    >>> print(Decoder().decode(forest))
+    (S (NP (N rain)))
+    """
+
+    def __init__(self, model: Model | None = None, *, beam: int | None = None) -> None:
+        self._model = model
+        self._compiled = compiled(model)
+        self._heads = "" if self._compiled is None else self._compiled.heads
+        self._beam = 0 if beam is None else checked_width(beam, "the beam")
+
+    def decode(self, forest: Forest) -> Parse:
+        """The best tree; for an empty forest, `(())`."""
+        found = worker().parse(record_of(forest), self._compiled, self._beam, 1)
+        return Parse(*found[0], self._heads) if found else Parse(NO_PARSE, -math.inf, 0.0, b"", "")
+
+    def kbest(self, forest: Forest, k: int) -> list[Parse]:
+        """The `k` best distinct trees, best first; fewer if there are no more.
+
+        >>> [str(parse) for parse in Decoder().kbest(Forest.from_nbest("-1 (N a) -2 (V a)"), 5)]
+        ['(N a)', '(V a)']
+        """
+        k = checked_width(k, "k")
+        found = worker().parse(record_of(forest), self._compiled, self._beam, k)
+        return [Parse(*fields, self._heads) for fields in found]
+
+    def decode_all(
+        self, forests: Iterable[Forest], *, threads: int | None = None
+    ) -> Iterator[Parse]:
+        """Decode a stream in order, on all cores unless `threads` says otherwise.
+
+        Several threads read a few dozen forests ahead; one reads none. An error, of the stream or
+        of a forest, is raised in its place, after the parses before it.
+
+        >>> [str(parse) for parse in Decoder().decode_all(map(Forest.from_nbest, ["(N a)", ""]))]
+        ['(N a)', '(())']
+        """
+        count = thread_count(None if threads is None else operator.index(threads))
+        if count == 1:
+            return map(self.decode, forests)
+        return _until_error(map_in_order(self._decode_batch, _batches(iter(forests)), count))
+
+    def _decode_batch(self, forests: list[Forest]) -> tuple[list[Parse], Exception | None]:
+        return _gather(map(self.decode, forests))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _restored, (self._model, self._beam or None)
+
+
+def _gather(items: Iterable[Item]) -> tuple[list[Item], Exception | None]:
+    """The items up to the first error, and that error."""
+    gathered = []
+    try:
+        for item in items:
+            gathered.append(item)
+    except Exception as error:
+        return gathered, error
+    return gathered, None
+
+
+def _batches(forests: Iterator[Forest]) -> Iterator[list[Forest]]:
+    while True:
+        batch, error = _gather(islice(forests, _STREAM_BATCH))
+        yield batch
+        if error is not None:
+            raise error
+        if len(batch) < _STREAM_BATCH:
+            return
+
+
+def _until_error(batches: Iterable[tuple[list[Parse], Exception | None]]) -> Iterator[Parse]:
+    for parses, error in batches:
+        yield from parses
+        if error is not None:
+            raise error
+
+
+def _restored(model: Model | None, beam: int | None) -> Decoder:
+    return Decoder(model, beam=beam)
+
+
+def checked_width(width: int, name: str) -> int:
+    """A beam size, or a number of trees."""
+    if not 1 <= operator.index(width) <= MAX_BEAM:
+        raise UsageError(f"{name} goes from 1 to {MAX_BEAM:,}, not {width}")
+    return width

@@ -1,0 +1,83 @@
+"""A decoded tree, with its confidences and dependencies."""
+
+import os
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from hoforest.formats.head_tables import head_table
+from hoforest.trees.dependencies import Arc, dependencies
+from hoforest.trees.heads import HeadTable, guess_head_table
+from hoforest.trees.tree import Tree
+
+_compiled_heads = lru_cache(maxsize=8)(HeadTable)
+
+
+class Bracket(NamedTuple):
+    """A phrase over the words `start:end`, and the probability that it is right."""
+
+    label: str
+    start: int
+    end: int
+    confidence: float
+
+
+class Parse:
+    """A decoded tree. `str(parse)` is the line that `hoforest rerank` would print.
+
+    A `Decoder` makes it. `score` is what that maximised, and `confidence` the F1 that it expects,
+    from 0 to 1.
+
+    >>> from hoforest import Decoder, Forest
+    >>> parse = Decoder().decode(Forest.from_nbest("(TOP (S (NP (NN Rain)) (VP (VBD fell))))"))
+    >>> [(bracket.label, bracket.start, bracket.end) for bracket in parse.brackets]
+    [('S', 0, 2), ('NP', 0, 1), ('VP', 1, 2)]
+    >>> parse.dependencies()[0]
+    Arc(head=1, modifier=0, label='VP:S:NP')
+    """
+
+    def __init__(
+        self, text: str, score: float, confidence: float, confidences: bytes, heads: str
+    ) -> None:
+        self.score = score
+        self.confidence = confidence
+        self._text = text
+        self._confidences = confidences
+        self._heads = heads
+
+    @cached_property
+    def tree(self) -> Tree:
+        """The tree. It has no words if the forest was empty."""
+        return Tree.from_string(self._text)
+
+    @property
+    def brackets(self) -> list[Bracket]:
+        """The phrases below the root, outer before inner and from left to right."""
+        confidences = memoryview(self._confidences).cast("d").tolist()
+        phrases = [span for span in self.tree.spans() if span[0].word is None]
+        phrases.reverse()  # outer before inner, which a stable sort keeps
+        phrases.sort(key=lambda span: (span[1], -span[2]))
+        shown = phrases[len(phrases) - len(confidences) :]
+        return [
+            Bracket(node.label, start, end, confidence)
+            for (node, start, end), confidence in zip(shown, confidences, strict=True)
+        ]
+
+    def dependencies(self, heads: str | os.PathLike[str] | None = None) -> list[Arc]:
+        """One labelled arc for each word. `heads` names a built-in head table or a file; the
+        default is the model's table or, if there is none, the one that fits the labels."""
+        if heads is not None:
+            table = head_table(heads)
+        elif self._heads:
+            table = _compiled_heads(self._heads)
+        else:
+            table = guess_head_table(node.label for node, _, _ in self.tree.spans())
+        return dependencies(self.tree, table)
+
+    def _repr_svg_(self) -> str:
+        return self.tree.to_svg()
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"<hoforest.Parse {self.score:.4g} {self._text}>"

@@ -1,0 +1,44 @@
+"""How good the best trees of the lists and of their forests are."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from hoforest.formats.inputs import Batch
+from hoforest.model import compiled
+from hoforest.model.blueprint import Blueprint
+from hoforest.runtime.progress import progress
+from hoforest.runtime.threads import map_in_order, worker
+
+_ROW = np.dtype([("counts", "i4", (3, 3)), ("log_trees", "f8"), ("size", "i4", 2)])
+
+
+def oracle_scores(batches: Iterable[Batch], threads: int, prune: float = 0.0) -> dict[str, float]:
+    """F1 in percent of the first list's choice and the two oracles, and the forests' mean size."""
+    searcher = compiled(Blueprint(prune=prune).model())
+
+    def measure(batch: Batch) -> bytes:
+        return worker().run("oracle", batch.lists, batch.gold, searcher)[0]
+
+    counts, size, log_trees, sentences, forests = np.zeros((3, 3)), np.zeros(2), 0.0, 0, 0
+    with progress("Finding oracles") as advance:
+        for output in map_in_order(measure, batches, threads):
+            rows = np.frombuffer(output, _ROW)
+            parsed = rows[rows["size"][:, 0] > 0]
+            counts += rows["counts"].sum(axis=0)
+            size += parsed["size"].sum(axis=0)
+            log_trees += parsed["log_trees"].sum()
+            sentences, forests = sentences + len(rows), forests + len(parsed)
+            advance(len(rows))
+    matched, gold, test = counts.T
+    f1 = (200 * matched / np.maximum(gold + test, 1)).tolist()
+    nodes, hyperedges = (size / max(forests, 1)).tolist()
+    return {
+        **dict(zip(("first", "nbest", "forest"), f1, strict=True)),
+        "sentences": sentences,
+        "failed": sentences - forests,
+        "nodes": nodes,
+        "hyperedges": hyperedges,
+        "log10_trees": log_trees / max(forests, 1) / math.log(10),
+    }

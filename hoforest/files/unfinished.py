@@ -1,0 +1,134 @@
+"""Output files that a killed run can take up again.
+
+Until it is whole, OUT is the hidden `.OUT.part`, and `.OUT.resume` says how far the run has come.
+Neither is synced on the way: readers trust only what its checksum vouches for.
+"""
+
+import errno
+import os
+import time
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+from hoforest import __version__
+from hoforest.errors import InputError, UsageError
+from hoforest.files.output import copy_permissions, reported_as
+from hoforest.runtime.progress import notice
+
+_MAX_NAME = 200  # bytes, which leaves room for our endings
+_held: dict[str, object] = {}  # a process's locks do not keep out its own threads
+
+
+class ChangedError(InputError):
+    """A run cannot go on from the work of another."""
+
+    def __init__(self, change: str, file: str) -> None:
+        cause = f"cannot resume, because {change} changed; leave out --resume to start again"
+        super().__init__(cause, file)
+
+
+def beside(path: str, ending: str) -> str:
+    """The name of a hidden companion of a file."""
+    folder, base = os.path.split(os.path.realpath(path))
+    if len(encoded := os.fsencode(base)) > _MAX_NAME:
+        base = f"{base[:40]}.{zlib.crc32(encoded):08x}"
+    return os.path.join(folder, f".{base}.{ending}")
+
+
+def open_to_update(path: str) -> BinaryIO:
+    """Open a file at its start, or create it. Its name is easy to guess, so follow no link."""
+    return open(os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666), "r+b")
+
+
+def header(identity: Mapping[str, object]) -> bytes:
+    """All that a result depends on, a line for each thing. The keys are for messages."""
+    things = {"the version of hoforest": __version__, **identity}
+    return "".join(f"{key}\t{value!a}\n" for key, value in things.items()).encode() + b"\n"
+
+
+def read_change(file: BinaryIO, expected: bytes) -> str | None:
+    """Read a header, and name what differs from `expected`: "" for nothing, None if it is torn."""
+    lines = []
+    while (line := file.readline(1 << 24)) != b"\n":
+        if not line.endswith(b"\n") or b"\t" not in line:
+            return None
+        lines.append(line[:-1])
+    changed = [line.partition(b"\t")[0] for line in expected.splitlines() if line not in lines]
+    return " and ".join(key.decode() for key in changed if key)
+
+
+class Unfinished:
+    """An output in the making. `out` is at its start, and holds what an earlier run wrote."""
+
+    def __init__(self, name: str, out: BinaryIO) -> None:
+        self.name = name
+        self.out = out
+        self.checkpoint = beside(name, "resume")
+        self.draft = beside(name, "draft")  # for a checkpoint that is written all at once
+        self.inherited = os.path.exists(self.checkpoint)  # kept, whatever error ends this run
+        self.resumable = False  # kept, unless the input is at fault
+
+    def discard_checkpoint(self) -> None:
+        self.inherited = self.resumable = False
+        for path in self.checkpoint, self.draft:
+            with suppress(FileNotFoundError):
+                os.unlink(path)
+
+
+@contextmanager
+def open_unfinished(name: str, wait: bool = False) -> Iterator[Unfinished]:
+    """What the block writes takes the place of `name` if it ends without an error.
+
+    One run at a time has it. Another fails, or with `wait` takes its turn.
+    """
+    part, target = beside(name, "part"), os.path.realpath(name)
+    with reported_as(name, part), _locked(part, name, wait) as out:
+        work = Unfinished(name, out)
+        try:
+            with suppress(FileNotFoundError):
+                os.unlink(work.draft)
+            copy_permissions(target, part)
+            yield work
+            out.truncate()
+            os.fsync(out.fileno())
+            work.discard_checkpoint()
+            os.replace(part, target)
+        except BaseException as error:
+            at_fault = isinstance(error, InputError | UsageError)
+            if work.resumable and not at_fault:
+                notice(f"{name} is unfinished; the same command with --resume goes on with it")
+            elif not work.inherited:
+                with suppress(OSError):
+                    work.discard_checkpoint()
+                    os.unlink(part)
+            raise
+
+
+@contextmanager
+def _locked(path: str, name: str, wait: bool) -> Iterator[BinaryIO]:
+    claim = object()
+    while True:
+        if _held.setdefault(path, claim) is claim:
+            try:
+                with open_to_update(path) as file:
+                    if _lock(file.fileno(), path):
+                        yield file
+                        return
+            finally:
+                del _held[path]
+        if not wait:
+            raise InputError("another run is writing this file", name)
+        time.sleep(0.1)
+
+
+def _lock(descriptor: int, path: str) -> bool:
+    try:
+        os.lockf(descriptor, os.F_TLOCK, 0)
+    except OSError as error:  # any other error is from a file system that has no locks
+        return error.errno not in (errno.EACCES, errno.EAGAIN)
+    try:  # the last holder may have renamed the file since we opened it
+        return os.path.samestat(os.fstat(descriptor), os.stat(path))
+    except FileNotFoundError:
+        return False

@@ -1,0 +1,5 @@
+"""Packed forests: the public class, the ways to build one, and its views."""
+
+from hoforest.forest.forest import Forest, as_batch, packed_records, read_forests, record_of
+
+__all__ = ["Forest", "as_batch", "packed_records", "read_forests", "record_of"]

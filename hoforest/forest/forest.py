@@ -1,0 +1,276 @@
+"""Packed forests: all the trees that can be made from what the parsers proposed."""
+
+import math
+import os
+from array import array
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal
+
+from hoforest.errors import UsageError
+from hoforest.forest.from_nbest import NBest, encoded, list_text, tree_text
+from hoforest.formats.blocks import SCORES, Blocks
+from hoforest.formats.forest_file import packed_blocks
+from hoforest.formats.inputs import Batch, Inputs
+from hoforest.model import Model
+from hoforest.runtime.threads import worker
+from hoforest.trees.tree import NO_PARSE, Tree
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from hoforest.drawing.forests import Graph
+    from hoforest.forest.arrays import Hypergraph
+
+
+class Forest:
+    """One sentence's forest. It never changes, and it can be pickled.
+
+    Make one with `from_nbest`, `from_hyperedges`, `from_chart` or `read_forests`. A forest is false
+    if no parser had a tree for the sentence.
+    """
+
+    def __init__(self, record: bytes) -> None:
+        if not isinstance(record, bytes):
+            raise TypeError("make a forest with Forest.from_nbest, from_hyperedges or from_chart")
+        self._record = record
+
+    @classmethod
+    def from_nbest(
+        cls, *lists: NBest, scores: Literal["log", "probability", "cost"] = "log"
+    ) -> "Forest":
+        """Recombine the lists of one or more parsers, each with its own choice first.
+
+        A list is the text that a parser prints for one sentence, or a sequence of trees or of
+        (tree, score) pairs. A tree is a `Tree`, an NLTK tree or a string in bracket notation.
+        `scores` says what the numbers are: log probabilities, probabilities, or their negated logs.
+
+        >>> forest = Forest.from_nbest(
+        ...     [("(S (NP (N time)) (VP (V flies)))", -3), ("(S (VP (V time)) (N flies))", -5)],
+        ...     "-20.5 (S (NP (N time)) (NP (N flies)))",
+        ... )
+        >>> forest.words, forest.sources, forest.tree_count
+        (['time', 'flies'], 2, 3.0)
+        """
+        if scores not in SCORES:
+            raise UsageError(f"scores must be one of {', '.join(SCORES)}, not {scores!r}")
+        texts = [list_text(nbest, number, scores) for number, nbest in enumerate(lists, 1)]
+        return cls(worker().read(tuple(texts), scores))
+
+    @classmethod
+    def from_hyperedges(
+        cls,
+        words: Sequence[str],
+        labels: Sequence[str],
+        spans: "ArrayLike",
+        heads: "ArrayLike",
+        tails: "ArrayLike | Sequence[Sequence[int]]",
+        *,
+        node_scores: "ArrayLike | None" = None,
+        edge_scores: "ArrayLike | None" = None,
+    ) -> "Forest":
+        """Take a parser's own packed forest.
+
+        Node i has `labels[i]` and covers the words `spans[i][0]:spans[i][1]`. Hyperedge j builds
+        node `heads[j]` from `tails[j]`, a row that may be padded with -1. A node with no hyperedge
+        is a preterminal. The root is the node that is nobody's tail; of several, the one labelled
+        TOP, ROOT or S1. Nodes labelled "" are left out of the trees. Scores are on a log scale, one
+        for each node or hyperedge, or a row for each; a column is a source, as a list is.
+
+        >>> forest = Forest.from_hyperedges(
+        ...     ["fish"], ["N", "V", "S"], [(0, 1)] * 3, [2, 2], [[0], [1]], edge_scores=[0, 1]
+        ... )
+        >>> from hoforest import Decoder
+        >>> print(Decoder().decode(forest))
+        (S (V fish))
+        """
+        from hoforest.forest.from_hyperedges import checked_arrays
+
+        arrays = checked_arrays(words, labels, spans, heads, tails, node_scores, edge_scores)
+        return cls(worker().build(*arrays))
+
+    @classmethod
+    def from_chart(
+        cls,
+        words: Sequence[str],
+        tags: Sequence[str],
+        scores: "ArrayLike",
+        labels: Sequence[str],
+        *,
+        separator: str = "::",
+        empty: str | None = "",
+        threshold: float = 1e-3,
+        max_rules: int = 32,
+    ) -> "Forest":
+        """Prune a span parser's chart to a forest of flat rules under a TOP node.
+
+        `scores[i, j, k]` is the score of `labels[k]` over `words[i:j]`, on a log scale; -inf
+        forbids it. For n words the first two axes are (n + 1, n + 1) or (n, n + 1); with (n, n),
+        j is the span's last word. A label is a unary chain from the top down, joined by
+        `separator`, or it is `empty`, which marks the spans that only binarise a rule. A tree
+        scores the sum over the spans of its best binarisation.
+
+        A labelled span survives if its posterior reaches `threshold`. It keeps up to `max_rules`
+        rules: those for which that posterior, times the odds of the rule's best subtree against
+        the span's best, still reaches `threshold`. The chart's best tree always survives. A
+        surviving rule must score within a million of zero.
+
+        >>> import numpy as np
+        >>> scores = np.full((3, 3, 3), [0.0, -9, -9])
+        >>> scores[0, 1, 1] = scores[0, 2, 2] = 4
+        >>> forest = Forest.from_chart(["time", "flies"], ["N", "V"], scores, ["", "NP", "S::VP"])
+        >>> from hoforest import Decoder
+        >>> print(Decoder().decode(forest))
+        (TOP (S (VP (NP (N time)) (V flies))))
+        """
+        from hoforest.forest.from_chart import chart_hyperedges, check_range
+
+        graph = chart_hyperedges(
+            words, tags, scores, labels, separator, empty, threshold, max_rules
+        )
+        check_range(graph)
+        return cls.from_hyperedges(**graph._asdict())
+
+    @property
+    def words(self) -> list[str]:
+        """The sentence, as the first list spells it."""
+        return list(self._graph.words) if self else []
+
+    @property
+    def sources(self) -> int:
+        """How many lists, or columns of scores, it was made from; 0 if it is empty."""
+        return self._record[1] if self else 0
+
+    @property
+    def tree_count(self) -> float:
+        """The number of derivations, as a float, which is infinite past 1e308."""
+        if not self:
+            return 0.0
+        return (
+            round(math.exp(logarithm), 0)
+            if (logarithm := self._graph.log_trees) < 709
+            else math.inf
+        )
+
+    def posteriors(self, model: Model | None = None) -> dict[tuple[str, int, int], float]:
+        """The probability of each phrase, by (label, start, end), as the sources or a model see it.
+
+        >>> Forest.from_nbest("(S (NP (N rain)))", "(S (VP (V rain)))").posteriors()
+        {('NP', 0, 1): 0.5, ('VP', 0, 1): 0.5, ('S', 0, 1): 1.0}
+        """
+        from hoforest.forest.arrays import Hypergraph
+
+        totals: dict[tuple[str, int, int], float] = {}
+        if self:
+            graph = self._graph if model is None else Hypergraph(self._record, model)
+            nodes, posteriors = graph.nodes.tolist(), graph.node_posteriors.tolist()
+            for node in graph.brackets:
+                key = graph.labels[node], nodes[node][1], nodes[node][2]
+                totals[key] = min(totals.get(key, 0.0) + posteriors[node], 1.0)
+        return totals
+
+    def oracle(self, gold: object) -> Tree:
+        """The tree of the forest with the highest F1 against a gold tree.
+
+        >>> forest = Forest.from_nbest(["(S (NP (N rain)))", "(S (VP (V rain)))"])
+        >>> print(forest.oracle("(TOP (S (VP (V rain))))"))
+        (S (VP (V rain)))
+        """
+        batch = as_batch([(self, gold)])
+        text = worker().run("oracle-tree", batch.lists, batch.gold)[0]
+        return Tree.from_string(text.decode(errors="replace") or NO_PARSE)
+
+    def to_json(self, model: Model | None = None) -> str:
+        """The words, nodes and hyperedges, with the posteriors of the sources or a model.
+
+        >>> import json
+        >>> json.loads(Forest.from_nbest("(S (N rain))", "(S (V rain))").to_json())["nodes"][0]
+        {'label': 'N', 'start': 0, 'end': 1, 'posterior': 0.5}
+        """
+        import json
+
+        return json.dumps(self._exported(model))
+
+    def to_dot(self, model: Model | None = None) -> str:
+        """The forest in Graphviz's language, its hyperedges shaded by posterior.
+
+        >>> Forest.from_nbest("(S (N rain))").to_dot().splitlines()[0]
+        'digraph forest {'
+        """
+        from hoforest.drawing.forests import forest_dot
+
+        return forest_dot(self._exported(model))
+
+    def to_svg(self, model: Model | None = None) -> str:
+        """A drawing of the likely hyperedges, shaded by posterior. Jupyter shows it by itself.
+
+        >>> ">rain</text>" in Forest.from_nbest("(S (N rain))").to_svg()
+        True
+        """
+        from hoforest.drawing.forests import forest_figure
+
+        return forest_figure(self._exported(model)).svg(" ".join(self.words))
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _exported(self, model: Model | None) -> "Graph":
+        from hoforest.forest.export import graph_of
+
+        return graph_of(self._record, model)
+
+    @cached_property
+    def _graph(self) -> "Hypergraph":
+        from hoforest.forest.arrays import Hypergraph
+
+        return Hypergraph(self._record)
+
+    def __bool__(self) -> bool:
+        return bool(self._record)
+
+    def __reduce__(self) -> tuple[type["Forest"], tuple[bytes]]:
+        return Forest, (self._record,)
+
+    def __repr__(self) -> str:
+        return f"<hoforest.Forest of {len(self.words)} words, {self.tree_count:,.6g} trees>"
+
+
+def read_forests(*lists: str | os.PathLike[str]) -> Iterator[Forest]:
+    """The forest of each sentence of some N-best files, one for each parser, or of a forest file.
+
+    >>> from importlib.resources import files
+    >>> sample = files("hoforest.sample")
+    >>> sum(1 for _ in read_forests(sample / "dev.charniak.zst", sample / "dev.berkeley.zst"))
+    30
+    """
+    with Inputs(lists) as inputs:
+        for batch in inputs:
+            yield from map(Forest, packed_records(batch.lists))
+
+
+def packed_records(lists: Sequence[Blocks]) -> Iterator[bytes]:
+    """Each sentence's lists as the kernels pack them; empty if no list has a tree."""
+    data, ends, _, _ = worker().run("pack", lists)
+    return (data[start:end] for start, end in pairwise(ends))
+
+
+def record_of(forest: Forest) -> bytes:
+    """What the kernels take for a forest."""
+    if not isinstance(forest, Forest):
+        raise TypeError(f"expected a hoforest.Forest, not {type(forest).__name__}")
+    return forest._record
+
+
+def as_batch(pairs: Sequence[tuple[Forest, object]], first: int = 1) -> Batch:
+    """Forests and their gold trees as the kernels read files. Errors give their numbers."""
+
+    def blocks(name: str, pieces: list[bytes]) -> Blocks:
+        ends = array("q", [0])
+        for piece in pieces:
+            ends.append(ends[-1] + len(piece))
+        return packed_blocks(name, b"".join(pieces), ends, first)
+
+    gold = blocks("gold tree", [encoded(tree_text(tree), "gold tree") for _, tree in pairs])
+    gold.scores = "log"
+    return Batch([blocks("forest", [record_of(forest) for forest, _ in pairs])], gold)

@@ -1,0 +1,1 @@
+"""N-best lists: telling their format, and reading them in batches of sentences."""

@@ -1,0 +1,114 @@
+"""Trained models and their files."""
+
+import mmap
+import os
+from functools import cached_property
+from typing import Any, overload
+
+from hoforest._kernels.core import CompiledModel, pack_model
+from hoforest.errors import InputError
+from hoforest.files.output import open_output
+from hoforest.files.streams import BINARY_MAGIC, open_input
+from hoforest.runtime.progress import counted
+
+
+class Model:
+    """A trained system: its settings, head table, templates and weights.
+
+    `train` and `Model.load` make one. It never changes, so threads can share it, and it can be
+    pickled for other processes.
+
+    >>> import hoforest, tempfile
+    >>> forest = hoforest.Forest.from_nbest(["(S1 (NP (NN rain)))", "(S1 (VP (VB rain)))"])
+    >>> model = hoforest.train([(forest, "(TOP (VP (VB rain)))")])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     model.save(f"{folder}/rain.hfm")
+    ...     Model.load(f"{folder}/rain.hfm")
+    <hoforest.Model default, 1 list>
+    """
+
+    def __init__(self, data: bytes | mmap.mmap, name: str | None = None) -> None:
+        if isinstance(data, str | os.PathLike):
+            raise TypeError("open a model file with Model.load")
+        self._compiled = CompiledModel(data, name)
+        self._name = name
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Model":
+        """Read a model file, which may be compressed, or a pipe. The model keeps its own copy."""
+        name = os.fspath(path)
+        if os.path.isfile(name):  # mapped, so that the bytes are copied once and not twice
+            with open(name, "rb") as file:
+                if file.read(len(BINARY_MAGIC)) == BINARY_MAGIC:
+                    return cls(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), name)
+        with open_input(name) as stream:
+            is_ours = stream.peek(len(BINARY_MAGIC)) == BINARY_MAGIC
+            return cls(stream.readall() if is_ours else b"", stream.name)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model. The file is whole or, after an error, as it was."""
+        with open_output(path) as out:
+            out.write(self._compiled.data)
+
+    @property
+    def system(self) -> str:
+        """The name of the system, as in `hoforest train --system`."""
+        return str(self._notes.get("system"))
+
+    @property
+    def sources(self) -> int:
+        """How many lists, or columns of scores, a forest must have."""
+        return int(self._compiled.settings["sources"])
+
+    @property
+    def templates(self) -> list[str]:
+        """The feature templates."""
+        return self._compiled.templates.splitlines()
+
+    @cached_property
+    def _notes(self) -> dict[str, Any]:
+        """What training recorded. Decoding needs none of it."""
+        import json
+
+        try:
+            return dict(json.loads(self._compiled.notes))
+        except (ValueError, TypeError, RecursionError):
+            raise InputError("the model is damaged: its notes are not JSON", self._name) from None
+
+    def __reduce__(self) -> tuple[type["Model"], tuple[bytes, str | None]]:
+        return Model, (bytes(self._compiled.data), self._name)
+
+    def __repr__(self) -> str:
+        return f"<hoforest.Model {self.system}, {counted(self.sources, 'list')}>"
+
+
+@overload
+def compiled(model: Model) -> CompiledModel: ...
+@overload
+def compiled(model: Model | None) -> CompiledModel | None: ...
+def compiled(model: Model | None) -> CompiledModel | None:
+    """What the kernels take for a model, or for none."""
+    if model is not None and not isinstance(model, Model):
+        raise TypeError(f"expected a hoforest.Model or None, not {type(model).__name__}")
+    return None if model is None else model._compiled
+
+
+def notes_of(model: Model) -> dict[str, Any]:
+    """What training recorded, such as the formats of its lists and its F1 on dev."""
+    return dict(model._notes)
+
+
+def with_notes(model: Model, **notes: object) -> Model:
+    """The same model with more notes."""
+    import json
+
+    old, text = model._compiled, json.dumps(model._notes | notes, sort_keys=True)
+    return Model(pack_model(old.settings, old.templates, old.heads, text, old.weights))
+
+
+def check_sources(model: Model, given: int) -> None:
+    """Refuse the wrong number of lists."""
+    if given != model.sources:
+        rescored = " (--rescored files included)" * bool(model._notes.get("rescored"))
+        trained = f"{counted(model.sources, 'list')}{rescored}"
+        raise InputError(f"the model was trained on {trained}, but is given {given}", model._name)

@@ -1,0 +1,1 @@
+"""Outside programs that are trained and run, one driver for each."""

@@ -1,0 +1,1 @@
+"""Dask Distributed as an executor: the client, and the process behind `--workers`."""

@@ -1,0 +1,156 @@
+"""Training from Python: on a whole corpus, or one sentence at a time."""
+
+import operator
+import os
+import threading
+from collections.abc import Iterable, Iterator
+from itertools import chain, count, islice
+
+import numpy as np
+
+from hoforest._kernels.core import Learner
+from hoforest.errors import InputError, UsageError
+from hoforest.forest import Forest, as_batch, record_of
+from hoforest.formats.head_tables import head_table
+from hoforest.formats.inputs import Batch
+from hoforest.model import Model
+from hoforest.model.templates import check_templates, template_lines
+from hoforest.runtime.threads import thread_count, worker
+from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
+from hoforest.training.examples import gold_labels
+from hoforest.training.online.configuration import configure, fit_to_data
+from hoforest.training.options import Options
+from hoforest.training.run import train_system
+from hoforest.training.systems import ONLINE_SYSTEMS
+
+_BATCH = 128
+_ONLINE_SENTENCES = 5000  # what the weight table is sized for, when nobody can know
+
+
+def train(
+    examples: Iterable[tuple[Forest, object]],
+    *,
+    dev: Iterable[tuple[Forest, object]] | None = None,
+    system: str = "default",
+    heads: str | os.PathLike[str] | None = None,
+    templates: str | Iterable[str] = (),
+    epochs: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Model:
+    """Train on pairs of a forest and its gold tree, as `hoforest train` does on files.
+
+    The iterables are read once. A gold tree is a `Tree`, an NLTK tree or a string. `dev` picks the
+    epoch and calibrates the confidences. `heads` names a built-in head table or a file, and
+    `templates` are feature templates to use beside the system's own: strings, or lines of one.
+
+    >>> from hoforest import Decoder
+    >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
+    >>> model = train([(forest, "(S (VP (V rain)))")], templates=["span: p.label p.word"])
+    >>> print(Decoder(model).decode(forest))
+    (S (VP (V rain)))
+    """
+    options = _options(system, heads, templates, epochs, seed)
+    threads = thread_count(None if threads is None else operator.index(threads))
+    held_out = None if dev is None else _batches(map(_pair, dev))
+    remaining, read = map(_pair, examples), []
+    for pair in remaining:  # up to the first forest that tells the number of sources
+        read.append(pair)
+        if pair[0]:
+            break
+    else:
+        raise InputError(NOTHING_TO_TRAIN_ON)
+    data = Data(read[-1][0].sources, _batches(chain(read, remaining)), held_out)
+    return train_system(options, data, threads, lambda message: None)
+
+
+class Trainer:
+    """Learns online, one sentence at a time. Threads that share one take turns.
+
+    Unless `heads` names a head table, the first gold tree picks it.
+
+    >>> from hoforest import Decoder
+    >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
+    >>> trainer = Trainer()
+    >>> trainer.update(forest, "(S (VP (V rain)))")
+    >>> print(Decoder(trainer.model()).decode(forest))
+    (S (VP (V rain)))
+    """
+
+    def __init__(
+        self,
+        *,
+        system: str = "default",
+        heads: str | os.PathLike[str] | None = None,
+        templates: str | Iterable[str] = (),
+    ) -> None:
+        self._options = _options(system, heads, templates)
+        if system not in ONLINE_SYSTEMS:
+            raise UsageError(f"{system} is tuned on a whole corpus; use hoforest.train")
+        self._learners: list[Learner] = []
+        self._sentences = 0
+        self._lock = threading.Lock()
+
+    def update(self, forest: Forest, gold: object) -> None:
+        """Learn from one forest and its gold tree. An empty forest teaches nothing."""
+        with self._lock:
+            self._update(forest, gold)
+
+    def model(self) -> Model:
+        """The average of the weights so far. It is a copy, so learning can go on."""
+        with self._lock:
+            if not self._learners:
+                raise UsageError("there is no model before the first update")
+            return self._system.blueprint.model(self._system.model_weights(self._learners))
+
+    def _update(self, forest: Forest, gold: object) -> None:
+        self._sentences += 1
+        batch = as_batch([(forest, gold)], self._sentences)
+        if not forest:
+            return
+        if not (learners := self._learners):
+            system = configure(self._options, forest.sources)
+            system = fit_to_data(system, self._options, gold_labels(batch, 1), _ONLINE_SENTENCES)
+            learners = system.new_learners()
+            self._system = system
+        example = worker().run("example", batch.lists, batch.gold, learners[0].model)[0]
+        self._learners = learners  # only now, so that a refused sentence settles nothing
+        for learner in learners:
+            try:
+                learner.study(worker(), example, np.array([0, len(example)], np.longlong))
+                learner.apply(worker(), 1, 0, 1)
+            finally:
+                learner.end_batch()
+
+
+def _options(
+    system: str,
+    heads: str | os.PathLike[str] | None,
+    templates: str | Iterable[str],
+    epochs: int | None = None,
+    seed: int = 0,
+) -> Options:
+    """Checked now, before a parser has been run over a corpus for nothing."""
+    text = templates if isinstance(templates, str) else "\n".join(templates)
+    lines = tuple(template_lines(text))
+    check_templates(lines)
+    if heads is not None:
+        head_table(heads := os.fspath(heads))
+    epochs = None if epochs is None else operator.index(epochs)
+    return Options(system, heads, epochs, templates=lines, seed=operator.index(seed))
+
+
+def _pair(example: tuple[Forest, object]) -> tuple[Forest, object]:
+    try:
+        forest, gold = example
+    except (TypeError, ValueError):
+        raise TypeError("an example is a pair of a forest and its gold tree") from None
+    record_of(forest)
+    return forest, gold
+
+
+def _batches(pairs: Iterator[tuple[Forest, object]]) -> Iterator[Batch]:
+    for first in count(1, _BATCH):
+        if not (some := list(islice(pairs, _BATCH))):
+            return
+        yield as_batch(some, first)

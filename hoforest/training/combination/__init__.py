@@ -1,0 +1,1 @@
+"""The systems that tune a few weights for F1."""

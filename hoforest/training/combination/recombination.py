@@ -1,0 +1,58 @@
+"""Constituent recombination (Chen and Kit, 2012, section 3), tuned by Powell's method."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hoforest.model import Model
+from hoforest.model.blueprint import Blueprint
+from hoforest.model.templates import for_sources
+from hoforest.runtime.progress import Report, progress
+from hoforest.training.combination.weights import Tuning, weighted
+from hoforest.training.data import Data
+from hoforest.training.held_out import outcomes
+from hoforest.training.options import Options
+
+_TEMPLATES = ("span: * posterior[*]", "tag: * posterior")
+_THRESHOLDS = (0.05, 0.95)
+_LOG_RATIOS = (-3.0, 3.0)  # of a parser's weight to the first one's
+_TRIALS_PER_PARAMETER = 100
+
+
+def train_recombination(options: Options, data: Data, threads: int, report: Report) -> Model:
+    from scipy.optimize import minimize
+
+    blueprint = Blueprint(
+        data.sources,
+        objective="votes",
+        prune=options.prune,
+        templates=for_sources(_TEMPLATES, data.sources),
+        notes={"system": options.system},
+    )
+    tuning = Tuning(blueprint, data, threads, report)
+
+    def configured(point: tuple[float, ...]) -> tuple[Blueprint, list[float]]:
+        """Scaling the weights and the threshold together changes nothing, so they sum to 1."""
+        weights = np.exp([0, *point[1:]])
+        return replace(blueprint, threshold=point[0]), [*(weights / weights.sum()), 1]
+
+    tried: dict[tuple[float, ...], float] = {}
+    with progress("Powell's method", unit="trials") as advance:
+
+        def loss(parameters: NDArray[np.float64]) -> float:
+            point = tuple(parameters.round(3).tolist())
+            if point not in tried:
+                tried[point] = outcomes(weighted(*configured(point)), tuning.examples, threads).f1
+                advance(1)
+            return -tried[point]
+
+        minimize(
+            loss,
+            [0.5] + [0.0] * (data.sources - 1),
+            method="Powell",
+            bounds=[_THRESHOLDS] + [_LOG_RATIOS] * (data.sources - 1),
+            options={"xtol": 5e-3, "ftol": 1e-4, "maxfev": _TRIALS_PER_PARAMETER * data.sources},
+        )
+    # F1 is a step function, on which a line search can end lower than it began.
+    return tuning.finished(*configured(max(tried, key=tried.__getitem__)))

@@ -1,0 +1,33 @@
+"""What every system is trained on."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from hoforest.errors import InputError
+from hoforest.formats.inputs import Batch
+from hoforest.model import Model
+from hoforest.training.checkpoint import Checkpoint
+from hoforest.training.examples import Examples
+
+NOTHING_TO_TRAIN_ON = "there is nothing to train on: no sentence has a tree"
+
+
+class Data(NamedTuple):
+    """Sentences with their gold trees, each to be read once."""
+
+    sources: int
+    train: Iterable[Batch]
+    dev: Iterable[Batch] | None = None
+    formats: tuple[str, ...] = ()  # of the lists, to tell later if they are given in another order
+    checkpoint: Checkpoint = Checkpoint()
+
+    def examples(self, searcher: Model, threads: int) -> tuple[Examples, Examples | None]:
+        """Read the training sentences, and any held-out ones."""
+        train = Examples(self.train, searcher, threads, "Reading training data")
+        if len(train) == train.failed:
+            raise InputError(NOTHING_TO_TRAIN_ON)
+        if self.dev is None:
+            return train, None
+        if len(dev := Examples(self.dev, searcher, threads, "Reading dev data")) == 0:
+            raise InputError("the dev data has no sentences")
+        return train, dev

@@ -1,0 +1,66 @@
+"""Train a system that learns online: epochs, the choice among them, and tuning on dev."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hoforest.model import Model
+from hoforest.runtime.progress import Report, counted, progress
+from hoforest.training.checkpoint import Checkpoint
+from hoforest.training.data import Data
+from hoforest.training.examples import Examples
+from hoforest.training.held_out import outcomes
+from hoforest.training.online.configuration import System, configure, fit_to_data
+from hoforest.training.online.epochs import run_epoch
+from hoforest.training.online.tuning import tuned
+from hoforest.training.options import Options
+
+
+def train_online(options: Options, data: Data, threads: int, report: Report) -> Model:
+    system = configure(options, data.sources)
+    searcher = system.blueprint.model()  # this also checks the templates, before the long work
+    examples, dev = data.examples(searcher, threads)
+    system = fit_to_data(system, options, examples.labels, len(examples))
+    report(
+        f"training {options.system} on {counted(len(examples), 'sentence')}, "
+        f"with the {system.blueprint.notes['heads']} head table"
+    )
+    weights, notes = _learn(system, examples, dev, options.seed, threads, report, data.checkpoint)
+    blueprint = system.blueprint
+    if dev is not None:
+        blueprint, weights = tuned(blueprint, weights, dev, threads)
+        found = outcomes(blueprint.model(weights), dev, threads)
+        blueprint = replace(blueprint, calibration=found.calibration(blueprint.calibration))
+        notes["dev_f1"] = round(found.f1, 2)
+        report(f"kept epoch {notes['epoch']}: dev F1 {found.f1:.2f}")
+    notes |= {**blueprint.notes, "sentences": len(examples), "formats": data.formats}
+    return replace(blueprint, notes=notes).model(weights)
+
+
+def _learn(
+    system: System,
+    examples: Examples,
+    dev: Examples | None,
+    seed: int,
+    threads: int,
+    report: Report,
+    checkpoint: Checkpoint,
+) -> tuple[bytes, dict[str, Any]]:
+    """The averaged weights of the best epoch on dev, or else of the last."""
+    learners = system.new_learners()
+    done, curve, weights = checkpoint.restore(learners, (system, seed), (examples, dev), report)
+    for epoch in range(done + 1, system.epochs + 1):
+        order = np.random.default_rng([seed, epoch]).permutation(len(examples))
+        with progress(f"Epoch {epoch} of {system.epochs}", len(examples)) as advance:
+            run_epoch(learners, system.method, examples, order, threads, advance)
+        if dev is not None:
+            averaged = system.model_weights(learners)
+            curve.append(outcomes(system.blueprint.model(averaged), dev, threads).f1)
+            report(f"epoch {epoch}: dev F1 {curve[-1]:.2f}")
+            if curve[-1] == max(curve):
+                weights = averaged
+        checkpoint.save(learners, epoch, curve, weights)
+    kept = len(curve) - curve[::-1].index(max(curve)) if curve else system.epochs
+    notes = {"epoch": kept, "dev_f1_by_epoch": [round(f1, 2) for f1 in curve]}
+    return weights or system.model_weights(learners), notes

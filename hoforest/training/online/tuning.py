@@ -1,0 +1,45 @@
+"""The one number of each online system that is tuned on dev, once its weights are learnt."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from hoforest.model.blueprint import Blueprint
+from hoforest.training.examples import Examples
+from hoforest.training.held_out import outcomes
+
+_THRESHOLDS = (0.45, 0.41, 0.49)  # the usual one first, to win ties
+_LEAST_TO_TUNE = 300  # sentences; on fewer, tuning fits noise
+_WIDEST_LOG_FACTOR = 3.0
+
+
+def tuned(
+    blueprint: Blueprint, weights: bytes, dev: Examples, threads: int
+) -> tuple[Blueprint, bytes]:
+    """Balance precision against recall, or a perceptron's parser score against the rest."""
+
+    def f1(trial: Blueprint, trial_weights: bytes) -> float:
+        return outcomes(trial.model(trial_weights), dev, threads).f1
+
+    if len(dev) < _LEAST_TO_TUNE:
+        return blueprint, weights
+    if blueprint.objective == "marginals":
+        trials = [replace(blueprint, threshold=threshold) for threshold in _THRESHOLDS]
+        return max(trials, key=lambda trial: f1(trial, weights)), weights
+    if not any("*" in template for template in blueprint.templates):
+        return blueprint, weights
+    from scipy.optimize import golden
+
+    def factor(logarithm: float) -> float:
+        return math.exp(min(max(logarithm, -_WIDEST_LOG_FACTOR), _WIDEST_LOG_FACTOR))
+
+    @cache
+    def loss(logarithm: float) -> float:
+        return -f1(blueprint, blueprint.balanced(weights, factor(logarithm)))
+
+    best = 1.0
+    with suppress(RuntimeError):  # raised where F1 is flat, so that nothing brackets a peak
+        best = factor(golden(loss, brack=(0.0, 0.4), maxiter=4))
+    notes = {**blueprint.notes, "balance": round(best, 3)}
+    return replace(blueprint, notes=notes), blueprint.balanced(weights, best)

@@ -1,0 +1,14 @@
+"""One training, from options and data to a model. The command line and Python both come here."""
+
+from pkgutil import resolve_name
+
+from hoforest.model import Model
+from hoforest.runtime.progress import Report
+from hoforest.training.data import Data
+from hoforest.training.options import Options
+from hoforest.training.systems import SYSTEMS
+
+
+def train_system(options: Options, data: Data, threads: int, report: Report) -> Model:
+    model: Model = resolve_name(SYSTEMS[options.system].trainer)(options, data, threads, report)
+    return model

@@ -1,0 +1,1 @@
+"""Trees whose phrases name their head children, and the ways to find those."""

@@ -1,0 +1,57 @@
+"""The examples in docs/python.md, docs/c.md and examples/ run as they are printed."""
+
+import doctest
+import shlex
+import shutil
+import subprocess
+import sys
+import tarfile
+
+import pytest
+import zstandard
+from support.manual import ROOT, blocks
+
+from hoforest import Tree
+
+
+def test_the_python_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    session = "\n".join(blocks("python.md", "pycon"))
+    test = doctest.DocTestParser().get_doctest(session, {}, "python.md", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert (failed, attempted > 20) == (0, True)
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_the_c_page(cli, tmp_path):
+    programs, outputs = blocks("c.md", "c"), blocks("c.md", "text")
+    assert programs
+    for program, output in zip(programs, outputs, strict=True):
+        (tmp_path / "host.c").write_text(program)
+        flags = ["-Wall", "-Wextra", "-Werror", *shlex.split(cli("config").out)]
+        subprocess.run(["cc", "host.c", *flags, "-o", "host"], cwd=tmp_path, check=True)
+        assert subprocess.check_output(tmp_path / "host", text=True) == output
+
+
+def test_the_charniak_parser_as_a_host(shared, tmp_path):
+    pytest.importorskip("bllipparser")
+    with (
+        zstandard.open(shared / "peers/charniak-en.tar.zst") as stream,
+        tarfile.open(fileobj=stream, mode="r|") as archive,
+    ):
+        archive.extractall(tmp_path, filter="data")
+    folder = next(tmp_path.rglob("terms.txt")).parent
+    if not (needed := folder / "featInfo.s").exists():  # the parser opens it, but has no use for it
+        needed.write_text("0\n--\n--\n")
+    done = subprocess.run(
+        [sys.executable, ROOT / "examples/charniak.py", folder],
+        input="The mice ( males ) were small .\n\nGenes act .\n",
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert [Tree.from_string(line).words() for line in done.stdout.splitlines()] == [
+        ["The", "mice", "-LRB-", "males", "-RRB-", "were", "small", "."],
+        [],
+        ["Genes", "act", "."],
+    ]

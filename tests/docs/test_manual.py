@@ -1,0 +1,69 @@
+"""The manual's examples run, and its links and commands exist. tests/embedding has Python and C."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from support.manual import ROOT, blocks
+
+from hoforest import Forest, train
+from hoforest.cli import COMMANDS, build_parser
+
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/**/*.md")]
+
+
+def commands_in(text):
+    """The arguments of each line that runs hoforest, up to any pipe, redirection or comment."""
+    for line in re.findall(r"(?m)^ *hoforest ([a-z]+ .*)$", text.replace("\\\n", " ")):
+        arguments = shlex.split(re.split(r" [|>&<#]", line)[0])
+        if arguments[0] in COMMANDS:
+            yield arguments
+
+
+def test_the_tutorial(tmp_path):
+    script = 'hoforest() { "$PYTHON" -m hoforest "$@"; }\npython() { "$PYTHON" "$@"; }\n'
+    script += "\n".join(blocks("tutorial.md", "sh"))
+    done = subprocess.run(
+        ["bash", "-euo", "pipefail", "-c", script],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHON": sys.executable},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Bracketing FMeasure" in done.stdout
+    assert len((tmp_path / "model.jsonl").read_text().splitlines()) == 70
+
+
+def test_the_example_templates():
+    [text] = blocks("features.md", "templates")
+    model = train([(Forest.from_nbest("(S (N a))", "(S (V a))"), "(S (N a))")], templates=text)
+    assert {"triple: c.label l.tag=r.tag", "span: p.label * posterior[1]"} <= set(model.templates)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_every_command_in_the_manual_parses():
+    commands = [found for page in PAGES for found in commands_in(page.read_text("utf-8"))]
+    assert len(commands) > 30
+    for arguments in commands:
+        assert build_parser(arguments[0]).parse_args(arguments).command == arguments[0]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_help_has_an_example_that_parses(cli, command):
+    example = cli(command, "--help").out.partition("example:")[2]
+    assert f"hoforest {command}" in example
+    for arguments in commands_in(example):
+        assert build_parser(arguments[0]).parse_args(arguments).command == arguments[0]

@@ -1,0 +1,90 @@
+import bz2
+import gzip
+import lzma
+import os
+import random
+import threading
+
+import pytest
+import zstandard
+from support.reading import write
+
+from hoforest.errors import InputError, UsageError
+from hoforest.files.streams import open_input, read_text
+
+TEXT = "(NN café)\n(NN 中文)\n" * 9000
+COMPRESSORS = {
+    "gzip": gzip.compress,
+    "bzip2": bz2.compress,
+    "xz": lzma.compress,
+    "zstd": zstandard.ZstdCompressor(write_checksum=True).compress,
+}
+
+
+@pytest.mark.parametrize("kind", COMPRESSORS)
+def test_every_member_is_read(tmp_path, kind):
+    parts = [TEXT.encode(), b"", b"a" * 300_000, random.Random(0).randbytes(3000).hex().encode()]
+    path = write(tmp_path, b"".join(map(COMPRESSORS[kind], parts)))
+    assert read_text(path) == b"".join(parts).decode()
+
+
+def test_skippable_and_streamed_zstd_frames(tmp_path):
+    compressor = zstandard.ZstdCompressor().compressobj()
+    frame = compressor.compress(TEXT.encode()) + compressor.flush()
+    assert read_text(write(tmp_path, b"\x50*M\x18\3\0\0\0abc" + frame)) == TEXT
+
+
+@pytest.mark.parametrize("kind", COMPRESSORS)
+def test_cut_off_data_is_never_taken_for_whole(tmp_path, kind):
+    data = COMPRESSORS[kind](TEXT.encode())
+    for size in 12, len(data) // 2, len(data) - 1, len(data) + 12, 2 * len(data) - 1:
+        with pytest.raises(InputError, match=f"{kind} data is cut off"):
+            read_text(write(tmp_path, (data * 2)[:size]))
+
+
+@pytest.mark.parametrize("kind", COMPRESSORS)
+@pytest.mark.parametrize("member", [0, 1])
+def test_damaged_data(tmp_path, kind, member):
+    data = bytearray(COMPRESSORS[kind](TEXT.encode()) * 2)
+    data[len(data) // 4 + member * len(data) // 2] ^= 0x55
+    with pytest.raises(InputError, match=f"{kind} data is"):
+        read_text(write(tmp_path, data))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_unicode_needs_no_flag(tmp_path, encoding, newline):
+    assert read_text(write(tmp_path, TEXT.replace("\n", newline).encode(encoding))) == TEXT
+
+
+@pytest.mark.parametrize(("encoding", "word"), [("latin-1", "café"), ("gb18030", "中文")])
+def test_a_declared_encoding_spares_utf8_files(tmp_path, encoding, word):
+    text = "(NN a)\n" * 20_000 + f"(NN {word})\n"
+    assert read_text(write(tmp_path, text.encode(encoding)), encoding) == text
+    assert read_text(write(tmp_path, text), encoding) == text
+    with pytest.raises(InputError, match=":20001: the text is not UTF-8"):
+        read_text(write(tmp_path, text.encode(encoding)))
+
+
+def test_gb18030_that_happens_to_be_valid_utf8(tmp_path):
+    assert read_text(write(tmp_path, "(CD 一)".encode("gb18030")), "gb18030") == "(CD 一)"
+
+
+def test_wrong_and_unknown_encodings(tmp_path):
+    path = write(tmp_path, b"a\nb\n\xff\xff\n")
+    with pytest.raises(InputError, match=":3: the text is not gb18030"):
+        read_text(path, "gb18030")
+    for name in "klingon", "hex":
+        with pytest.raises(UsageError, match="unknown encoding"):
+            read_text(path, name)
+
+
+def test_peeking_at_a_compressed_pipe_keeps_binary_data(tmp_path):
+    data = b"\x89HFF\r\n\x1a\n" + random.Random(0).randbytes(200_000)
+    os.mkfifo(tmp_path / "pipe")
+    writer = threading.Thread(target=write, args=(tmp_path, gzip.compress(data), "pipe"))
+    writer.start()
+    with open_input(tmp_path / "pipe", "latin-1") as stream:
+        assert stream.peek(8) == data[:8]
+        assert stream.read() == data
+    writer.join()
