@@ -78,3 +78,27 @@ def trained(cli, sample, tmp_path_factory):
         return made[system]
 
     return get
+
+
+@pytest.fixture
+def file(tmp_path):
+    """file(text) is the path of a new file with that text."""
+
+    def write(text):
+        path = tmp_path / f"file{len(list(tmp_path.iterdir()))}"
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def convert(cli, file):
+    """convert(text, format, *flags) is what `hoforest convert` makes of the text."""
+
+    def run(text, to, *flags):
+        result = cli("convert", file(text), "--to", to, *flags)
+        assert result.status == 0, result.err
+        return result.out
+
+    return run

@@ -1,4 +1,4 @@
-"""The manual's examples run, and its links and commands exist. tests/embedding has Python and C."""
+"""The manual's examples run, and its links and commands exist."""
 
 import os
 import re
