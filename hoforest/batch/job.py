@@ -1,7 +1,5 @@
 """Rerank one set of lists into one output."""
 
-import os
-import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import BinaryIO
@@ -10,7 +8,8 @@ from hoforest.batch.fit import checked_batches
 from hoforest.batch.journal import Journal
 from hoforest.batch.rerank import Reranking, rerank
 from hoforest.batch.tally import Tally
-from hoforest.files.unfinished import Unfinished, header
+from hoforest.files.provenance import THIS_VERSION, Fields, Provenance, fields, stamp
+from hoforest.files.unfinished import Unfinished
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.inputs import Batch, Inputs
 from hoforest.model import compiled
@@ -40,8 +39,8 @@ class Job:
 
     def to_file(self, lists: Sequence[str], work: Unfinished, resume: bool) -> Tally:
         """Keep a journal on the way. With `resume`, go on from that of an earlier run."""
-        with Journal(work, self.identity(lists)) as journal, self._batches(lists) as batches:
-            batches = journal.watch(batches, [_stamp(path) is None for path in lists])
+        with Journal(work, self.provenance(lists)) as journal, self._batches(lists) as batches:
+            batches = journal.watch(batches, [stamp(path) is None for path in lists])
             tally = journal.replay(batches, self.advance) if resume else Tally()
             if tally.sentences:
                 self.report(f"{work.name}: going on after sentence {tally.sentences:,}")
@@ -50,15 +49,20 @@ class Job:
                 journal.write(text, tally)
         return tally
 
-    def identity(self, lists: Sequence[str]) -> bytes:
-        """The header of a checkpoint. The number of threads is no part of it."""
-        model, reading = self.how.model, self.reading
+    def provenance(self, lists: Sequence[str]) -> Provenance:
+        """What the output is made from. The number of threads is no part of it."""
+        model = self.how.model
         start = model and bytes(memoryview(compiled(model).data)[:_MODEL_HEADER])
-        return header(
+        options = Fields(
+            decoding=fields(self.how, but=["model"]),
+            reading=fields(self.reading, but=["keep_going"]),  # which `how` has too
+        )
+        return Provenance(
             {
+                **THIS_VERSION,
                 "the model": start and start.hex(),
-                "the options": (*self.how[1:], reading.format, reading.scores, reading.encoding),
-                "the lists": [*map(_stamp, lists)],
+                "the options": options,
+                "the lists": [*map(stamp, lists)],
             }
         )
 
@@ -72,10 +76,3 @@ class Job:
             tally.add(done, self.report)
             yield done.text
             self.advance(done.sentences)
-
-
-def _stamp(path: str) -> tuple[str, int, int] | None:
-    """What shows that a file has changed, without reading it. A pipe or a folder has none."""
-    if path == "-" or not stat.S_ISREG((status := os.stat(path)).st_mode):
-        return None
-    return os.path.basename(path), status.st_size, status.st_mtime_ns

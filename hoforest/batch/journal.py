@@ -1,4 +1,4 @@
-"""The checkpoint of `rerank`: a header, and then an entry for each batch that has been written."""
+"""The checkpoint of `rerank`: its provenance, and then an entry for each batch written."""
 
 import os
 import struct
@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import Self
 
 from hoforest.batch.tally import Tally
-from hoforest.files.unfinished import ChangedError, Unfinished, open_to_update, read_change
+from hoforest.files.provenance import ChangedError, Provenance
+from hoforest.files.unfinished import Unfinished, open_to_update
 from hoforest.formats.inputs import Batch
 from hoforest.runtime.progress import Advance
 
@@ -19,9 +20,9 @@ _CHECK = 4  # bytes after an entry: the CRC of it and of its output
 class Journal:
     """Batches depend on the input alone, so a later run reads the same ones and can skip them."""
 
-    def __init__(self, work: Unfinished, header: bytes) -> None:
+    def __init__(self, work: Unfinished, made_from: Provenance) -> None:
         self._work = work
-        self._header = header
+        self._made_from = made_from
         self._checksums: deque[int] = deque()  # of the batches read and not yet written
         self._kept = 0, 0  # bytes of the journal and of the output
 
@@ -33,7 +34,7 @@ class Journal:
         self._file.close()
 
     def watch(self, batches: Iterator[Batch], piped: Sequence[bool]) -> Iterator[Batch]:
-        """Pass on the batches, with a checksum of those lists that the header cannot vouch for."""
+        """Pass on the batches, with a checksum of those lists that have no stamp."""
         if any(piped):
             from isal.isal_zlib import crc32  # many times as fast as zlib's
         for batch in batches:
@@ -48,10 +49,10 @@ class Journal:
     def replay(self, batches: Iterator[Batch], advance: Advance) -> Tally:
         """Consume the batches whose output is there and sound."""
         file, out, tally = self._file, self._work.out, Tally()
-        if (change := read_change(file, self._header)) is None:
+        if (changes := self._made_from.changes_since(file)) is None:
             return tally
-        if change:
-            raise ChangedError(change, self._work.name)
+        if changes:
+            raise ChangedError(changes, self._work.name)
         written = os.fstat(out.fileno()).st_size
         while len(entry := file.read(_ENTRY.size)) == _ENTRY.size:
             size, checksum, packed = _ENTRY.unpack(entry)
@@ -59,7 +60,7 @@ class Journal:
                 break
             batch = next(batches, None)
             if batch is None or self._checksums.popleft() != checksum:
-                raise ChangedError("the lists", self._work.name)
+                raise ChangedError(["the lists"], self._work.name)
             tally, self._kept = Tally(packed), (file.tell(), out.tell())
             advance(batch.size)
         return tally
@@ -72,7 +73,7 @@ class Journal:
                 file.truncate(size)
             file.seek(size)
         if not any(self._kept):
-            self._file.write(self._header)
+            self._file.write(self._made_from.record())
 
     def write(self, text: bytes, tally: Tally) -> None:
         """Write the output of the next batch."""

@@ -16,7 +16,8 @@ from hoforest.batch.rerank import Reranking
 from hoforest.batch.tally import Tally
 from hoforest.errors import InputError, UsageError
 from hoforest.files.output import is_file_path
-from hoforest.files.unfinished import ChangedError, beside, open_unfinished, read_change
+from hoforest.files.provenance import ChangedError, Receipt
+from hoforest.files.unfinished import beside, open_unfinished
 from hoforest.formats.blocks import ReadOptions
 from hoforest.model import check_sources
 from hoforest.runtime.cluster.client import Cluster, Shared
@@ -96,7 +97,7 @@ def _sort_out(job: Job, shards: Sequence[Shard], resume: bool) -> tuple[list[Tal
     tallies, remaining = [], []
     changes: Counter[str] = Counter()
     for shard in shards:
-        found = _receipt(job, shard)
+        found = _standing(shard, _receipt(job, shard))
         if isinstance(found, Tally):
             tallies.append(found)
             continue
@@ -104,7 +105,7 @@ def _sort_out(job: Job, shards: Sequence[Shard], resume: bool) -> tuple[list[Tal
         if found and resume:
             raise ChangedError(found, shard.output)
         if found:
-            changes[found] += 1
+            changes[" and ".join(found)] += 1
     if tallies:
         job.report(f"{len(tallies):,} of {len(shards):,} shards are finished already")
     for change, count in changes.items():
@@ -112,39 +113,42 @@ def _sort_out(job: Job, shards: Sequence[Shard], resume: bool) -> tuple[list[Tal
     return tallies, remaining
 
 
-def _receipt(job: Job, shard: Shard) -> Tally | str | None:
+def _receipt(job: Job, shard: Shard) -> Receipt:
+    return Receipt(beside(shard.output, "done"), job.provenance(shard.lists))
+
+
+def _standing(shard: Shard, receipt: Receipt) -> Tally | list[str] | None:
     """The tally of a finished shard, or what has changed since; None if it was never finished."""
     try:
         size = os.path.getsize(shard.output)
-        file = open(beside(shard.output, "done"), "rb")  # noqa: SIM115
     except FileNotFoundError:
         return None
-    with file:
-        if (change := read_change(file, job.identity(shard.lists))) != "":
-            return change
-        packed = file.read(Tally.PACKED.size)
-        return Tally(packed) if file.read() == b"%d\n" % size else None
+    changes, note = receipt.read()
+    if changes != []:
+        return changes
+    packed, noted_size = note[: Tally.PACKED.size], note[Tally.PACKED.size :]
+    return Tally(packed) if noted_size == b"%d\n" % size else None
 
 
 def _attempt(job: Job, shard: Shard) -> Tally | InputError:
     """Safe to run again after a kill, and beside a run that was wrongly given up for dead."""
-    receipt, identity = beside(shard.output, "done"), job.identity(shard.lists)
+    receipt = _receipt(job, shard)
     os.makedirs(os.path.dirname(shard.output), exist_ok=True)
     if not is_file_path(shard.output):
         return InputError("this is not a file that can be replaced", shard.output)
     try:
         with open_unfinished(shard.output, wait=True) as work:
-            if isinstance(found := _receipt(job, shard), Tally):
+            if isinstance(found := _standing(shard, _receipt(job, shard)), Tally):
                 raise _FinishedError(found)
-            for outdated in shard.output, receipt:
-                with suppress(FileNotFoundError):
-                    os.unlink(outdated)
+            with suppress(FileNotFoundError):
+                os.unlink(shard.output)
+            receipt.remove()
             try:
                 tally = job.to_file(shard.lists, work, resume=True)
             except ChangedError:
                 tally = job.to_file(shard.lists, work, resume=False)
-            with open(receipt, "wb") as file:  # it counts only once the output is in place
-                file.write(identity + tally.pack() + b"%d\n" % work.out.tell())
+            # It counts only once the output is in place.
+            receipt.write(tally.pack() + b"%d\n" % work.out.tell())
     except _FinishedError as finished:
         return finished.tally
     except InputError as error:

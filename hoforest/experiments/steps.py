@@ -1,20 +1,20 @@
 """The finished steps of an experiment, kept on disk so that it can go on after an interruption."""
 
 import json
-import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from hoforest.errors import InputError, UsageError
 from hoforest.files.output import open_output
+from hoforest.files.provenance import Provenance, Receipt
 from hoforest.runtime.progress import notice
 
 Result = dict[str, Any]
 Step = Callable[[Path], Result]  # it is given a folder for its own files
 
 _RESULT = "result.json"
-_SETTINGS = "settings.json"
+_DAMAGED = "the file is damaged; remove it, and run again"
 
 
 def run_steps(steps: Mapping[str, Step], folder: Path, title: str) -> dict[str, Result]:
@@ -31,18 +31,21 @@ def run_steps(steps: Mapping[str, Step], folder: Path, title: str) -> dict[str, 
     return {name: _read_json(path) for name, path in paths.items()}
 
 
-def claim(out: Path, settings: Result, inputs: Iterable[Path]) -> None:
+def claim(out: Path, made_from: Provenance) -> None:
     """Tie a folder to one experiment, so that steps of other data or settings are never mixed."""
-    wanted = {**settings, **{path.name: _checksum(path) for path in inputs}}
-    if any(out.glob(f"*/*/{_RESULT}")) and (out / _SETTINGS).exists():
-        found = _read_json(out / _SETTINGS)
-        if changed := [key for key in {**found, **wanted} if found.get(key) != wanted.get(key)]:
-            raise UsageError(
-                f"{out} holds an experiment that differs in {', '.join(changed)}; "
-                "remove it, or choose another folder"
-            )
-    out.mkdir(parents=True, exist_ok=True)
-    write_text(out / _SETTINGS, json.dumps(wanted, indent=2))
+    receipt = Receipt(f"{out}/provenance.txt", made_from, released=f"{out}/settings.json")
+    if not (any(out.glob(f"*/*/{_RESULT}")) and Path(receipt.path).exists()):
+        out.mkdir(parents=True, exist_ok=True)
+        receipt.write(sync=True)
+        return
+    changes, _ = receipt.read()
+    if changes is None:
+        raise InputError(_DAMAGED, receipt.path)
+    if changes:
+        raise UsageError(
+            f"{out} holds an experiment that differs in {', '.join(changes)}; "
+            "remove it, or choose another folder"
+        )
 
 
 def write_text(path: Path, text: str) -> None:
@@ -54,13 +57,4 @@ def _read_json(path: Path) -> Result:
     try:
         return dict(json.loads(path.read_bytes()))
     except (ValueError, TypeError):
-        raise InputError("the file is damaged; remove it, and run again", str(path)) from None
-
-
-def _checksum(path: Path) -> int:
-    checksum = 0
-    for part in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:
-        with part.open("rb") as file:
-            while chunk := file.read(1 << 20):
-                checksum = zlib.crc32(chunk, checksum)
-    return checksum
+        raise InputError(_DAMAGED, str(path)) from None

@@ -1,7 +1,6 @@
 """The whole suite: from a folder of lists and gold trees to a folder of tables."""
 
 from contextlib import closing
-from dataclasses import asdict
 from pathlib import Path
 
 from hoforest import __version__
@@ -13,6 +12,7 @@ from hoforest.experiments.plan import Plan
 from hoforest.experiments.report import write_report
 from hoforest.experiments.steps import claim, run_steps
 from hoforest.experiments.tables import Tables
+from hoforest.files.provenance import Provenance, checksum, fields
 from hoforest.formats.head_tables import head_table
 from hoforest.runtime.progress import notice
 from hoforest.training.options import Options
@@ -21,10 +21,7 @@ from hoforest.training.options import Options
 def run_suite(layout: Layout, out: Path, settings: Settings, threads: int) -> None:
     """Run the steps that `out` does not hold yet, and write the tables."""
     _check(settings)
-    reading = {name: getattr(layout.reading, name) for name in ("format", "scores", "encoding")}
-    given = {"version": __version__, "parsers": [*layout.parsers], **asdict(settings), **reading}
-    named = [Path(name) for name in (settings.parameters, settings.heads) if name]
-    claim(out, given, [*layout.files, *filter(Path.is_file, named)])
+    claim(out, _provenance(layout, settings))
     plan = Plan(layout.parsers)
     with closing(Forests(layout, threads)) as forests:
         bench = Bench(layout, forests, settings, threads)
@@ -34,6 +31,19 @@ def run_suite(layout: Layout, out: Path, settings: Settings, threads: int) -> No
     notice("testing significance")
     write_report(Tables(plan, results, longest, settings.seed).all(), out)
     notice(f"wrote {out / 'results.md'}")
+
+
+def _provenance(layout: Layout, settings: Settings) -> Provenance:
+    named = [Path(name) for name in (settings.parameters, settings.heads) if name]
+    return Provenance(
+        {
+            "version": __version__,
+            "parsers": [*layout.parsers],
+            **fields(settings),
+            **fields(layout.reading, but=["keep_going"]),
+            **{path.name: checksum(path) for path in [*layout.files, *filter(Path.is_file, named)]},
+        }
+    )
 
 
 def _check(settings: Settings) -> None:

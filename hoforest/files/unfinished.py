@@ -8,25 +8,16 @@ import errno
 import os
 import time
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from hoforest import __version__
 from hoforest.errors import InputError, UsageError
 from hoforest.files.output import copy_permissions, reported_as
 from hoforest.runtime.progress import notice
 
 _MAX_NAME = 200  # bytes, which leaves room for our endings
 _held: dict[str, object] = {}  # a process's locks do not keep out its own threads
-
-
-class ChangedError(InputError):
-    """A run cannot go on from the work of another."""
-
-    def __init__(self, change: str, file: str) -> None:
-        cause = f"cannot resume, because {change} changed; leave out --resume to start again"
-        super().__init__(cause, file)
 
 
 def beside(path: str, ending: str) -> str:
@@ -40,23 +31,6 @@ def beside(path: str, ending: str) -> str:
 def open_to_update(path: str) -> BinaryIO:
     """Open a file at its start, or create it. Its name is easy to guess, so follow no link."""
     return open(os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666), "r+b")
-
-
-def header(identity: Mapping[str, object]) -> bytes:
-    """All that a result depends on, a line for each thing. The keys are for messages."""
-    things = {"the version of hoforest": __version__, **identity}
-    return "".join(f"{key}\t{value!a}\n" for key, value in things.items()).encode() + b"\n"
-
-
-def read_change(file: BinaryIO, expected: bytes) -> str | None:
-    """Read a header, and name what differs from `expected`: "" for nothing, None if it is torn."""
-    lines = []
-    while (line := file.readline(1 << 24)) != b"\n":
-        if not line.endswith(b"\n") or b"\t" not in line:
-            return None
-        lines.append(line[:-1])
-    changed = [line.partition(b"\t")[0] for line in expected.splitlines() if line not in lines]
-    return " and ".join(key.decode() for key in changed if key)
 
 
 class Unfinished:

@@ -4,17 +4,19 @@ import json
 import shutil
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
 from hoforest.errors import InputError, UsageError
 from hoforest.files.output import open_output
+from hoforest.files.provenance import digest
 from hoforest.formats.treebank import read_trees
 from hoforest.parsers.drivers.driver import Driver
 from hoforest.parsers.drivers.programs import ParserError, stopping_programs
 from hoforest.parsers.matching import parse_sentences
-from hoforest.parsers.store import digest, keep, read_receipt, scratch, train_once
+from hoforest.parsers.store import Product, scratch, train_once
 from hoforest.runtime.progress import notice, progress
 from hoforest.trees.cleaning import clean
 from hoforest.trees.tree import NO_PARSE, Tree
@@ -42,19 +44,22 @@ class Fold:
         model = train_once(self.driver, [t for t in self.training if t.children], self.folder)
         failures: Failures = {}
         for split, (first, trees) in self.sentences.items():
-            lists = self.folder / f"{split}.lists"
             settings = [model, self.driver.settings()[1]]
             inputs = digest(settings, (" ".join(tree.words()) for tree in trees))
-            if read_receipt(lists).get("inputs") != inputs:
-                blocks, causes = parse_sentences(
-                    self.driver, self.folder / "model", trees, self.folder
-                )
-                with scratch(self.folder) as work:
-                    (work / "lists").write_bytes(b"".join(blocks))
-                    keep(work / "lists", lists, {"inputs": inputs, "failures": causes})
-            noted = read_receipt(lists)["failures"]
-            failures[split] = {first + int(index): cause for index, cause in noted.items()}
+            causes = self._parse_once(trees, Product(self.folder / f"{split}.lists", inputs))
+            failures[split] = {first + index: cause for index, cause in causes.items()}
         return failures
+
+    def _parse_once(self, trees: Sequence[Tree], lists: Product) -> dict[int, str]:
+        """Make the lists unless they are there, and say why some sentences have none."""
+        if note := lists.note():
+            with suppress(ValueError):  # the note was cut short
+                return {int(index): cause for index, cause in json.loads(note).items()}
+        blocks, causes = parse_sentences(self.driver, self.folder / "model", trees, self.folder)
+        with scratch(self.folder) as work:
+            (work / "lists").write_bytes(b"".join(blocks))
+            lists.keep(work / "lists", json.dumps(causes).encode())
+        return causes
 
 
 def jackknife(

@@ -1,44 +1,38 @@
 """The folder of one trained model, whose finished steps survive an interruption."""
 
-import hashlib
-import json
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
+from hoforest.files.provenance import Provenance, Receipt, digest
 from hoforest.parsers.drivers.driver import Driver
 from hoforest.parsers.drivers.programs import ParserError
 from hoforest.trees.tree import Tree
 
 
-def digest(settings: object, lines: Iterable[str]) -> str:
-    """A fingerprint of the inputs of a step."""
-    state = hashlib.sha256(json.dumps(settings).encode())
-    for line in lines:
-        state.update(f"\n{line}".encode())
-    return state.hexdigest()
+class Product:
+    """A model or a file of lists, with a receipt beside it. `inputs` is their digest."""
 
+    def __init__(self, path: Path, inputs: str) -> None:
+        self._path = path
+        made_from = Provenance({"inputs": inputs})
+        self._receipt = Receipt(f"{path}.done", made_from, released=f"{path}.json")
 
-def read_receipt(product: Path) -> dict[str, Any]:
-    """What was noted when `product` was finished; empty if it never was."""
-    try:
-        receipt = json.loads(_receipt(product).read_bytes())
-    except (FileNotFoundError, ValueError):
-        return {}
-    return receipt if isinstance(receipt, dict) and product.exists() else {}
+    def note(self) -> bytes | None:
+        """What was noted when it was made from these inputs; None if it never was."""
+        changes, note = self._receipt.read()
+        return note if changes == [] and self._path.exists() else None
 
-
-def keep(made: Path, product: Path, receipt: dict[str, Any]) -> None:
-    """Move a finished file or folder into place. The receipt comes last, and vouches for it."""
-    _receipt(product).unlink(missing_ok=True)
-    if product.is_dir():
-        shutil.rmtree(product)
-    product.unlink(missing_ok=True)
-    made.rename(product)
-    _receipt(product).write_text(json.dumps(receipt), encoding="utf-8")
+    def keep(self, made: Path, note: bytes = b"") -> None:
+        """Move a finished file or folder into place. The receipt comes last, and vouches for it."""
+        self._receipt.remove()
+        if self._path.is_dir():
+            shutil.rmtree(self._path)
+        self._path.unlink(missing_ok=True)
+        made.rename(self._path)
+        self._receipt.write(note)
 
 
 @contextmanager
@@ -51,7 +45,8 @@ def scratch(parent: Path | None = None) -> Iterator[Path]:
 def train_once(driver: Driver, trees: Sequence[Tree], folder: Path) -> str:
     """Make `folder`/model unless it is there from the same trees and settings; give its digest."""
     inputs = digest(driver.settings()[0], (str(Tree("", tree.children)) for tree in trees))
-    if read_receipt(folder / "model").get("inputs") != inputs:
+    product = Product(folder / "model", inputs)
+    if product.note() is None:
         folder.mkdir(parents=True, exist_ok=True)
         with scratch(folder) as work:
             try:
@@ -61,9 +56,5 @@ def train_once(driver: Driver, trees: Sequence[Tree], folder: Path) -> str:
                     (work / "log").replace(folder / "train.log")
             if not model.exists():
                 raise ParserError("the trainer ended without writing a model")
-            keep(model, folder / "model", {"inputs": inputs})
+            product.keep(model)
     return inputs
-
-
-def _receipt(product: Path) -> Path:
-    return product.with_name(product.name + ".json")

@@ -8,7 +8,8 @@ from contextlib import suppress
 from functools import cached_property
 
 from hoforest._kernels.core import Learner
-from hoforest.files.unfinished import ChangedError, Unfinished, header, read_change
+from hoforest.files.provenance import THIS_VERSION, ChangedError, Fields, Provenance
+from hoforest.files.unfinished import Unfinished
 from hoforest.runtime.progress import Report, notice
 from hoforest.training.examples import Examples
 
@@ -28,7 +29,7 @@ class Checkpoint:
     def restore(
         self,
         learners: list[Learner],
-        settings: object,
+        settings: Fields,
         data: tuple[Examples, Examples | None],
         report: Report,
     ) -> tuple[int, list[float], bytes]:
@@ -72,29 +73,28 @@ class Checkpoint:
     def _write(self, path: str, pieces: list[memoryview]) -> None:
         checksum = 0
         with open(path, "xb") as file:
-            file.write(self._header)
+            file.write(self._made_from.record())
             for piece in pieces:
                 file.write(piece)
                 checksum = zlib.crc32(piece, checksum)
             file.write(checksum.to_bytes(_CHECK, "little"))
 
     @cached_property
-    def _header(self) -> bytes:
+    def _made_from(self) -> Provenance:
         """The data counts by its forests and gold trees, so it may come from pipes."""
         train, dev = (each and (len(each), zlib.crc32(each.data)) for each in self._data)
-        return header(
-            {"the options": self._settings, "the training data": train, "the dev data": dev}
-        )
+        data = {"the training data": train, "the dev data": dev}
+        return Provenance({**THIS_VERSION, "the options": self._settings, **data})
 
     def _read(self, work: Unfinished) -> bytes | None:
         if not work.inherited:
             return None
         with open(work.checkpoint, "rb") as file:
-            if change := read_change(file, self._header):
-                raise ChangedError(change, work.name)
+            if changes := self._made_from.changes_since(file):
+                raise ChangedError(changes, work.name)
             body = file.read()
         body, check = body[:-_CHECK], int.from_bytes(body[-_CHECK:], "little")
-        return body if change is not None and zlib.crc32(body) == check else None
+        return body if changes is not None and zlib.crc32(body) == check else None
 
 
 def _arrays(learners: list[Learner]) -> list[memoryview]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hoforest.files.provenance import Fields, fields
 from hoforest.model import Model
 from hoforest.runtime.progress import Report, counted, progress
 from hoforest.training.checkpoint import Checkpoint
@@ -49,7 +50,8 @@ def _learn(
 ) -> tuple[bytes, dict[str, Any]]:
     """The averaged weights of the best epoch on dev, or else of the last."""
     learners = system.new_learners()
-    done, curve, weights = checkpoint.restore(learners, (system, seed), (examples, dev), report)
+    settings = Fields(system=fields(system), seed=seed)
+    done, curve, weights = checkpoint.restore(learners, settings, (examples, dev), report)
     for epoch in range(done + 1, system.epochs + 1):
         order = np.random.default_rng([seed, epoch]).permutation(len(examples))
         with progress(f"Epoch {epoch} of {system.epochs}", len(examples)) as advance:
