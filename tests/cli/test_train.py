@@ -51,6 +51,16 @@ def test_python_trains_the_same_weights(cli, tmp_path):
     assert model._compiled.weights == Model.load(tmp_path / "m.hfm")._compiled.weights
 
 
+@pytest.mark.parametrize("system", ["forest-rerank", "early-update"])
+def test_the_beam_is_that_of_training(cli, tmp_path, system):
+    def weights(beam):
+        flags = "--beam", beam, "-o", tmp_path / "m.hfm"
+        assert cli("train", *training_arguments("dev", system), *flags).status == 0
+        return Model.load(tmp_path / "m.hfm")._compiled.weights
+
+    assert weights(1) != weights(2) != weights(5)
+
+
 def test_a_pruned_model_prunes_when_it_reranks(cli, tmp_path):
     flags = "--system", "forest-rerank", "--prune", 1, "-o", tmp_path / "m.hfm"
     lists = lists_of("dev")[0]
