@@ -1,9 +1,12 @@
 """The learners, against the same updates on dense vectors over every derivation."""
 
+from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
+from support.beams import BeamSearch
 from support.brute_force import constituents, small_cases, softmax
 from support.extraction import LOCAL, WANG_ZONG, Extractor
 from support.samples import blueprint_of, random_gold, random_weights, text_of
@@ -33,10 +36,10 @@ class Sentence(Extractor):
         return max(self.below(node), key=lambda derivation: self.vector(derivation) @ weights)
 
 
-def sentences(blueprint, count, **shape):
+def sentences(blueprint, count, most=40, most_words=6, **shape):
     return [
         Sentence(forest, random_gold(seed, lists, shape.get("chains", 0.12)), blueprint)
-        for seed, lists, forest in small_cases(count, most=40, most_words=6, **shape)
+        for seed, lists, forest in small_cases(count, most, most_words=most_words, **shape)
     ]
 
 
@@ -85,10 +88,10 @@ def test_updates_and_their_average_equal_the_papers(name, update, scale):
     np.testing.assert_allclose(average, np.mean(history[1:], axis=0), atol=1e-3)
 
 
-def test_early_update_forces_the_oracle_through_a_beam_of_one():
+def test_early_update_admits_the_oracle_to_a_beam_of_one():
     """With weights too large to overcome, each node still compares rules over oracle subtrees."""
     blueprint = blueprint_of(["rule: p.rule"], beam=1)
-    start, forced = 1000 * random_weights(blueprint), 0
+    start, admitted = 1000 * random_weights(blueprint), 0
     for sentence in sentences(blueprint, 25):
         kept, expected = {}, start.astype(float)
         wanted = {step.node: step for step in sentence.oracle.steps()}
@@ -103,10 +106,42 @@ def test_early_update_forces_the_oracle_through_a_beam_of_one():
             if node in wanted and best != wanted[node]:
                 # After one update, the oracle's subtree takes the beam's only place.
                 expected += sentence.vector(wanted[node]) - sentence.vector(best)
-                kept[node], forced = wanted[node], forced + 1
+                kept[node], admitted = wanted[node], admitted + 1
         found = study(learner_of(blueprint, Method("early-update"), start), [sentence])
         np.testing.assert_allclose(found, expected, atol=1e-2)
-    assert forced > 10
+    assert admitted > 10
+
+
+@cache
+def larger_sentences():
+    found = sentences(PERCEPTRON, 70, most=100, most_words=8, most_trees=7)
+    return [sentence for sentence in found if len(sentence.derivations) > 10]
+
+
+def events_of_equal_updates(name, update, width, scale):
+    """Check the kernel's update against the slow one, and count what befell the slow one."""
+    blueprint, events = replace(PERCEPTRON, beam=width), Counter()
+    for seed in range(4):
+        start = scale * random_weights(blueprint, seed)
+        for sentence in larger_sentences():
+            search = BeamSearch(sentence, start.astype(float), width)
+            update(search, sentence.oracle)
+            found = study(learner_of(blueprint, Method(name), start), [sentence])
+            np.testing.assert_allclose(found, search.weights, atol=1e-3)
+            events += search.events
+    return events
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_the_perceptron_updates_against_what_a_narrow_beam_finds(width):
+    events = events_of_equal_updates("perceptron", BeamSearch.perceptron, width, 1)
+    assert events["search error"] >= 3
+
+
+@pytest.mark.parametrize("width", [2, 3, 5])
+def test_early_update_admits_and_forces_the_oracle_in_a_narrow_beam(width):
+    events = events_of_equal_updates("early-update", BeamSearch.early_update, width, 30)
+    assert events["lost"] >= 5 and events["forced"] >= 50
 
 
 def errors(tree, gold):
