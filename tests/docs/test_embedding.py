@@ -41,8 +41,6 @@ def test_the_charniak_parser_as_a_host(shared, tmp_path):
     ):
         archive.extractall(tmp_path, filter="data")
     folder = next(tmp_path.rglob("terms.txt")).parent
-    if not (needed := folder / "featInfo.s").exists():  # the parser opens it, but has no use for it
-        needed.write_text("0\n--\n--\n")
     done = subprocess.run(
         [sys.executable, ROOT / "examples/charniak.py", folder],
         input="The mice ( males ) were small .\n\nGenes act .\n",
