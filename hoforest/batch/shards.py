@@ -15,6 +15,7 @@ from hoforest.batch.pairing import paired
 from hoforest.batch.rerank import Reranking
 from hoforest.batch.tally import Tally
 from hoforest.errors import InputError, UsageError
+from hoforest.files.compression import compression_of
 from hoforest.files.output import is_file_path
 from hoforest.files.provenance import ChangedError, Receipt
 from hoforest.files.unfinished import beside, open_unfinished
@@ -48,11 +49,7 @@ def rerank_shards(
     """Make the outputs that are missing or out of date; with `resume`, refuse the latter."""
     if job.how.model is not None and len(folders) > 1:  # one folder may hold forest files
         check_sources(job.how.model, len(folders))
-    _check_output(folders, output)
-    shards = [
-        Shard(lists, os.path.join(output, f"{name}.{job.how.layout}"))
-        for name, lists in paired(folders).items()
-    ]
+    shards = plan_shards(folders, output, job.how.layout)
     tallies, remaining = _sort_out(job, shards, resume)
     report, warned = job.report, set()
 
@@ -84,12 +81,17 @@ def rerank_shards(
     return total
 
 
-def _check_output(folders: Sequence[str], output: str) -> None:
+def plan_shards(folders: Sequence[str], output: str, layout: str) -> list[Shard]:
+    """The outputs are compressed as their folder's name says."""
     if not output or (os.path.exists(output) and not os.path.isdir(output)):
         raise UsageError(f"the lists are folders of shards, so -o must be a folder, not {output!r}")
-    for folder in map(os.path.realpath, folders):
-        if os.path.commonpath([folder, os.path.realpath(output)]) == folder:
-            raise UsageError(f"{output} is in a folder of lists, where it would be read as shards")
+    plain = {
+        os.path.join(output, f"{name}.{layout}"): lists for name, lists in paired(folders).items()
+    }
+    ending = compression_of(os.path.normpath(output))
+    if ending and any(os.path.exists(beside(path, "done")) for path in plain):
+        ending = ""  # version 0.1 began this folder, and no shard may be in it twice
+    return [Shard(lists, path + ending) for path, lists in plain.items()]
 
 
 def _sort_out(job: Job, shards: Sequence[Shard], resume: bool) -> tuple[list[Tally], list[Shard]]:
@@ -148,7 +150,7 @@ def _attempt(job: Job, shard: Shard) -> Tally | InputError:
             except ChangedError:
                 tally = job.to_file(shard.lists, work, resume=False)
             # It counts only once the output is in place.
-            receipt.write(tally.pack() + b"%d\n" % work.out.tell())
+            receipt.write(tally.pack() + b"%d\n" % work.finish())
     except _FinishedError as finished:
         return finished.tally
     except InputError as error:

@@ -2,6 +2,7 @@
 
 Each command is a module of commands/ with a docstring (its help), an `EXAMPLE`,
 `configure(parser)` and `run(args)`. Only the chosen one is imported, so start-up stays short.
+Path arguments take a type from flags/paths.py, which keeps the outputs off the inputs.
 """
 
 import argparse
@@ -55,7 +56,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
             module = importlib.import_module(f"hoforest.cli.commands.{name}")
             command.description = module.__doc__
             command.epilog = "example:\n  " + module.EXAMPLE.replace("\n", "\n  ")
-            command.set_defaults(run=module.run)
+            command.set_defaults(run=module.run, command_parser=command)
             module.configure(command)
     return parser
 
@@ -68,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         build_parser(None).print_help(sys.stderr)
         return BAD_USAGE
     try:
-        args = build_parser(argv[0]).parse_args(argv)
+        args = _checked_arguments(argv)
         args.run(args)
         sys.stdout.flush()
     except InputError as error:
@@ -92,6 +93,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         notice("interrupted")
         return INTERRUPTED
     return 0
+
+
+def _checked_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    parser = build_parser(argv[0])
+    args, unused = parser.parse_known_args(argv)
+    from hoforest.cli.flags.paths import check_paths  # --help and --version do without these
+    from hoforest.cli.wildcards import check_wildcards
+
+    check_wildcards(args.command_parser, argv, args, unused)
+    if unused:
+        parser.error(f"unrecognized arguments: {' '.join(unused)}")
+    check_paths(args.command_parser, args)
+    return args
 
 
 def _drop_unwritten_output() -> None:

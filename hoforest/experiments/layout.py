@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hoforest._kernels.text import survey
 from hoforest.errors import InputError, UsageError
+from hoforest.files.compression import without_compression
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.nbest.reader import ListReader
 from hoforest.runtime.progress import notice
@@ -12,8 +13,17 @@ from hoforest.runtime.progress import notice
 SPLITS = ("train", "dev", "test")
 GOLD = "gold"
 
-_COMPRESSED = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 _SAMPLED = 50  # sentences, to tell N-best lists from a treebank
+
+
+def split_files(folder: Path) -> dict[tuple[str, str], list[Path]]:
+    """The files that an experiment may read, by their split and the name after it."""
+    found: dict[tuple[str, str], list[Path]] = {}
+    for path in sorted(folder.iterdir()):
+        split, _, name = without_compression(path.name).partition(".")
+        if split in SPLITS and name:
+            found.setdefault((split, name), []).append(path)
+    return found
 
 
 class Layout:
@@ -22,11 +32,7 @@ class Layout:
     def __init__(self, folder: Path, parsers: Sequence[str], reading: ReadOptions) -> None:
         self.reading = reading
         self._folder = folder
-        self._found: dict[tuple[str, str], list[Path]] = {}
-        for path in sorted(folder.iterdir()):
-            split, _, name = (path.stem if path.suffix in _COMPRESSED else path.name).partition(".")
-            if split in SPLITS and name:
-                self._found.setdefault((split, name), []).append(path)
+        self._found = split_files(folder)
         if GOLD in parsers or len(set(parsers)) < len(parsers):
             raise UsageError(f"name each parser once, and none of them {GOLD}")
         for split in SPLITS:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from hoforest.runtime.progress import notice
 
 Result = dict[str, Any]
 Step = Callable[[Path], Result]  # it is given a folder for its own files
+
+RECEIPT = "provenance.txt"
 
 _RESULT = "result.json"
 _DAMAGED = "the file is damaged; remove it, and run again"
@@ -33,7 +36,7 @@ def run_steps(steps: Mapping[str, Step], folder: Path, title: str) -> dict[str, 
 
 def claim(out: Path, made_from: Provenance) -> None:
     """Tie a folder to one experiment, so that steps of other data or settings are never mixed."""
-    receipt = Receipt(f"{out}/provenance.txt", made_from, released=f"{out}/settings.json")
+    receipt = Receipt(f"{out}/{RECEIPT}", made_from, _released_receipt(out))
     if not (any(out.glob(f"*/*/{_RESULT}")) and Path(receipt.path).exists()):
         out.mkdir(parents=True, exist_ok=True)
         receipt.write(sync=True)
@@ -46,6 +49,15 @@ def claim(out: Path, made_from: Provenance) -> None:
             f"{out} holds an experiment that differs in {', '.join(changes)}; "
             "remove it, or choose another folder"
         )
+
+
+def _released_receipt(out: Path) -> str | None:
+    """Version 0.1 kept it as settings.json, but a file of that name may also be the user's."""
+    path = out / "settings.json"
+    with suppress(OSError, ValueError, TypeError):
+        if {"version", "parsers"} <= set(json.loads(path.read_bytes())):
+            return str(path)
+    return None
 
 
 def write_text(path: Path, text: str) -> None:

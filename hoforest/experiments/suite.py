@@ -10,7 +10,7 @@ from hoforest.experiments.forests import Forests
 from hoforest.experiments.layout import Layout
 from hoforest.experiments.plan import Plan
 from hoforest.experiments.report import write_report
-from hoforest.experiments.steps import claim, run_steps
+from hoforest.experiments.steps import RECEIPT, claim, run_steps
 from hoforest.experiments.tables import Tables
 from hoforest.files.provenance import Provenance, checksum, fields
 from hoforest.formats.head_tables import head_table
@@ -31,6 +31,12 @@ def run_suite(layout: Layout, out: Path, settings: Settings, threads: int) -> No
     notice("testing significance")
     write_report(Tables(plan, results, longest, settings.seed).all(), out)
     notice(f"wrote {out / 'results.md'}")
+
+
+def written_paths(out: Path) -> list[Path]:
+    """What `run_suite` may write or replace."""
+    names = "steps", RECEIPT, "results.md", "results.json"
+    return [*(out / name for name in names), *out.glob("*.svg")]
 
 
 def _provenance(layout: Layout, settings: Settings) -> Provenance:

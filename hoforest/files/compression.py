@@ -1,14 +1,80 @@
-"""gzip, bzip2, xz and zstd, known by their first bytes. Each library is imported when needed."""
+"""gzip, bzip2, xz and zstd. An input is known by its first bytes, and an output by its name.
+
+Each library is imported when needed.
+"""
 
 import io
+import os
 from collections.abc import Callable, Iterator
-from typing import Any
+from contextlib import contextmanager
+from typing import Any, BinaryIO
 
-from hoforest.errors import InputError
+from hoforest.errors import InputError, UsageError
 
 Source = Callable[[memoryview], int | None]  # fills a buffer as `readinto` does
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
+_ENDINGS = (".gz", ".bz2", ".xz", ".zst", ".zstd")
+_NOT_WRITTEN = (".zip", ".7z", ".lz4", ".lzma", ".tgz")
+
+
+def without_compression(name: str) -> str:
+    """A file's name, less any ending that says how it is compressed."""
+    stem, ending = os.path.splitext(name)
+    return stem if ending.lower() in _ENDINGS else name
+
+
+def compression_of(name: str) -> str:
+    """The ending that says how an output is to be compressed, or "" for a plain one."""
+    ending = os.path.splitext(name)[1].lower()
+    if ending in _NOT_WRITTEN:
+        known = ", ".join(_ENDINGS[:-1])
+        raise UsageError(f"{name}: {ending} files are not written; the compressions are {known}")
+    return ending if ending in _ENDINGS else ""
+
+
+@contextmanager
+def compressing(out: BinaryIO, ending: str) -> Iterator[BinaryIO]:
+    """What the block writes goes to `out` as one stream, which after an error is left cut off."""
+    if not ending:
+        yield out
+        return
+    with _Compressing(out, ending) as raw:  # closed first, so an error's buffered text is dropped
+        buffered = io.BufferedWriter(raw, 1 << 16)
+        yield buffered
+        buffered.flush()
+        out.write(raw.compressor.flush())
+
+
+class _Compressing(io.RawIOBase):
+    """No header has a name or a time, so the same content gives the same file."""
+
+    def __init__(self, out: BinaryIO, ending: str) -> None:
+        self._out = out
+        self.compressor: Any
+        if ending == ".gz":
+            from isal import isal_zlib
+
+            self.compressor = isal_zlib.compressobj(wbits=31)
+        elif ending == ".bz2":
+            import bz2
+
+            self.compressor = bz2.BZ2Compressor()
+        elif ending == ".xz":
+            import lzma
+
+            self.compressor = lzma.LZMACompressor()
+        else:
+            import zstandard
+
+            self.compressor = zstandard.ZstdCompressor(write_checksum=True).compressobj()
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._out.write(self.compressor.compress(data))
+        return len(data)
 
 
 def decompressed(stream: Any, start: bytes, name: str) -> Source | None:

@@ -46,12 +46,15 @@ def data_files(folder: str) -> list[str]:
     return files
 
 
+def is_data_name(name: str) -> bool:
+    """Whether a file or a folder of this name is read with the folder that holds it."""
+    return not (name.lower().startswith((".", *_NOTES)) or name.lower().endswith(_NOT_DATA))
+
+
 def _walk(folder: str, parents: tuple[str, ...]) -> Iterator[str]:
     real = os.path.realpath(folder)
     if real in parents:
         return
-    for name in sorted(os.listdir(folder)):
-        if name.lower().startswith((".", *_NOTES)) or name.lower().endswith(_NOT_DATA):
-            continue
+    for name in sorted(filter(is_data_name, os.listdir(folder))):
         path = os.path.join(folder, name)
         yield from _walk(path, (*parents, real)) if os.path.isdir(path) else [path]

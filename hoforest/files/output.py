@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
+from hoforest.files.compression import compressing, compression_of
+
 _OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 
@@ -25,9 +27,17 @@ def is_file_path(path: str | None) -> bool:
 def open_output(path: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` only when the block ends without an error.
 
-    None and "-" mean standard output. Pipes and devices are written as they are.
+    It is compressed as its name says. None and "-" mean standard output. Pipes and devices are
+    written in place.
     """
     name = "-" if path is None else os.fspath(path)
+    ending = compression_of(name)
+    with _open_whole(name) as file, compressing(file, ending) as out:
+        yield out
+
+
+@contextmanager
+def _open_whole(name: str) -> Iterator[BinaryIO]:
     if name == "-":
         sys.stdout.flush()
         yield sys.stdout.buffer

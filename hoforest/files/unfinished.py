@@ -1,7 +1,8 @@
 """Output files that a killed run can take up again.
 
 Until it is whole, OUT is the hidden `.OUT.part`, and `.OUT.resume` says how far the run has come.
-Neither is synced on the way: readers trust only what its checksum vouches for.
+Neither is synced on the way: readers trust only what its checksum vouches for. So `.OUT.part` is
+plain even if OUT is to be compressed, which happens at the end, by way of `.OUT.packed`.
 """
 
 import errno
@@ -13,6 +14,7 @@ from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from hoforest.errors import InputError, UsageError
+from hoforest.files.compression import compressing, compression_of
 from hoforest.files.output import copy_permissions, reported_as
 from hoforest.runtime.progress import notice
 
@@ -28,6 +30,11 @@ def beside(path: str, ending: str) -> str:
     return os.path.join(folder, f".{base}.{ending}")
 
 
+def companions(path: str) -> list[str]:
+    """The hidden files that an unfinished output may have."""
+    return [beside(path, ending) for ending in ("part", "resume", "draft", "packed")]
+
+
 def open_to_update(path: str) -> BinaryIO:
     """Open a file at its start, or create it. Its name is easy to guess, so follow no link."""
     return open(os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666), "r+b")
@@ -39,10 +46,46 @@ class Unfinished:
     def __init__(self, name: str, out: BinaryIO) -> None:
         self.name = name
         self.out = out
-        self.checkpoint = beside(name, "resume")
-        self.draft = beside(name, "draft")  # for a checkpoint that is written all at once
+        # The draft is for a checkpoint that is written all at once.
+        self._part, self.checkpoint, self.draft, self._packed = companions(name)
+        self._whole: str | None = None
         self.inherited = os.path.exists(self.checkpoint)  # kept, whatever error ends this run
         self.resumable = False  # kept, unless the input is at fault
+
+    def finish(self) -> int:
+        """End the output where `out` stands, and give the size that its file will have."""
+        if self._whole is None:
+            self.out.truncate()
+            if ending := compression_of(self.name):
+                self._pack(ending)
+            else:
+                os.fsync(self.out.fileno())
+            self._whole = self._packed if ending else self._part
+        return os.path.getsize(self._whole)
+
+    def _pack(self, ending: str) -> None:
+        self.out.seek(0)
+        with reported_as(self.name, self._packed), open(self._packed, "xb") as file:
+            copy_permissions(self._part, self._packed)
+            with compressing(file, ending) as out:
+                while chunk := self.out.read(1 << 20):
+                    out.write(chunk)
+            file.flush()
+            os.fsync(file.fileno())
+
+    def _take_place_of(self, target: str) -> None:
+        self.finish()
+        self.discard_checkpoint()
+        if self._whole == self._packed:
+            os.replace(self._packed, target)
+            os.unlink(self._part)
+        else:
+            os.replace(self._part, target)
+
+    def _discard_drafts(self) -> None:
+        for path in self.draft, self._packed:
+            with suppress(FileNotFoundError):
+                os.unlink(path)
 
     def discard_checkpoint(self) -> None:
         self.inherited = self.resumable = False
@@ -61,15 +104,13 @@ def open_unfinished(name: str, wait: bool = False) -> Iterator[Unfinished]:
     with reported_as(name, part), _locked(part, name, wait) as out:
         work = Unfinished(name, out)
         try:
-            with suppress(FileNotFoundError):
-                os.unlink(work.draft)
+            work._discard_drafts()
             copy_permissions(target, part)
             yield work
-            out.truncate()
-            os.fsync(out.fileno())
-            work.discard_checkpoint()
-            os.replace(part, target)
+            work._take_place_of(target)
         except BaseException as error:
+            with suppress(OSError):
+                work._discard_drafts()
             at_fault = isinstance(error, InputError | UsageError)
             if work.resumable and not at_fault:
                 notice(f"{name} is unfinished; the same command with --resume goes on with it")

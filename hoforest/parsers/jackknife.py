@@ -106,6 +106,12 @@ def jackknife(
     return failures
 
 
+def written_paths(folder: Path, splits: Sequence[str], name: str) -> list[Path]:
+    """What `jackknife` would write. A gold file that is there is only compared."""
+    gold = [path for split in splits if not (path := folder / f"{split}.gold").exists()]
+    return [*(folder / f"{split}.{name}" for split in splits), *gold, folder / f"{name}.models"]
+
+
 def fold_models(models: Path) -> list[tuple[Path, int]] | None:
     """The model of each fold and how many sentences it parsed, if `jackknife` made `models`."""
     if not (models / "full").is_dir():

@@ -18,8 +18,9 @@ def test_lists_survive_conversion(cli, tmp_path, target, scored, width):
     lists = random_lists(width, width=width, failed=(0, 3, 5))
     expected = [[(tree, score if scored else None) for tree, score in trees] for trees in lists]
     path = write(tmp_path, charniak(expected).replace("None\n", ""))
-    assert cli("convert", path, "--to", target, "-o", path).status == 0
-    assert read(path) == expected
+    out = tmp_path / "out"
+    assert cli("convert", path, "--to", target, "-o", out).status == 0
+    assert read(out) == expected
     assert cli("convert", path).out == first_trees(lists)
 
 

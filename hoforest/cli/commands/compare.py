@@ -7,6 +7,7 @@ every sentence, as by `eval --gold-punctuation`.
 import argparse
 import json
 
+from hoforest.cli.flags.paths import INPUT, OUTPUT
 from hoforest.cli.flags.reading import add_read_options, positive
 from hoforest.cli.flags.scoring import add_gold_and_parameters
 from hoforest.errors import UsageError
@@ -24,8 +25,8 @@ EXAMPLE = "hoforest compare test.gold baseline.trees reranked.trees"
 def configure(parser: argparse.ArgumentParser) -> None:
     add_gold_and_parameters(parser)
     add = parser.add_argument
-    add("a", metavar="A", help="the trees of one system")
-    add("b", metavar="B", help="the trees of the other; the difference is B minus A")
+    add("a", type=INPUT, metavar="A", help="the trees of one system")
+    add("b", type=INPUT, metavar="B", help="the trees of the other; the difference is B minus A")
     add(
         "--samples",
         type=positive,
@@ -42,7 +43,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the level of the intervals (default: 0.95)",
     )
     add("--json", action="store_true", help="print the result as JSON")
-    add("--html", metavar="FILE", help="also write a page: scores by label and length, and trees")
+    add(
+        "--html",
+        type=OUTPUT,
+        metavar="FILE",
+        help="also write a page: scores by label and length, and trees",
+    )
     add_read_options(parser, lists=False)
 
 

@@ -8,11 +8,11 @@ TCT input becomes conllu with path labels, and such CoNLL input becomes trees ag
 
 import argparse
 
+from hoforest.cli.flags.paths import INPUT, OUTPUT
 from hoforest.cli.flags.reading import add_read_options, read_options
 from hoforest.cli.flags.scoring import add_heads
 from hoforest.errors import UsageError
 from hoforest.files.output import open_output
-from hoforest.files.streams import check_standard_input
 from hoforest.formats.conversion import TARGETS, Combination, converted
 from hoforest.formats.head_tables import head_table
 from hoforest.runtime.progress import progress
@@ -26,7 +26,11 @@ hoforest convert test.marked --to tct --dependencies test.conllu"""
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "inputs", nargs="+", metavar="INPUT", help="files or folders, read one after another"
+        "inputs",
+        nargs="+",
+        type=INPUT,
+        metavar="INPUT",
+        help="files or folders, read one after another",
     )
     parser.add_argument(
         "--to",
@@ -34,7 +38,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="trees",
         help="the format to write (default: trees)",
     )
-    parser.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
+    parser.add_argument(
+        "-o", "--output", type=OUTPUT, metavar="OUT", help="default: standard output"
+    )
     add_heads(parser)
     parser.add_argument(
         "--keep-going",
@@ -42,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="report a malformed sentence, write it as failed, and go on",
     )
     add = parser.add_argument_group("heads from a dependency parser, for --to tct").add_argument
-    add("--dependencies", metavar="CONLL", help="its parses of the same sentences")
+    add("--dependencies", type=INPUT, metavar="CONLL", help="its parses of the same sentences")
     add("--no-heuristics", action="store_true", help="add no conjuncts to those that it found")
     add("--no-fallback", action="store_true", help="leave a sentence without a tree empty")
     add_read_options(parser)
@@ -53,7 +59,6 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("--no-heuristics and --no-fallback go with --dependencies")
     if args.dependencies is not None and (args.to != "tct" or args.heads):
         raise UsageError("--dependencies goes with --to tct, and takes the place of --heads")
-    check_standard_input(args.dependencies, *args.inputs)
     table = None if args.heads is None else head_table(args.heads)
     combination = None
     if args.dependencies is not None:

@@ -12,6 +12,7 @@ import json
 from collections.abc import Iterator
 from itertools import chain
 
+from hoforest.cli.flags.paths import INPUT
 from hoforest.cli.flags.reading import add_read_options, read_options
 from hoforest.cli.flags.scoring import add_gold_and_parameters, add_heads
 from hoforest.errors import InputError, UsageError
@@ -33,7 +34,12 @@ hoforest eval test.gold out.trees -p COLLINS.prm"""
 def configure(parser: argparse.ArgumentParser) -> None:
     add_gold_and_parameters(parser)
     add = parser.add_argument
-    add("test", metavar="TEST", help="the trees to score; of an N-best list, the first trees")
+    add(
+        "test",
+        type=INPUT,
+        metavar="TEST",
+        help="the trees to score; of an N-best list, the first trees",
+    )
     add(
         "--gold-punctuation",
         action="store_true",

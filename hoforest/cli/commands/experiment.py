@@ -6,25 +6,37 @@ steps. To redo a step, remove its folder under OUT/steps.
 """
 
 import argparse
+from itertools import chain
 from pathlib import Path
 
 from hoforest.cli.flags.decoding import add_threads
+from hoforest.cli.flags.paths import Role
 from hoforest.cli.flags.reading import add_read_options, positive, read_options
 from hoforest.cli.flags.scoring import add_heads, add_parameters
 from hoforest.experiments.bench import Settings
-from hoforest.experiments.layout import Layout
-from hoforest.experiments.suite import run_suite
+from hoforest.experiments.layout import Layout, split_files
+from hoforest.experiments.suite import run_suite, written_paths
 from hoforest.runtime.threads import thread_count
 
 EXAMPLE = """\
 hoforest experiment wsj -o results/wsj
 hoforest experiment ctb -o results/ctb -p chinese --parsers charniak berkeley"""
 
+_DATA = Role(reads=lambda folder, args: chain(*split_files(folder).values()), type=Path)
+_RESULTS = Role(writes=lambda out, args: written_paths(out), type=Path)
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("folder", type=Path, metavar="FOLDER", help="the lists and gold trees")
-    add("-o", "--output", type=Path, required=True, metavar="OUT", help="a folder for the results")
+    add("folder", type=_DATA, metavar="FOLDER", help="the lists and gold trees")
+    add(
+        "-o",
+        "--output",
+        type=_RESULTS,
+        required=True,
+        metavar="OUT",
+        help="a folder for the results",
+    )
     add(
         "--parsers",
         nargs="+",

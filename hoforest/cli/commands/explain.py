@@ -11,6 +11,7 @@ from contextlib import ExitStack
 
 from hoforest.batch.fit import checked_batches
 from hoforest.cli.flags.decoding import add_lists, add_rescored
+from hoforest.cli.flags.paths import GOLD, INPUT, OUTPUT
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.errors import UsageError
 from hoforest.explanation.findings import examine
@@ -31,16 +32,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_lists(parser)
     add = parser.add_argument
     add("--sentence", type=positive, required=True, metavar="N", help="counted from 1")
-    add("--model", metavar="M", help="a file from `hoforest train` (default: the consensus)")
-    add("--gold", metavar="G", help="the lists' gold trees")
+    add(
+        "--model",
+        type=INPUT,
+        metavar="M",
+        help="a file from `hoforest train` (default: the consensus)",
+    )
+    add("--gold", type=GOLD, metavar="G", help="the lists' gold trees")
     add("--beam", type=positive, metavar="K", help="as for rerank")
     add_rescored(parser)
     add = parser.add_argument_group("output").add_argument
     add("--full", action="store_true", help="fold nothing: whole trees, every arc and feature")
     add("--json", action="store_true", help="print one JSON object in place of the text")
-    add("--html", metavar="FILE", help="write a self-contained page, with drawings")
-    add("--forest-dot", metavar="FILE", help="write the forest for Graphviz")
-    add("--forest-json", metavar="FILE", help="write the forest as JSON")
+    add("--html", type=OUTPUT, metavar="FILE", help="write a self-contained page, with drawings")
+    add("--forest-dot", type=OUTPUT, metavar="FILE", help="write the forest for Graphviz")
+    add("--forest-json", type=OUTPUT, metavar="FILE", help="write the forest as JSON")
 
 
 def run(args: argparse.Namespace) -> None:

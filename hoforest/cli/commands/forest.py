@@ -7,6 +7,7 @@ import argparse
 from array import array
 
 from hoforest.cli.flags.decoding import add_lists, add_threads
+from hoforest.cli.flags.paths import OUTPUT
 from hoforest.cli.flags.reading import read_options
 from hoforest.files.output import open_output
 from hoforest.formats.forest_file import ForestWriter
@@ -20,7 +21,9 @@ hoforest rerank test.hff --model m.hfm"""
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_lists(parser)
-    parser.add_argument("-o", "--output", required=True, metavar="OUT", help="the forest file")
+    parser.add_argument(
+        "-o", "--output", required=True, type=OUTPUT, metavar="OUT", help="the forest file"
+    )
     add_threads(parser)
 
 

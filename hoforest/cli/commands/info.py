@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from hoforest.cli.flags.paths import INPUT
 from hoforest.cli.flags.reading import add_read_options, read_options
 from hoforest.drawing.svg import printable
 from hoforest.explanation.files import describe_file
@@ -14,7 +15,9 @@ EXAMPLE = "hoforest info m.hfm\nhoforest info test.charniak.zst --json"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="compressed or not, or - for standard input")
+    parser.add_argument(
+        "file", type=INPUT, metavar="FILE", help="compressed or not, or - for standard input"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_read_options(parser)
 

@@ -11,11 +11,12 @@ from pathlib import Path
 
 from hoforest.cli.flags.batch import add_cluster_options, chosen_cluster, wants_cluster
 from hoforest.cli.flags.parsers import add_parser_options, chosen_driver, local_jobs
+from hoforest.cli.flags.paths import INPUT, TREEBANK, Role
 from hoforest.cli.flags.reading import add_read_options, positive, read_options
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.indexed import read_marked_trees
 from hoforest.parsers.drivers.driver import Driver
-from hoforest.parsers.jackknife import jackknife
+from hoforest.parsers.jackknife import jackknife, written_paths
 from hoforest.trees.tree import Tree
 
 EXAMPLE = """\
@@ -25,10 +26,30 @@ hoforest jackknife train.mrg --dev dev.mrg --test test.mrg -o lists \\
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("treebanks", metavar="TREEBANK", nargs="+", help="the training trees, joined in order")
-    add("-o", "--output", metavar="FOLDER", type=Path, required=True, help="where the lists go")
-    add("--dev", metavar="TREEBANK", help="development trees, to parse with the full model")
-    add("--test", metavar="TREEBANK", help="test trees, to parse with the full model")
+    add(
+        "treebanks",
+        type=INPUT,
+        metavar="TREEBANK",
+        nargs="+",
+        help="the training trees, joined in order",
+    )
+    add(
+        "-o",
+        "--output",
+        metavar="FOLDER",
+        type=Role(writes=_outputs, type=Path),
+        required=True,
+        help="where the lists go",
+    )
+    add(
+        "--dev",
+        type=TREEBANK,
+        metavar="TREEBANK",
+        help="development trees, to parse with the full model",
+    )
+    add(
+        "--test", type=TREEBANK, metavar="TREEBANK", help="test trees, to parse with the full model"
+    )
     add("--folds", metavar="N", type=positive, default=20, help="how many folds (default: 20)")
     add(
         "--kbest",
@@ -47,9 +68,6 @@ def run(args: argparse.Namespace) -> None:
     driver = chosen_driver(args)
     if args.jobs > 1 and wants_cluster(args):
         raise UsageError("--jobs does not go with --workers or --scheduler")
-    name = args.name or ("berkeley" if args.berkeley else "charniak" if args.charniak else "parser")
-    if name in ("gold", "tct") or not re.fullmatch(r"[\w-]+", name):
-        raise UsageError("--name takes letters, digits and hyphens, and cannot be gold or tct")
     files = {"train": args.treebanks, "dev": [args.dev], "test": [args.test]}
     splits: dict[str, list[Tree]] = {}
     for split, paths in files.items():
@@ -59,4 +77,16 @@ def run(args: argparse.Namespace) -> None:
                 raise InputError("there are no trees", path)
             splits.setdefault(split, []).extend(trees)
     with chosen_cluster(args) or local_jobs(args.jobs) as executor:
-        jackknife(driver, splits, args.output, name, args.folds, executor)
+        jackknife(driver, splits, args.output, _name(args), args.folds, executor)
+
+
+def _name(args: argparse.Namespace) -> str:
+    name = args.name or ("berkeley" if args.berkeley else "charniak" if args.charniak else "parser")
+    if name in ("gold", "tct") or not re.fullmatch(r"[\w-]+", name):
+        raise UsageError("--name takes letters, digits and hyphens, and cannot be gold or tct")
+    return name
+
+
+def _outputs(folder: Path, args: argparse.Namespace) -> list[Path]:
+    splits = ["train", *(split for split in ("dev", "test") if getattr(args, split))]
+    return written_paths(folder, splits, _name(args))

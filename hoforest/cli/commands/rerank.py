@@ -4,11 +4,13 @@ There is one line for each sentence, in order; (()) if no parser had a tree. Wit
 result is the consensus of the lists, which needs no training and works in any language.
 
 If each LIST is a folder of shards, -o is a folder too, and gets one file for each shard.
+An output whose name ends in .gz, .bz2, .xz or .zst is compressed.
 """
 
 import argparse
 import os
 import sys
+from collections.abc import Sequence
 
 from hoforest._kernels.core import MAX_BEAM
 from hoforest.batch.job import Job
@@ -22,9 +24,11 @@ from hoforest.cli.flags.batch import (
     wants_cluster,
 )
 from hoforest.cli.flags.decoding import add_lists, add_rescored, add_threads
+from hoforest.cli.flags.paths import INPUT, Role, resumable
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.errors import UsageError
 from hoforest.files.output import is_file_path, open_output
+from hoforest.files.streams import Path
 from hoforest.files.unfinished import open_unfinished
 from hoforest.model import Model
 from hoforest.runtime.progress import notice, progress
@@ -35,8 +39,10 @@ EXAMPLE = "hoforest rerank test.charniak.zst test.berkeley.zst --model m.hfm -o 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_lists(parser)
-    parser.add_argument("--model", metavar="M", help="a file from `hoforest train`")
-    parser.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
+    parser.add_argument("--model", type=INPUT, metavar="M", help="a file from `hoforest train`")
+    parser.add_argument(
+        "-o", "--output", type=Role(writes=_outputs), metavar="OUT", help="default: standard output"
+    )
     parser.add_argument(
         "--format",
         choices=("trees", "jsonl"),
@@ -67,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
     if max(args.beam or 0, args.kbest or 0) > MAX_BEAM:
         raise UsageError(f"--beam and --kbest go up to {MAX_BEAM:,}")
     threads, lists, output = thread_count(args.threads), args.lists + args.rescored, args.output
-    sharded = output not in (None, "-") and all(map(os.path.isdir, lists))
+    sharded = _is_sharded(args)
     if wants_cluster(args) and not sharded:
         raise UsageError("--workers and --scheduler need a folder of shards for each LIST, and -o")
     model = None if args.model is None else Model.load(args.model)
@@ -91,6 +97,19 @@ def run(args: argparse.Namespace) -> None:
             f"{tally.failed:,} of {tally.sentences:,} sentences had no tree in any list, "
             "and gave (())"
         )
+
+
+def _is_sharded(args: argparse.Namespace) -> bool:
+    return args.output not in (None, "-") and all(map(os.path.isdir, args.lists + args.rescored))
+
+
+def _outputs(output: str, args: argparse.Namespace) -> Sequence[Path]:
+    if not _is_sharded(args):
+        return resumable(output, args)
+    from hoforest.batch.shards import plan_shards
+
+    layout = Reranking(kbest=args.kbest, format=args.format).layout
+    return [shard.output for shard in plan_shards(args.lists + args.rescored, output, layout)]
 
 
 def _run_shards(args: argparse.Namespace, job: Job, folders: list[str]) -> Tally:

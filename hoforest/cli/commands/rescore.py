@@ -6,12 +6,11 @@ is left out. For jackknifed training lists, give the folder NAME.models as the m
 
 import argparse
 from contextlib import ExitStack
-from pathlib import Path
 
-from hoforest.cli.flags.parsers import add_parser_options, chosen_driver, local_jobs
+from hoforest.cli.flags.parsers import PARSER_FILES, add_parser_options, chosen_driver, local_jobs
+from hoforest.cli.flags.paths import INPUT, OUTPUT
 from hoforest.cli.flags.reading import add_read_options, read_options
 from hoforest.files.output import open_output
-from hoforest.files.streams import check_standard_input
 from hoforest.formats.nbest.reader import ListReader
 from hoforest.parsers.rescore import rescore
 from hoforest.runtime.progress import notice
@@ -23,15 +22,26 @@ hoforest rescore lists/test.berkeley lists/test.charniak -o test.by-berkeley \\
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("lists", metavar="LIST", nargs="+", help="this parser's list, then those of the others")
-    add("--model", metavar="PATH", type=Path, required=True, help="the parser's own model")
-    add("-o", "--output", metavar="OUT", help="the file to write (default: standard output)")
+    add(
+        "lists",
+        type=INPUT,
+        metavar="LIST",
+        nargs="+",
+        help="this parser's list, then those of the others",
+    )
+    add("--model", metavar="PATH", type=PARSER_FILES, required=True, help="the parser's own model")
+    add(
+        "-o",
+        "--output",
+        type=OUTPUT,
+        metavar="OUT",
+        help="the file to write (default: standard output)",
+    )
     add_parser_options(parser, training=False)
     add_read_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    check_standard_input(*args.lists)
     driver = chosen_driver(args)
     with ExitStack() as stack:
         readers = [stack.enter_context(ListReader(path, read_options(args))) for path in args.lists]

@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from hoforest.batch.fit import peek_roots
 from hoforest.cli.flags.batch import add_resume, check_resume
 from hoforest.cli.flags.decoding import add_gold, add_lists, add_prune, add_rescored, add_threads
+from hoforest.cli.flags.paths import GOLD, INPUT, RESUMABLE_OUTPUT
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.cli.flags.scoring import add_heads
 from hoforest.errors import InputError, UsageError
@@ -34,16 +35,19 @@ EXAMPLE = """hoforest train train.charniak train.berkeley --gold train.gold -o m
 def configure(parser: argparse.ArgumentParser) -> None:
     add_lists(parser)
     add_gold(parser)
-    parser.add_argument("-o", "--output", required=True, metavar="M", help="the model file")
+    parser.add_argument(
+        "-o", "--output", required=True, type=RESUMABLE_OUTPUT, metavar="M", help="the model file"
+    )
     parser.add_argument(
         "--dev",
         action="extend",
         nargs="+",
         default=[],
+        type=INPUT,
         metavar="LIST",
         help="held-out lists, one for each LIST: they pick the epoch and calibrate confidences",
     )
-    parser.add_argument("--dev-gold", metavar="G", help="their gold trees")
+    parser.add_argument("--dev-gold", type=GOLD, metavar="G", help="their gold trees")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
     add_resume(parser)
     add_threads(parser)
@@ -52,7 +56,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--system", choices=SYSTEMS, default="default", metavar="NAME", help=", ".join(SYSTEMS)
     )
     add_heads(system)
-    system.add_argument("--templates", metavar="FILE", help="more feature templates, one a line")
+    system.add_argument(
+        "--templates", type=INPUT, metavar="FILE", help="more feature templates, one a line"
+    )
     system.add_argument("--epochs", type=positive, metavar="N", help="default: the system's")
     system.add_argument("--beam", type=positive, metavar="K", help="for cube pruning (default: 5)")
     system.add_argument(

@@ -6,6 +6,7 @@ words itself. It is an optional extra.
 
 import argparse
 
+from hoforest.cli.flags.paths import INPUT, OUTPUT, Role
 from hoforest.cli.flags.reading import add_read_options, positive
 from hoforest.errors import InputError, UsageError
 from hoforest.files.output import open_output
@@ -20,17 +21,38 @@ EXAMPLE = """\
 hoforest udpipe zh.udpipe --train train.tct
 hoforest convert test.tct --to tokens | hoforest udpipe zh.udpipe --parse - -o test.conllu"""
 
+_MODEL = Role(
+    reads=lambda path, args: [] if args.train else [path],
+    writes=lambda path, args: [path] if args.train else [],
+)
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add, one_of = (
         parser.add_argument,
         parser.add_mutually_exclusive_group(required=True).add_argument,
     )
-    add("model", metavar="MODEL", help="the model that --train writes and --parse reads")
-    one_of("--train", metavar="TCT", nargs="+", help="treebanks to learn from")
-    one_of("--parse", metavar="TEXT", help="one sentence a line, with spaces between its words")
+    add(
+        "model",
+        type=_MODEL,
+        metavar="MODEL",
+        help="the model that --train writes and --parse reads",
+    )
+    one_of("--train", type=INPUT, metavar="TCT", nargs="+", help="treebanks to learn from")
+    one_of(
+        "--parse",
+        type=INPUT,
+        metavar="TEXT",
+        help="one sentence a line, with spaces between its words",
+    )
     add("--iterations", metavar="N", type=positive, help=f"of training (default: {ITERATIONS})")
-    add("-o", "--output", metavar="OUT", help="for the parses (default: standard output)")
+    add(
+        "-o",
+        "--output",
+        type=OUTPUT,
+        metavar="OUT",
+        help="for the parses (default: standard output)",
+    )
     add_read_options(parser, lists=False)
 
 

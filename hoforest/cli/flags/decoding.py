@@ -3,6 +3,7 @@
 import argparse
 from contextlib import suppress
 
+from hoforest.cli.flags.paths import GOLD, INPUT
 from hoforest.cli.flags.reading import add_read_options, positive
 
 
@@ -10,6 +11,7 @@ def add_lists(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "lists",
         nargs="+",
+        type=INPUT,
         metavar="LIST",
         help="one parser's N-best file, or - for standard input; or one forest file for them all",
     )
@@ -21,7 +23,9 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
 
 
 def add_gold(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--gold", required=True, metavar="G", help="the lists' gold trees")
+    parser.add_argument(
+        "--gold", required=True, type=GOLD, metavar="G", help="the lists' gold trees"
+    )
 
 
 def add_prune(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +43,7 @@ def add_rescored(parser: argparse.ArgumentParser) -> None:
         "--rescored",
         action="append",
         default=[],
+        type=INPUT,
         metavar="FILE",
         help="for kbest-combination, once for each LIST: that parser's scores of all the trees",
     )

@@ -1,6 +1,7 @@
 """The flags that describe an outside parser, shared by `jackknife` and `rescore`."""
 
 import argparse
+import os
 import shlex
 import signal
 import threading
@@ -9,6 +10,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+from hoforest.cli.flags.paths import Role, itself
 from hoforest.cli.flags.reading import positive
 from hoforest.errors import UsageError
 from hoforest.parsers.drivers.berkeley import Berkeley
@@ -21,13 +23,18 @@ def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
     """Add the choice of parser. `training` chooses between training and scoring flags."""
     group = parser.add_argument_group("parser")
     add, one_of = group.add_argument, group.add_mutually_exclusive_group(required=True).add_argument
-    one_of("--berkeley", metavar="JAR", type=Path, help="the Berkeley parser's jar")
-    one_of("--charniak", metavar="FOLDER", type=Path, help="first-stage, in a built BLLIP checkout")
+    one_of("--berkeley", metavar="JAR", type=PARSER_FILES, help="the Berkeley parser's jar")
+    one_of(
+        "--charniak",
+        metavar="FOLDER",
+        type=_CHECKOUT,
+        help="first-stage, in a built BLLIP checkout",
+    )
     for step in ("train", "parse") if training else ("score",):
         (add if step == "parse" else one_of)(
             f"--{step}-command",
             metavar="TEMPLATE",
-            type=_arguments,
+            type=_WORDS,
             default=(),
             help=f"how another parser is to {step}, with {{model}} and perhaps {{input}}"
             + {"train": "", "parse": ", {output} and {kbest}", "score": " and {output}"}[step],
@@ -36,7 +43,7 @@ def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
         add(
             f"--{step}-options",
             metavar="TEXT",
-            type=_arguments,
+            type=_WORDS,
             default=(),
             help=f"more arguments for Berkeley or Charniak to {step} with: --{step}-options='...'",
         )
@@ -44,7 +51,7 @@ def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
         add(
             "--charniak-base",
             metavar="FOLDER",
-            type=Path,
+            type=PARSER_FILES,
             help="the model whose head rules and labels to start from (default: its DATA/EN)",
         )
     add("--jobs", metavar="N", type=positive, default=1, help="runs at a time (default: 1)")
@@ -95,3 +102,10 @@ def _arguments(text: str) -> tuple[str, ...]:
     if not arguments:
         raise argparse.ArgumentTypeError("expected some arguments")
     return arguments
+
+
+PARSER_FILES = Role(reads=itself, type=Path)
+_CHECKOUT = Role(
+    reads=lambda home, args: [home / "PARSE", home / "TRAIN", home / "DATA/EN"], type=Path
+)
+_WORDS = Role(reads=lambda words, args: filter(os.path.isfile, words), type=_arguments)

@@ -2,6 +2,7 @@
 
 import argparse
 
+from hoforest.cli.flags.paths import INPUT, input_unless
 from hoforest.trees.heads import BUILT_IN_TABLES
 
 
@@ -9,6 +10,7 @@ def add_parameters(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-p",
         "--parameters",
+        type=input_unless(("english", "chinese")),
         metavar="PARAMS",
         default="english",
         help="for scoring: english (the default), chinese, or an EVALB parameter file",
@@ -16,10 +18,17 @@ def add_parameters(parser: argparse.ArgumentParser) -> None:
 
 
 def add_gold_and_parameters(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("gold", metavar="GOLD", help="the gold trees: a file, or a folder of them")
+    parser.add_argument(
+        "gold", type=INPUT, metavar="GOLD", help="the gold trees: a file, or a folder of them"
+    )
     add_parameters(parser)
 
 
 def add_heads(parser: "argparse._ActionsContainer", use: str = "") -> None:
     tables = f"{', '.join(BUILT_IN_TABLES)} or a file (default: by the labels)"
-    parser.add_argument("--heads", metavar="NAME|FILE", help=f"the head table{use}: {tables}")
+    parser.add_argument(
+        "--heads",
+        type=input_unless(BUILT_IN_TABLES),
+        metavar="NAME|FILE",
+        help=f"the head table{use}: {tables}",
+    )

@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from shutil import copyfileobj
+from tempfile import NamedTemporaryFile
 from typing import Any
 
+from hoforest.files.compression import decompressed
 from hoforest.files.output import open_output
-from hoforest.files.streams import Path
+from hoforest.files.streams import Input, Path
 from hoforest.parsers.drivers.programs import ParserError
 from hoforest.runtime.extras import import_extra
 from hoforest.trees.dependencies import Arc
@@ -48,8 +51,13 @@ class UDPipe:
     def __init__(self, path: Path) -> None:
         self._udpipe = import_extra("ufal.udpipe", "udpipe")
         self._name = os.fspath(path)
-        os.stat(path)  # a missing file gets the usual message
-        self._model = self._udpipe.Model.load(self._name)
+        # UDPipe reads only a plain file by its name, and this one may be compressed.
+        with open(path, "rb") as file, NamedTemporaryFile(prefix="hoforest-") as plain:
+            source = decompressed(file, file.peek(10)[:10], self._name)
+            if source:
+                copyfileobj(Input(self._name, source, lambda: None), plain)
+                plain.flush()
+            self._model = self._udpipe.Model.load(plain.name if source else self._name)
         if self._model is None:
             raise ParserError("not a UDPipe model", self._name)
 

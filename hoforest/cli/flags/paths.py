@@ -1,0 +1,102 @@
+"""Argument types that say what a command reads and writes, and the check that follows from them.
+
+Give every path argument one of these as its `type`. Before a command runs, `check_paths` then
+keeps its outputs off its inputs.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Container, Iterable, Iterator
+from contextlib import suppress
+from typing import Any, TextIO
+
+from hoforest.files.compression import compression_of
+from hoforest.files.overlap import Place, check_apart
+from hoforest.files.streams import Path, check_standard_input, is_folder
+from hoforest.files.unfinished import companions
+
+Paths = Callable[[Any, argparse.Namespace], Iterable[Path]]  # from one value, and all arguments
+
+
+def _nothing(value: object, args: argparse.Namespace) -> list[Path]:
+    return []
+
+
+def itself(path: Path, args: argparse.Namespace) -> list[Path]:
+    return [path]
+
+
+class Role:
+    """The files and folders that an argument has a command read and write."""
+
+    def __init__(
+        self, reads: Paths = _nothing, writes: Paths = _nothing, type: Callable[[str], Any] = str
+    ) -> None:
+        self.reads = reads
+        self.writes = writes
+        self._type = type
+
+    def __call__(self, text: str) -> Any:
+        return self._type(text)
+
+
+def input_unless(built_in: Container[str]) -> Role:
+    """The type of an argument that takes a file, or the name of something built in."""
+    return Role(reads=lambda name, args: [] if name in built_in else [name])
+
+
+def _one_file(path: str, args: argparse.Namespace) -> list[Path]:
+    return [] if is_folder(path) else [path]  # which cannot be opened, and need not be searched
+
+
+def resumable(path: str, args: argparse.Namespace) -> list[Path]:
+    """An output, and the hidden files from which --resume goes on with it."""
+    return [*_one_file(path, args), *(() if path == "-" else companions(path))]
+
+
+INPUT = Role(reads=itself)  # a file, a folder or "-"
+TREEBANK = Role(reads=itself)  # the same, where users may try a wildcard: see cli/wildcards.py
+GOLD = Role(reads=itself)  # a treebank of the sentences in the command's lists
+OUTPUT = Role(writes=_one_file)  # a file or "-"
+RESUMABLE_OUTPUT = Role(writes=resumable)
+
+
+def roles(parser: argparse.ArgumentParser) -> Iterator[tuple[argparse.Action, Role]]:
+    """The path arguments of a command."""
+    return ((action, action.type) for action in parser._actions if isinstance(action.type, Role))
+
+
+def check_paths(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
+    """Refuse, before any work, to write over an input or under a name that would mislead."""
+    inputs, outputs = [], []
+    for action, role in roles(parser):
+        flag = action.option_strings[0] if action.option_strings else action.metavar
+        given = getattr(args, action.dest)
+        for value in given if isinstance(given, list) else filter(None, [given]):
+            inputs += [_place(flag, value, path) for path in role.reads(value, args)]
+            outputs += [_place(flag, value, path) for path in role.writes(value, args)]
+    check_standard_input(*(place.path for place in inputs))
+    prints = getattr(args, "output", None) in (None, "-")
+    for place in outputs:
+        compression_of(str(place.path))
+    check_apart(
+        _with_stream(inputs, sys.stdin, "standard input"),
+        _with_stream(outputs, sys.stdout, "standard output", prints),
+    )
+
+
+def _place(flag: object, value: object, path: Path) -> Place:
+    name = path if isinstance(path, str) else os.path.join(os.curdir, path)  # never a stream
+    if path != value:
+        return Place(name, f"{path} (from {flag})")
+    return Place(name, f"{flag} {path}" if str(flag).startswith("-") else str(path))
+
+
+def _with_stream(places: list[Place], stream: TextIO, name: str, used: bool = False) -> list[Place]:
+    """The shell may have put a file behind "-"."""
+    files = [place for place in places if place.path != "-"]
+    if used or len(files) < len(places):
+        with suppress(AttributeError, OSError, ValueError):  # it is closed, or has no descriptor
+            files.append(Place(stream.fileno(), name))
+    return files
