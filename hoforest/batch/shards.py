@@ -22,6 +22,7 @@ from hoforest.files.unfinished import beside, open_unfinished
 from hoforest.formats.blocks import ReadOptions
 from hoforest.model import check_sources
 from hoforest.runtime.cluster.client import Cluster, Shared
+from hoforest.runtime.progress import once
 
 
 class Shard(NamedTuple):
@@ -51,15 +52,7 @@ def rerank_shards(
         check_sources(job.how.model, len(folders))
     shards = plan_shards(folders, output, job.how.layout)
     tallies, remaining = _sort_out(job, shards, resume)
-    report, warned = job.report, set()
-
-    def report_warnings_once(message: str) -> None:
-        if message not in warned:
-            report(message)
-        if message.startswith("warning"):
-            warned.add(message)
-
-    job = Job(job.how, job.reading, job.threads, report_warnings_once, job.advance)
+    job = Job(job.how, job.reading, job.threads, once(job.report), job.advance)
     existed = os.path.isdir(output)
     try:
         if cluster is not None and remaining:

@@ -15,10 +15,12 @@ from hoforest.forest import read_forests, record_of
 from hoforest.forest.arrays import Hypergraph
 from hoforest.model import Model
 from hoforest.model.blueprint import Blueprint
+from hoforest.runtime.progress import notice, once
 from hoforest.training.combination.kbest import FEATURES, KBestCombination
 from hoforest.training.data import Data
 from hoforest.training.options import Options
 from hoforest.training.run import train_system
+from hoforest.training.survey import Survey
 from hoforest.training.systems import ONLINE_SYSTEMS
 
 
@@ -36,7 +38,8 @@ class Bench:
     def __init__(self, layout: Layout, forests: Forests, settings: Settings, threads: int) -> None:
         self._layout, self._forests = layout, forests
         self._settings, self._threads = settings, threads
-        self._candidates: dict[Lists, tuple[KBestCombination, float]] = {}
+        self._candidates: dict[Lists, tuple[KBestCombination, Survey, float]] = {}
+        self._report = once(_only_warnings)
 
     def parser(self, folder: Path, name: str) -> Result:
         """The scores of a parser's own first trees."""
@@ -72,7 +75,9 @@ class Bench:
         )
         with self._forests.open("train", lists) as train, self._forests.open("dev", lists) as dev:
             start = time.process_time()
-            model = train_system(options, Data(train.sources, train, dev), self._threads, _quiet)
+            model = train_system(
+                options, Data(train.sources, train, dev), self._threads, self._report
+            )
         result = self._trained(folder, lists, model, time.process_time() - start)
         curve = [
             self._evaluate("dev", self._decode(folder, "dev", lists, model, beam)).summary().f1
@@ -85,7 +90,7 @@ class Bench:
         options = Options("recombination")
         with self._forests.open("dev", lists) as dev:
             start = time.process_time()
-            model = train_system(options, Data(dev.sources, dev), self._threads, _quiet)
+            model = train_system(options, Data(dev.sources, dev), self._threads, self._report)
         return self._trained(folder, lists, model, time.process_time() - start)
 
     def kbest_combination(
@@ -101,11 +106,12 @@ class Bench:
             options = Options("kbest-combination", seed=self._settings.seed)
             with self._forests.open("dev", lists) as dev:
                 start = time.process_time()
-                system = KBestCombination(options, Data(dev.sources, dev), self._threads, _quiet)
-            self._candidates[lists] = system, time.process_time() - start
-        system, reading = self._candidates[lists]
+                survey = Survey(Data(dev.sources, dev), False, self._report)
+                system = KBestCombination(options, survey.data, self._threads, self._report)
+            self._candidates[lists] = system, survey, time.process_time() - start
+        system, survey, reading = self._candidates[lists]
         start = time.process_time()
-        model = system.tuned(learner, features)
+        model = survey.noted(system.tuned(learner, features))
         return self._trained(folder, lists, model, reading + time.process_time() - start)
 
     def _trained(self, folder: Path, lists: Lists, model: Model, seconds: float) -> Result:
@@ -144,5 +150,7 @@ class Bench:
         )
 
 
-def _quiet(message: str) -> None:
+def _only_warnings(message: str) -> None:
     """The steps report the progress."""
+    if message.startswith("warning"):
+        notice(message)

@@ -1,5 +1,12 @@
 """Packed forests: the public class, the ways to build one, and its views."""
 
-from hoforest.forest.forest import Forest, as_batch, packed_records, read_forests, record_of
+from hoforest.forest.forest import (
+    Forest,
+    as_batch,
+    origin_of,
+    packed_records,
+    read_forests,
+    record_of,
+)
 
-__all__ = ["Forest", "as_batch", "packed_records", "read_forests", "record_of"]
+__all__ = ["Forest", "as_batch", "origin_of", "packed_records", "read_forests", "record_of"]

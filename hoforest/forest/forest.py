@@ -13,6 +13,7 @@ from hoforest.forest.from_nbest import NBest, encoded, list_text, tree_text
 from hoforest.formats.blocks import SCORES, Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch, Inputs
+from hoforest.formats.nbest.origin import START, Origin, origin_of_lists
 from hoforest.model import Model
 from hoforest.runtime.threads import worker
 from hoforest.trees.tree import NO_PARSE, Tree
@@ -30,6 +31,8 @@ class Forest:
     Make one with `from_nbest`, `from_hyperedges`, `from_chart` or `read_forests`. A forest is false
     if no parser had a tree for the sentence.
     """
+
+    _origin = Origin()  # for the notes of a model that is trained on it
 
     def __init__(self, record: bytes) -> None:
         if not isinstance(record, bytes):
@@ -56,7 +59,9 @@ class Forest:
         if scores not in SCORES:
             raise UsageError(f"scores must be one of {', '.join(SCORES)}, not {scores!r}")
         texts = [list_text(nbest, number, scores) for number, nbest in enumerate(lists, 1)]
-        return cls(worker().read(tuple(texts), scores))
+        forest = cls(worker().read(tuple(texts), scores))
+        forest._origin = Origin((), [text[:START] for text in texts])
+        return forest
 
     @classmethod
     def from_hyperedges(
@@ -246,7 +251,10 @@ def read_forests(*lists: str | os.PathLike[str]) -> Iterator[Forest]:
     """
     with Inputs(lists) as inputs:
         for batch in inputs:
-            yield from map(Forest, packed_records(batch.lists))
+            origin = origin_of_lists(batch.lists, inputs.formats)
+            for forest in map(Forest, packed_records(batch.lists)):
+                forest._origin = origin
+                yield forest
 
 
 def packed_records(lists: Sequence[Blocks]) -> Iterator[bytes]:
@@ -260,6 +268,11 @@ def record_of(forest: Forest) -> bytes:
     if not isinstance(forest, Forest):
         raise TypeError(f"expected a hoforest.Forest, not {type(forest).__name__}")
     return forest._record
+
+
+def origin_of(forest: Forest) -> Origin:
+    """What is known of the text of a forest's lists. Pickling loses it."""
+    return forest._origin
 
 
 def as_batch(pairs: Sequence[tuple[Forest, object]], first: int = 1) -> Batch:

@@ -11,6 +11,9 @@ from hoforest.files.output import open_output
 from hoforest.files.streams import BINARY_MAGIC, open_input
 from hoforest.runtime.progress import counted
 
+_DEPENDENCY_PARTS = {"dependency", "sibling", "grandchild", "grand-sibling", "tri-sibling"}
+_RULE_PARTS = {"parent-rule", "rule-pair"}
+
 
 class Model:
     """A trained system: its settings, head table, templates and weights.
@@ -104,6 +107,15 @@ def with_notes(model: Model, **notes: object) -> Model:
 
     old, text = model._compiled, json.dumps(model._notes | notes, sort_keys=True)
     return Model(pack_model(old.settings, old.templates, old.heads, text, old.weights))
+
+
+def has_beam(model: Model | None, kbest: int | None = None) -> bool:
+    """Whether the width of the beam can change what this model, or the consensus, finds.
+
+    Parts of several rules are decoded exactly, and only their further trees come from a beam.
+    """
+    kinds = {template.partition(":")[0].strip() for template in model.templates} if model else set()
+    return bool(kinds & _DEPENDENCY_PARTS or (kinds & _RULE_PARTS and (kbest or 1) > 1))
 
 
 def check_sources(model: Model, given: int) -> None:

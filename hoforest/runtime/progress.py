@@ -22,6 +22,19 @@ def notice(message: str) -> None:
     print(f"hoforest: {message}", file=sys.stderr)
 
 
+def once(report: Report) -> Report:
+    """Passes on all messages but the repeat of a warning, whatever follows its semicolon."""
+    given = set()
+
+    def filtered(message: str) -> None:
+        if (gist := message.partition(";")[0]) not in given:
+            report(message)
+        if message.startswith("warning"):
+            given.add(gist)
+
+    return filtered
+
+
 @contextmanager
 def progress(
     title: str, total: int | None = None, unit: str = "sentences", *, hidden: bool = False

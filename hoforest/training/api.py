@@ -3,14 +3,16 @@
 import operator
 import os
 import threading
+import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, count, islice
 
 import numpy as np
 
 from hoforest._kernels.core import Learner
 from hoforest.errors import InputError, UsageError
-from hoforest.forest import Forest, as_batch, record_of
+from hoforest.forest import Forest, as_batch, origin_of, record_of
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model
@@ -21,10 +23,12 @@ from hoforest.training.examples import gold_labels
 from hoforest.training.online.configuration import configure, fit_to_data
 from hoforest.training.options import Options
 from hoforest.training.run import train_system
+from hoforest.training.survey import Sample
 from hoforest.training.systems import ONLINE_SYSTEMS
 
 _BATCH = 128
 _ONLINE_SENTENCES = 5000  # what the weight table is sized for, when nobody can know
+_LEAST_TO_WARN = 20  # sentences; a `Trainer` may be asked for its model after every one
 
 
 def train(
@@ -52,16 +56,18 @@ def train(
     """
     options = _options(system, heads, templates, epochs, seed)
     threads = thread_count(None if threads is None else operator.index(threads))
-    held_out = None if dev is None else _batches(map(_pair, dev))
-    remaining, read = map(_pair, examples), []
-    for pair in remaining:  # up to the first forest that tells the number of sources
-        read.append(pair)
-        if pair[0]:
-            break
-    else:
+    first, batches = _peeked(examples)
+    if not first:
         raise InputError(NOTHING_TO_TRAIN_ON)
-    data = Data(read[-1][0].sources, _batches(chain(read, remaining)), held_out)
-    return train_system(options, data, threads, lambda message: None)
+    data = Data(first.sources, batches, origin=origin_of(first))
+    if dev is not None:
+        first, batches = _peeked(dev)
+        data = data._replace(dev=batches, dev_origin=origin_of(first))
+    messages: list[str] = []
+    model = train_system(options, data, threads, messages.append)
+    for message in messages:
+        _warn(message)
+    return model
 
 
 class Trainer:
@@ -101,7 +107,10 @@ class Trainer:
         with self._lock:
             if not self._learners:
                 raise UsageError("there is no model before the first update")
-            return self._system.blueprint.model(self._system.model_weights(self._learners))
+            _warn(self._sample.gold_warning(_LEAST_TO_WARN) or "")
+            blueprint = self._system.blueprint
+            blueprint = replace(blueprint, notes=blueprint.notes | self._sample.traits.notes())
+            return blueprint.model(self._system.model_weights(self._learners))
 
     def _update(self, forest: Forest, gold: object) -> None:
         self._sentences += 1
@@ -112,9 +121,11 @@ class Trainer:
             system = configure(self._options, forest.sources)
             system = fit_to_data(system, self._options, gold_labels(batch, 1), _ONLINE_SENTENCES)
             learners = system.new_learners()
-            self._system = system
+            self._system, self._sample = system, Sample(forest.sources)
         example = worker().run("example", batch.lists, batch.gold, learners[0].model)[0]
         self._learners = learners  # only now, so that a refused sentence settles nothing
+        self._sample.traits.add_origin(origin_of(forest))
+        self._sample.add(batch)
         for learner in learners:
             try:
                 learner.study(worker(), example, np.array([0, len(example)], np.longlong))
@@ -147,6 +158,22 @@ def _pair(example: tuple[Forest, object]) -> tuple[Forest, object]:
         raise TypeError("an example is a pair of a forest and its gold tree") from None
     record_of(forest)
     return forest, gold
+
+
+def _peeked(examples: Iterable[tuple[Forest, object]]) -> tuple[Forest, Iterator[Batch]]:
+    """The first forest with a tree, which shows the sources; and the batches of all examples."""
+    remaining, read = map(_pair, examples), []
+    for pair in remaining:
+        read.append(pair)
+        if pair[0]:
+            break
+    return read[-1][0] if read else Forest(b""), _batches(chain(read, remaining))
+
+
+def _warn(message: str) -> None:
+    """Of all that the command line would print, Python hears the warnings."""
+    if message.startswith("warning: "):
+        warnings.warn(message.removeprefix("warning: "), stacklevel=3)
 
 
 def _batches(pairs: Iterator[tuple[Forest, object]]) -> Iterator[Batch]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
+from hoforest.formats.nbest.origin import Origin
 from hoforest.model import Model
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.examples import Examples
@@ -18,8 +19,9 @@ class Data(NamedTuple):
     sources: int
     train: Iterable[Batch]
     dev: Iterable[Batch] | None = None
-    formats: tuple[str, ...] = ()  # of the lists, to tell later if they are given in another order
+    origin: Origin = Origin()  # what is known of the lists beside their batches
     checkpoint: Checkpoint = Checkpoint()
+    dev_origin: Origin = Origin()
 
     def examples(self, searcher: Model, threads: int) -> tuple[Examples, Examples | None]:
         """Read the training sentences, and any held-out ones."""

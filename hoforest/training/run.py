@@ -6,9 +6,10 @@ from hoforest.model import Model
 from hoforest.runtime.progress import Report
 from hoforest.training.data import Data
 from hoforest.training.options import Options
+from hoforest.training.survey import Survey
 from hoforest.training.systems import SYSTEMS
 
 
 def train_system(options: Options, data: Data, threads: int, report: Report) -> Model:
-    model: Model = resolve_name(SYSTEMS[options.system].trainer)(options, data, threads, report)
-    return model
+    survey, trainer = Survey(data, options.rescored, report), SYSTEMS[options.system].trainer
+    return survey.noted(resolve_name(trainer)(options, survey.data, threads, report))

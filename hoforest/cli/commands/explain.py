@@ -10,7 +10,7 @@ import os
 from contextlib import ExitStack
 
 from hoforest.batch.fit import checked_batches
-from hoforest.cli.flags.decoding import add_lists, add_rescored
+from hoforest.cli.flags.decoding import add_lists, add_rescored, check_beam
 from hoforest.cli.flags.paths import GOLD, INPUT, OUTPUT
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.errors import UsageError
@@ -54,6 +54,7 @@ def run(args: argparse.Namespace) -> None:
     if len(set(paths)) < len(paths) or (args.json and "-" in paths):
         raise UsageError("two outputs would go to the same place")
     model = None if args.model is None else Model.load(args.model)
+    check_beam(args.beam, model)
     lists = args.lists + args.rescored
     with Inputs(lists, args.gold, read_options(args)) as inputs:
         batches = checked_batches(model, inputs, notice)

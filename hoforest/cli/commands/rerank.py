@@ -23,7 +23,7 @@ from hoforest.cli.flags.batch import (
     chosen_cluster,
     wants_cluster,
 )
-from hoforest.cli.flags.decoding import add_lists, add_rescored, add_threads
+from hoforest.cli.flags.decoding import add_lists, add_rescored, add_threads, check_beam
 from hoforest.cli.flags.paths import INPUT, Role, resumable
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.errors import UsageError
@@ -77,6 +77,7 @@ def run(args: argparse.Namespace) -> None:
     if wants_cluster(args) and not sharded:
         raise UsageError("--workers and --scheduler need a folder of shards for each LIST, and -o")
     model = None if args.model is None else Model.load(args.model)
+    check_beam(args.beam, model, args.kbest)
     how = Reranking(model, args.beam, args.kbest, args.format, args.keep_going)
     on_screen = output in (None, "-") and sys.stdout.isatty()
     with progress("Reranking", hidden=on_screen) as advance:

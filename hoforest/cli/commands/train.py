@@ -7,7 +7,6 @@ The lists should come from parsers that did not see these sentences in their own
 import argparse
 from contextlib import ExitStack
 
-from hoforest.batch.fit import peek_roots
 from hoforest.cli.flags.batch import add_resume, check_resume
 from hoforest.cli.flags.decoding import add_gold, add_lists, add_prune, add_rescored, add_threads
 from hoforest.cli.flags.paths import GOLD, INPUT, RESUMABLE_OUTPUT
@@ -18,7 +17,8 @@ from hoforest.files.output import is_file_path, open_output
 from hoforest.files.unfinished import open_unfinished
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Inputs
-from hoforest.model import compiled, with_notes
+from hoforest.formats.nbest.origin import Origin
+from hoforest.model import compiled
 from hoforest.model.templates import read_templates
 from hoforest.runtime.progress import notice
 from hoforest.runtime.threads import thread_count
@@ -106,8 +106,8 @@ def run(args: argparse.Namespace) -> None:
         if is_file_path(args.output):
             work = files.enter_context(open_unfinished(args.output))
         out = work.out if work else files.enter_context(open_output(args.output))
-        roots, batches = peek_roots(inputs)
         checkpoint = Checkpoint(work, args.resume)
-        data = Data(inputs.sources, batches, dev, tuple(inputs.formats), checkpoint)
+        origin, dev_origin = Origin(inputs.formats), Origin(dev.formats if dev else ())
+        data = Data(inputs.sources, inputs, dev, origin, checkpoint, dev_origin)
         model = train_system(options, data, threads, notice)
-        out.write(compiled(with_notes(model, roots=roots) if roots else model).data)
+        out.write(compiled(model).data)

@@ -5,6 +5,8 @@ from contextlib import suppress
 
 from hoforest.cli.flags.paths import GOLD, INPUT
 from hoforest.cli.flags.reading import add_read_options, positive
+from hoforest.model import Model, has_beam
+from hoforest.runtime.progress import notice
 
 
 def add_lists(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +49,13 @@ def add_rescored(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="for kbest-combination, once for each LIST: that parser's scores of all the trees",
     )
+
+
+def check_beam(beam: int | None, model: Model | None, kbest: int | None = None) -> None:
+    """Say so if --beam can change nothing."""
+    if beam is not None and not has_beam(model, kbest):
+        decoder = f"this {model.system} model" if model else "the consensus, with no --model,"
+        notice(f"--beam has no effect: {decoder} is decoded exactly, with no beam")
 
 
 def _probability(text: str) -> float:

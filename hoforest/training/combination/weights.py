@@ -24,7 +24,7 @@ class Tuning:
     """The examples to tune on, and any held-out ones."""
 
     def __init__(self, blueprint: Blueprint, data: Data, threads: int, report: Report) -> None:
-        self._formats, self._threads, self._report = data.formats, threads, report
+        self._threads, self._report = threads, report
         self.examples, self._dev = data.examples(blueprint.model(), threads)
         report(f"tuning {blueprint.notes['system']} on {counted(len(self.examples), 'sentence')}")
 
@@ -42,6 +42,6 @@ class Tuning:
             notes["dev_f1"] = round(found.f1, 2)
             message += f", dev F1 {found.f1:.2f}"
         self._report(message)
-        notes |= {**blueprint.notes, "sentences": len(self.examples), "formats": self._formats}
+        notes |= {**blueprint.notes, "sentences": len(self.examples)}
         calibration = found.calibration(blueprint.calibration)
         return weighted(replace(blueprint, calibration=calibration, notes=notes), weights)

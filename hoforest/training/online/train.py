@@ -35,7 +35,7 @@ def train_online(options: Options, data: Data, threads: int, report: Report) -> 
         blueprint = replace(blueprint, calibration=found.calibration(blueprint.calibration))
         notes["dev_f1"] = round(found.f1, 2)
         report(f"kept epoch {notes['epoch']}: dev F1 {found.f1:.2f}")
-    notes |= {**blueprint.notes, "sentences": len(examples), "formats": data.formats}
+    notes |= {**blueprint.notes, "sentences": len(examples)}
     return replace(blueprint, notes=notes).model(weights)
 
 
