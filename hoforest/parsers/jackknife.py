@@ -45,7 +45,7 @@ class Fold:
         failures: Failures = {}
         for split, (first, trees) in self.sentences.items():
             settings = [model, self.driver.settings()[1]]
-            inputs = digest(settings, (" ".join(tree.words()) for tree in trees))
+            inputs = digest(settings, (" ".join(self.driver.spelt(tree).words()) for tree in trees))
             causes = self._parse_once(trees, Product(self.folder / f"{split}.lists", inputs))
             failures[split] = {first + index: cause for index, cause in causes.items()}
         return failures

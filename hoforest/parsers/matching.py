@@ -9,7 +9,7 @@ from hoforest.errors import InputError
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.nbest.reader import ListReader
 from hoforest.parsers.crashes import around_crashes
-from hoforest.parsers.drivers.driver import Driver
+from hoforest.parsers.drivers.driver import Driver, with_words
 from hoforest.parsers.drivers.programs import CrashError, ParserError
 from hoforest.parsers.store import scratch
 from hoforest.trees.tree import Tree
@@ -36,8 +36,9 @@ def parse_sentences(
 
     def run(batch: Sequence[int]) -> list[bytes | None]:
         with scratch(folder) as work:
-            output = driver.parse(model, [sentences[index].words() for index in batch], work)
-            return _match(driver, output, [sentences[index] for index in batch])
+            trees = [sentences[index] for index in batch]
+            output = driver.parse(model, [driver.spelt(tree).words() for tree in trees], work)
+            return _match(driver, output, trees)
 
     blocks, failures = [FAILED_BLOCK] * len(sentences), {}
     wanted = [index for index, tree in enumerate(sentences) if tree.children]
@@ -58,7 +59,7 @@ def _match(driver: Driver, output: Path, sentences: Sequence[Tree]) -> list[byte
     """Give each list to the sentence with its words. Counting would trust the parser."""
     waiting: dict[int, deque[int]] = defaultdict(deque)
     for index, tree in enumerate(sentences):
-        waiting[words_key(tree)].append(index)
+        waiting[words_key(driver.spelt(tree))].append(index)
     matched: list[bytes | None] = [None] * len(sentences)
     try:
         with ListReader(output, ReadOptions(scores="log")) as reader:
@@ -69,8 +70,17 @@ def _match(driver: Driver, output: Path, sentences: Sequence[Tree]) -> list[byte
                         if any(words_key(tree) != key for tree, _ in block[1:]):
                             raise InputError("the trees of one list have different words")
                         if waiting[key]:
-                            matched[waiting[key].popleft()] = format_block(block[: driver.kbest])
+                            index = waiting[key].popleft()
+                            matched[index] = _list_for(sentences[index], block, driver)
     except InputError as error:
         # Output that breaks off is a crash by another name.
         raise CrashError(f"the parser's output is malformed: {error.cause}") from None
     return matched
+
+
+def _list_for(sentence: Tree, block: list[tuple[Tree, float | None]], driver: Driver) -> bytes:
+    """The parser's best trees, over the sentence's own words if it was shown others."""
+    block = block[: driver.kbest]
+    if driver.spelt(sentence) is not sentence:
+        block = [(with_words(tree, sentence.words()), score) for tree, score in block]
+    return format_block(block)

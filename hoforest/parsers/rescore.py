@@ -13,7 +13,7 @@ from hoforest.errors import InputError, UsageError
 from hoforest.formats.blocks import Blocks
 from hoforest.formats.nbest.reader import ListReader, read_aligned
 from hoforest.parsers.crashes import around_crashes
-from hoforest.parsers.drivers.driver import Driver
+from hoforest.parsers.drivers.driver import Driver, with_words
 from hoforest.parsers.drivers.programs import CrashError, ParserError, stopping_programs
 from hoforest.parsers.jackknife import fold_models
 from hoforest.parsers.matching import format_block, words_key
@@ -118,17 +118,17 @@ def _merge(lists: Sequence[Blocks], index: int) -> _Merged:
                 if words_key(tree) != key:
                     cause = "a tree's words differ from those of the sentence's first tree"
                     raise InputError(cause, blocks.name, blocks.line(index))
-                for node, begin, _ in tree.spans():
-                    node.word = node.word and words[begin]
+                tree = with_words(tree, words)
             merged.setdefault(str(tree), score if blocks is lists[0] else None)
     return merged
 
 
 def _score_batch(driver: Driver, model: Path, batch: list[_Merged]) -> tuple[bytes, Tally]:
     def run(texts: Sequence[str]) -> list[float]:
+        trees = [driver.spelt(Tree.from_string(text)) for text in texts]
         with scratch() as folder:
             try:
-                scores = driver.score(model, [Tree.from_string(text) for text in texts], folder)
+                scores = driver.score(model, trees, folder)
             except (InputError, UsageError):
                 raise
             except ValueError as error:

@@ -44,6 +44,7 @@ def scratch(parent: Path | None = None) -> Iterator[Path]:
 
 def train_once(driver: Driver, trees: Sequence[Tree], folder: Path) -> str:
     """Make `folder`/model unless it is there from the same trees and settings; give its digest."""
+    trees = [*map(driver.spelt, trees)]
     inputs = digest(driver.settings()[0], (str(Tree("", tree.children)) for tree in trees))
     product = Product(folder / "model", inputs)
     if product.note() is None:

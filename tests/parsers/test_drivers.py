@@ -90,6 +90,25 @@ def test_no_fold_is_parsed_by_a_model_that_saw_it(cli, request, name):
     assert "sentence 3: " in run.err and "sentence 5: " in run.err and "2 of 7" in run.err
 
 
+@pytest.mark.parametrize("name", ["parser", "berkeley", "charniak"])
+def test_a_word_with_a_space_is_one_word_to_the_parser(cli, request, name):
+    parser = TEMPLATE if name == "parser" else request.getfixturevalue(name)
+    words = ["Hong Kong", "Hong_Kong", "a", "Hong Kong", *["10\u00a0000"] * (name == "parser")]
+    run = cli("jackknife", treebank("t", words), "-o", "o", "--folds", 2, *parser)
+    assert (run.status, run.err, last_words(f"o/train.{name}")) == (0, "", words)
+    assert lists(f"o/train.{name}")[0][0][0].tags() == ["D", "N"]  # as the other fold taught it
+    scorer = SCORER if name == "parser" else parser
+    run = cli("rescore", f"o/train.{name}", "--model", f"o/{name}.models", *scorer, "-o", "r")
+    assert (run.status, run.err, last_words("r")) == (0, "", words)
+
+
+def test_berkeley_parses_long_sentences_unless_told_not_to(cli, berkeley):
+    Path("t").write_text(f"{tree('a')}\n" * 5 + f"(TOP (NP{' (N b)' * 201}))\n")
+    command = "jackknife", "t", "-o", "out", "--folds", 2, *berkeley
+    assert cli(*command).err == "" and last_words("out/train.berkeley")[-1] == "b"
+    assert "sentence 6: " in cli(*command, "--parse-options=-maxLength 100").err
+
+
 def test_a_crash_costs_one_sentence(cli, berkeley):
     words = ["a", "CRASH", "c", "d", "THROW", "f"]
     run = cli("jackknife", treebank("t", words), "-o", "out", "--folds", 2, "--jobs", 2, *berkeley)

@@ -71,6 +71,7 @@ def java(args):
         assert "-tree_likelihood" in args
         if any("THROW" in line for line in lines):
             return print("java.lang.NullPointerException\n\tat somewhere", file=sys.stderr)
+        lines = [line for line in lines if len(line.split()) <= int(given.get("-maxLength", 200))]
         out.writelines(blocks(given["-gr"], lines))
 
 

@@ -46,6 +46,8 @@ class Berkeley(Driver):
         files = ["-gr", model, "-inputFile", text, "-outputFile", lists]
         # With -kbest 1 it writes no blank line after a sentence, and nothing at all for a failure.
         length = ["-kbest", str(max(self.kbest, 2)), "-tree_likelihood"]
+        if "-maxLength" not in self.parse_options:  # by default it skips those over 200 words
+            length += ["-maxLength", str(max(map(len, sentences), default=1))]
         self._java("BerkeleyParser", [*files, *length, *self.parse_options], folder)
         return lists
 

@@ -2,10 +2,14 @@
 
 import abc
 import math
+import re
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
+from hoforest._kernels.text import is_trace_tag
 from hoforest.errors import UsageError
 from hoforest.trees.tree import Tree
 
@@ -17,6 +21,8 @@ class Driver(abc.ABC):
     `kbest` is the length of a list, and `timeout` the seconds allowed to each run of a program.
     Each method gets an empty `folder` for its files. Paths are absolute, and trees have a root.
     """
+
+    _SPACES: ClassVar[re.Pattern[str]] = re.compile(r"\s", re.ASCII)
 
     kbest: int = 50
     timeout: float | None = None
@@ -37,6 +43,12 @@ class Driver(abc.ABC):
     def parse(self, model: Path, sentences: Sequence[Sequence[str]], folder: Path) -> Path:
         """Parse `sentences`, and return the N-best file as the parser wrote it."""
 
+    def spelt(self, tree: Tree) -> Tree:
+        """The tree as the parser is to see it: with "_" for whatever would split or hide a word."""
+        if all(word and not self._SPACES.search(word) for word in tree.words()):
+            return tree
+        return with_words(tree, [self._SPACES.sub("_", word) or "_" for word in tree.words()])
+
     def is_dummy(self, tree: Tree, score: float | None) -> bool:
         """Whether this is what the parser writes in place of a parse when it fails."""
         return False
@@ -48,6 +60,15 @@ class Driver(abc.ABC):
     def score(self, model: Path, trees: Sequence[Tree], folder: Path) -> list[float]:
         """The log probability of each tree as a list would give it, or minus infinity."""
         raise UsageError("this parser cannot score given trees")
+
+
+def with_words(tree: Tree, words: Sequence[str]) -> Tree:
+    """A copy of a tree over other words. Traces are no words."""
+    tree = copy(tree)  # which is deep, as it goes by `__reduce__`
+    leaves = [node for node, _, _ in tree.spans() if node.word is not None]
+    for leaf, word in zip((n for n in leaves if not is_trace_tag(n.label)), words, strict=False):
+        leaf.word = word
+    return tree
 
 
 def write_lines(path: Path, lines: Iterable[object]) -> Path:

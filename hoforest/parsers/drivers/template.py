@@ -26,6 +26,8 @@ class Template(Driver):
     50
     """
 
+    _SPACES = re.compile(r"\s")  # a parser in Python splits words at U+00A0 and its like too
+
     train_command: tuple[str, ...] = ()
     parse_command: tuple[str, ...] = ()
     score_command: tuple[str, ...] = ()
