@@ -106,18 +106,39 @@ def _dask() -> Any:
 
 def _connect(address: str) -> Any:
     if not address:  # Dask would start a cluster of its own
-        raise UsageError("--scheduler takes an address such as tcp://HOST:PORT")
+        raise UsageError("--scheduler takes an address such as tls://HOST:PORT or tcp://HOST:PORT")
 
     class Client(_dask().Client):  # type: ignore[misc]
         def __del__(self) -> None:
             """Dask's would hang at exit, and print a traceback, if it never connected."""
 
+    is_tls = address.startswith("tls://")
+    if is_tls:
+        _check_certificates()
     try:
         return Client(address, set_as_default=False)
     except (ValueError, TypeError) as error:
         raise UsageError(f"cannot use the scheduler address {address!r}: {error}") from None
     except OSError:
-        raise InputError("no Dask scheduler answers at this address", address) from None
+        cause = "no Dask scheduler answers at this address" + " and takes this key" * is_tls
+        raise InputError(cause, address) from None
+
+
+def _check_certificates() -> None:
+    """Dask would speak of a missing `ssl_context`, or take a bad file for a silent scheduler."""
+    security = _dask().Security()
+    files = security.tls_ca_file, security.tls_client_cert, security.tls_client_key
+    if not all(files[:2]):  # the key may be in the certificate's file
+        prefix = "DASK_DISTRIBUTED__COMM__TLS__"
+        raise UsageError(
+            f"a tls:// address needs certificates; set {prefix}CA_FILE, {prefix}CLIENT__CERT "
+            f"and {prefix}CLIENT__KEY, or the same in Dask's configuration"
+        )
+    try:
+        security.get_connection_args("client")
+    except OSError as error:
+        paths = ", ".join(dict.fromkeys(file for file in files if file and "\n" not in file))
+        raise InputError(f"cannot load the certificates: {error.strerror}", paths) from None
 
 
 @contextmanager
