@@ -55,21 +55,27 @@ class Provenance:
 
     def changes_since(self, file: BinaryIO) -> list[str] | None:
         """Read a record, and name the inputs that differ from it. None means that it is torn."""
-        from hoforest.files.released import with_named_options
-
-        found = {}
-        while (line := file.readline(_LONGEST_LINE)) != b"\n":
-            if not line.endswith(b"\n") or b"\t" not in line:
-                return None
-            *key, value = line[:-1].split(b"\t")
-            names = tuple(part.decode("unicode_escape", "replace") for part in key)
-            found[names] = value.decode("latin-1")
-        return self.changes_from(with_named_options(found))
+        found = read_record(file)
+        return None if found is None else self.changes_from(found)
 
     def changes_from(self, found: Mapping[Key, str]) -> list[str]:
         """A field that a record lacks is newer than the record, and had its default then."""
         then, now = {**self._defaults, **found}, self._values
         return [*dict.fromkeys(key[0] for key in now | then if now.get(key) != then.get(key))]
+
+
+def read_record(file: BinaryIO) -> dict[Key, str] | None:
+    """The `repr` of each value in a record, or None if it is torn."""
+    from hoforest.files.released import with_named_options
+
+    found = {}
+    while (line := file.readline(_LONGEST_LINE)) != b"\n":
+        if not line.endswith(b"\n") or b"\t" not in line:
+            return None
+        *key, value = line[:-1].split(b"\t")
+        names = tuple(part.decode("unicode_escape", "replace") for part in key)
+        found[names] = value.decode("latin-1")
+    return with_named_options(found)
 
 
 class Receipt:

@@ -1,14 +1,22 @@
 """The checkpoint of `train`: all that learning has reached at the end of an epoch."""
 
+import ast
 import json
 import os
 import time
 import zlib
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 
 from hoforest._kernels.core import Learner
-from hoforest.files.provenance import THIS_VERSION, ChangedError, Fields, Provenance
+from hoforest.files.provenance import (
+    THIS_VERSION,
+    ChangedError,
+    Fields,
+    Key,
+    Provenance,
+    read_record,
+)
 from hoforest.files.unfinished import Unfinished
 from hoforest.runtime.progress import Report, notice
 from hoforest.training.examples import Examples
@@ -16,6 +24,7 @@ from hoforest.training.examples import Examples
 # Saving runs at some 500 MB a second. Unless asked for, it may take a hundredth of the time.
 _BYTES_PER_SECOND_OF_WORK = 5e6
 _CHECK = 4  # bytes of the CRC, which ends the file
+_HEADS = "the options", "system", "blueprint", "heads"
 
 
 class Checkpoint:
@@ -25,6 +34,26 @@ class Checkpoint:
         self._work = work
         self._resume = resume
         self._saved_at = time.monotonic()
+        self._settled: dict[Key, str] = {}  # differences from the record that do no harm
+
+    def head_table(self, built_in: str, examples: Examples) -> str:
+        """The text of a built-in head table, which may have been corrected since the run began.
+
+        Weights hold only under the heads that they were learnt with. So the run keeps its own
+        table, unless the two differ only in labels that the examples lack.
+        """
+        if not (self._work and self._work.inherited and self._resume):
+            return built_in
+        with open(self._work.checkpoint, "rb") as file:
+            recorded = (read_record(file) or {}).get(_HEADS, "")
+        try:
+            began_with = str(ast.literal_eval(recorded))
+        except (SyntaxError, ValueError):  # `restore` deals with a damaged record
+            return built_in
+        if began_with != built_in and _in_use(began_with, examples) == _in_use(built_in, examples):
+            self._settled[_HEADS] = ascii(built_in)
+            return built_in
+        return began_with
 
     def restore(
         self,
@@ -90,11 +119,20 @@ class Checkpoint:
         if not work.inherited:
             return None
         with open(work.checkpoint, "rb") as file:
-            if changes := self._made_from.changes_since(file):
+            if (found := read_record(file)) is None:
+                return None
+            if changes := self._made_from.changes_from(found | self._settled):
                 raise ChangedError(changes, work.name)
             body = file.read()
         body, check = body[:-_CHECK], int.from_bytes(body[-_CHECK:], "little")
-        return body if changes is not None and zlib.crc32(body) == check else None
+        return body if zlib.crc32(body) == check else None
+
+
+def _in_use(table: str, examples: Examples) -> list[list[str]]:
+    """The rules of a head table, less the children's labels that the examples do not have."""
+    occurs = cache(lambda label: not label.isalpha() or examples.may_have(label))
+    rules = (line.split() for line in table.splitlines() if not line.startswith("#"))
+    return [[*rule[:2], *filter(occurs, rule[2:])] for rule in rules if rule]
 
 
 def _arrays(learners: list[Learner]) -> list[memoryview]:

@@ -38,10 +38,15 @@ class Examples:
                 advance(batch.size)
             file.write(b"\0")  # an empty file cannot be mapped
             file.flush()
-            self.data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            self._mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            self.data = memoryview(self._mapped)
 
     def __len__(self) -> int:
         return len(self.ends) - 1
+
+    def may_have(self, label: str) -> bool:
+        """False if no forest has this label."""
+        return self._mapped.find(label.encode()) >= 0
 
     def slices(self) -> Iterator[Blocks]:
         """All the examples in order, in pieces that keep several threads busy."""

@@ -15,9 +15,12 @@ from pathlib import Path
 import pytest
 from support.processes import names, sample
 
+from hoforest import Model
 from hoforest.batch import job
+from hoforest.model import compiled
 from hoforest.training.combination import kbest_learners
-from hoforest.training.online import train
+from hoforest.training.online import configuration, train
+from hoforest.trees.heads import HeadTable, built_in_head_table
 
 STORED = Path(__file__).parent
 MODEL = "--model", STORED / "v1/default.hfm.zst"
@@ -154,3 +157,23 @@ def test_an_experiment_with_steps_to_do(cli, monkeypatch):
     assert resumed.status == whole.status == 0
     assert resumed.err.count(", step ") == whole.err.count(", step ") - 4
     assert tables("out") == tables("whole")
+
+
+def test_a_killed_training_keeps_a_head_table_that_has_changed_for_its_data(cli, monkeypatch):
+    def command(output):
+        dev = "--dev", "data/dev.berkeley", "--dev-gold", "data/dev.gold"
+        options = "--epochs", 3, "--seed", 7, "--resume", "-o", output
+        return "train", "data/train.berkeley", "--gold", "data/train.gold", *dev, *options
+
+    unpack("train-default")
+    today = built_in_head_table("penn").text
+    changed = HeadTable(
+        today.replace("S       left   TO IN VP", "S       left   NP TO IN VP"), "penn"
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(configuration, "guess_head_table", lambda labels: changed)
+        assert "going on after epoch 2" in cli(*command("out/m.hfm")).err
+    assert cli(*command("whole.hfm")).status == 0
+    resumed, whole = (compiled(Model.load(path)) for path in ("out/m.hfm", "whole.hfm"))
+    assert resumed.heads == today.replace("MD AUX VP S SINV", "MD VP S SINV") != changed.text
+    assert resumed.weights == whole.weights

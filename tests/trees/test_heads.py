@@ -151,3 +151,8 @@ def test_agreement_with_the_heads_of_the_sinica_treebank(shared, name, agreement
             if heads and len(children) > 1:
                 agreed.append(str(table.head_child(label, children)) in heads)
     assert (len(agreed), round(100 * sum(agreed) / len(agreed), 1)) == (4500, agreement)
+
+
+@pytest.mark.parametrize("clause", ["SINV", "SQ"])
+def test_an_auxiliary_heads_an_inverted_clause(clause):
+    assert built_in_head_table("penn").head_child(clause, ["ADVP", "AUX", "NP", "VP"]) == 1

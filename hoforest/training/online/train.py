@@ -16,6 +16,7 @@ from hoforest.training.online.configuration import System, configure, fit_to_dat
 from hoforest.training.online.epochs import run_epoch
 from hoforest.training.online.tuning import tuned
 from hoforest.training.options import Options
+from hoforest.trees.heads import BUILT_IN_TABLES
 
 
 def train_online(options: Options, data: Data, threads: int, report: Report) -> Model:
@@ -23,6 +24,9 @@ def train_online(options: Options, data: Data, threads: int, report: Report) -> 
     searcher = system.blueprint.model()  # this also checks the templates, before the long work
     examples, dev = data.examples(searcher, threads)
     system = fit_to_data(system, options, examples.labels, len(examples))
+    if options.heads in (None, *BUILT_IN_TABLES):
+        heads = data.checkpoint.head_table(system.blueprint.heads, examples)
+        system = system._replace(blueprint=replace(system.blueprint, heads=heads))
     report(
         f"training {options.system} on {counted(len(examples), 'sentence')}, "
         f"with the {system.blueprint.notes['heads']} head table"
