@@ -1,14 +1,16 @@
 """The text of each sentence of a set of trees, held in memory."""
 
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, product
 from typing import TypeVar
 
 from hoforest._kernels.parseval import plain_lines
 from hoforest._kernels.text import survey
 from hoforest.errors import InputError
+from hoforest.evaluation.unbalanced import mend
 from hoforest.files.streams import Input, Path, is_folder, open_input
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.nbest.reader import ListReader
@@ -17,6 +19,7 @@ from hoforest.trees.tree import Tree
 _T = TypeVar("_T")
 _BATCH = 256
 _CHUNK = 1 << 16
+_UNSCORED = re.compile(rb"\s*(?:[A-Z]\w*\s*)?\(")  # a tree, if need be without its first bracket
 
 
 @dataclass
@@ -28,6 +31,8 @@ class Corpus:
     files: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     line_count: int = 0  # of the file; 0 for a folder or a sequence
+    unbalanced: dict[int, InputError] = field(default_factory=dict)  # by line; see `mended`
+    text: list[bytes] = field(default_factory=list)  # of a file that may need mending, in chunks
 
     def place(self, index: int) -> tuple[str, int]:
         return self.files[index], self.lines[index]
@@ -39,6 +44,10 @@ class Corpus:
         except InputError as error:
             file, line = self.place(index)
             raise InputError(error.cause, file, line + (error.line or 1) - 1) from None
+
+    def require_balance(self) -> None:
+        if self.unbalanced:
+            raise self.unbalanced[min(self.unbalanced)]
 
     def by_line(self, blanks_to: int) -> "Corpus":
         """EVALB's reading, in which a line is a sentence. Itself if a tree has several lines.
@@ -54,7 +63,19 @@ class Corpus:
                     return self
                 if b"(" in text:
                     texts[line] = texts.get(line, b"") + text
-        return Corpus(self.name, list(texts.values()), [self.name] * len(texts), list(texts))
+        files = [self.name] * len(texts)
+        return Corpus(self.name, list(texts.values()), files, list(texts), 0, self.unbalanced)
+
+    def mended(self) -> "Corpus":
+        """The reading in which an unbalanced line is a sentence. Itself if there is none."""
+        text, faults = mend(b"".join(self.text), self.name)
+        if not faults:
+            return self
+        counter = _LineCounter()
+        stream = Input.of_chunks(self.name, map(counter.passing, [text]))
+        corpus = _read_framed(stream, ReadOptions("trees", "log", None), counter)
+        corpus.unbalanced = faults
+        return corpus
 
 
 Trees = Path | Input | Iterable[str | Tree] | Corpus
@@ -77,9 +98,25 @@ def in_step(gold: Corpus, test: Corpus) -> tuple[Corpus, Corpus]:
     """The reading of the two that gives them equally many sentences, or else comes closest.
 
     A blank line may be stray or a failed parse, and trees over the same words may be rivals or a
-    repeated sentence. Only the other file can tell.
+    repeated sentence. An unbalanced line may be a spoilt sentence or a part of a tree. Only the
+    other file can tell.
     """
-    if len(gold.blocks) == len(test.blocks):
+    closest = _closest(gold, test)
+    if not _are_level(*closest):
+        for pair in product((gold, gold.mended()), (test, test.mended())):
+            if (pair[0].unbalanced or pair[1].unbalanced) and _are_level(*_closest(*pair)):
+                return _closest(*pair)
+        gold.require_balance()
+        test.require_balance()
+    return closest
+
+
+def _are_level(gold: Corpus, test: Corpus) -> bool:
+    return len(gold.blocks) == len(test.blocks)
+
+
+def _closest(gold: Corpus, test: Corpus) -> tuple[Corpus, Corpus]:
+    if _are_level(gold, test):
         return gold, test
     readings = [(gold, test), (gold, test.by_line(0))]
     for golds in gold, gold.by_line(max(gold.lines)):
@@ -108,8 +145,19 @@ def _read(source: Trees, role: str, options: ReadOptions) -> Corpus:
             numbers = list(range(1, len(lines) + 1))
             return Corpus(name, lines, [name] * len(lines), numbers, len(lines))
         chunks = chain(lines, [rest], iter(lambda: stream.read(_CHUNK), b""))
+        # Scored lists can be far larger than their first trees, and are never mended.
+        text = list(chunks) if lines or _UNSCORED.match(rest) else []
         counter = _LineCounter()
-        return _read_framed(Input.of_chunks(name, map(counter.passing, chunks)), options, counter)
+        passing = map(counter.passing, text or chunks)
+        try:
+            corpus = _read_framed(Input.of_chunks(name, passing), options, counter)
+        except InputError:
+            corpus = Corpus(name, text=text).mended()
+            if not corpus.unbalanced:
+                raise
+        else:
+            corpus.text = text
+        return corpus
 
 
 def _read_plain_lines(stream: Input) -> tuple[list[bytes], bytes]:

@@ -54,5 +54,7 @@ class Mismatches:
 
 def _excerpt(words: list[str], start: int) -> str:
     stop = start + _SHOWN_WORDS
-    shown = ["..."] * (start > 0) + words[start:stop] + ["..."] * (stop < len(words))
+    # Otherwise one word with a space in it would look just like two.
+    shown = [word if len(word.split()) == 1 else repr(word) for word in words[start:stop]]
+    shown = ["..."] * (start > 0) + shown + ["..."] * (stop < len(words))
     return " ".join(shown) or "(no words)"

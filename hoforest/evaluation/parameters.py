@@ -2,16 +2,28 @@
 
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from hoforest.errors import InputError
 from hoforest.files.streams import Path, read_text
 
-BUILT_IN_PARAMETERS = ("english", "chinese")
+BUILT_IN_PARAMETERS = ("english", "chinese", "spmrl")
 
 _NUMBERS = {"DEBUG": 0, "MAX_ERROR": 10, "CUTOFF_LEN": 40, "LABELED": 1}  # with EVALB's defaults
-_LABELS = ("DELETE_LABEL", "DELETE_LABEL_FOR_LENGTH", "QUOTE_LABEL")
+_SETS = ("DELETE_LABEL", "DELETE_LABEL_FOR_LENGTH", "QUOTE_LABEL", "DELETE_WORD")
 _PAIRS = ("EQ_LABEL", "EQ_WORD")
+_KEYS = (*_NUMBERS, *_SETS, *_PAIRS)
+
+
+class Setting(NamedTuple):
+    """A line of a parameter file, or a flag that stands for one."""
+
+    key: str
+    values: list[str]
+    place: str
+    portable: bool = True  # whether EVALB too understands it
 
 
 @dataclass(frozen=True)
@@ -28,34 +40,59 @@ class Parameters:
     equal_labels: frozenset[tuple[str, str]]
     equal_words: frozenset[tuple[str, str]]
     literal: bool = False  # take roots, escapes and the brackets around traces as they stand
+    deleted_words: frozenset[str] = frozenset()
+    spmrl: bool = False  # follow EVALB_SPMRL; needs `literal`
+    spans: bool = False  # count distinct spans, without single words and whole sentences
+    built_in: bool = field(default=False, compare=False)
+    # The settings that EVALB passes over, and what the others come to without them.
+    unportable: tuple[str, ...] = field(default=(), compare=False)
+    portable: "Parameters | None" = field(default=None, compare=False, repr=False)
+
+    def as_in_evalb(self) -> "Parameters":
+        """What EVALB makes of the same file, or EVALB_SPMRL if that was asked for."""
+        known = replace(self.portable or self, deleted_words=frozenset())
+        return replace(known, literal=True, spmrl=self.spmrl, spans=False)
 
 
-def read_parameters(name_or_path: Path) -> Parameters:
-    """The settings "english" or "chinese", or those in a file.
+def read_parameters(
+    name_or_path: Path, before: Iterable[Setting] = (), after: Iterable[Setting] = ()
+) -> Parameters:
+    """The settings "english", "chinese" or "spmrl", or those in a file. The last value wins.
+
+    As in EVALB, a file overrules the settings `before` it. The built-in ones overrule none.
 
     >>> "PU" in read_parameters("chinese").deleted_labels
     True
     """
     path = os.fspath(name_or_path)
-    if name_or_path in BUILT_IN_PARAMETERS:
+    built_in = name_or_path in BUILT_IN_PARAMETERS
+    if built_in:
         path = os.path.join(os.path.dirname(__file__), "settings", f"{path}.prm")
+        before, after = (), (*before, *after)
     elif path != "-" and not os.path.exists(path):
         names = ", ".join(BUILT_IN_PARAMETERS)
         raise InputError(f"no such file or built-in settings ({names})", path)
+    settings = [*before, *_read_settings(path), *after]
+    unportable = tuple(f"{s.key} at {s.place}" for s in settings if not s.portable)
+    return replace(
+        _combined(settings),
+        literal=name_or_path == "spmrl",
+        spmrl=name_or_path == "spmrl",
+        built_in=built_in,
+        unportable=unportable,
+        portable=_combined(s for s in settings if s.portable) if unportable else None,
+    )
 
+
+def _combined(settings: Iterable[Setting]) -> Parameters:
     numbers = dict(_NUMBERS)
-    labels: dict[str, set[str]] = {key: set() for key in _LABELS}
+    sets: dict[str, set[str]] = {key: set() for key in _SETS}
     pairs: dict[str, set[tuple[str, str]]] = {key: set() for key in _PAIRS}
-    settings = _settings(path)
-    if not settings:
-        raise InputError("the parameter file sets nothing", path)
-    for line, key, values in settings:
+    for key, values, _, _ in settings:
         if key in numbers:
-            if not re.fullmatch("[0-9]{1,18}", values[0]):
-                raise InputError(f"{key} takes a whole number, not {values[0]!r}", path, line)
             numbers[key] = int(values[0])
-        elif key in labels:
-            labels[key].add(values[0])
+        elif key in sets:
+            sets[key].add(values[0])
         else:
             pairs[key] |= {(values[0], values[1]), (values[1], values[0])}
     return Parameters(
@@ -63,16 +100,20 @@ def read_parameters(name_or_path: Path) -> Parameters:
         max_errors=numbers["MAX_ERROR"],
         cutoff=numbers["CUTOFF_LEN"],
         labelled=numbers["LABELED"] > 0,
-        deleted_labels=frozenset(labels["DELETE_LABEL"]),
-        uncounted_labels=frozenset(labels["DELETE_LABEL_FOR_LENGTH"]),
-        quote_labels=frozenset(labels["QUOTE_LABEL"]),
+        deleted_labels=frozenset(sets["DELETE_LABEL"]),
+        uncounted_labels=frozenset(sets["DELETE_LABEL_FOR_LENGTH"]),
+        quote_labels=frozenset(sets["QUOTE_LABEL"]),
         equal_labels=frozenset(pairs["EQ_LABEL"]),
         equal_words=frozenset(pairs["EQ_WORD"]),
+        deleted_words=frozenset(sets["DELETE_WORD"]),
     )
 
 
-def _settings(path: str) -> list[tuple[int, str, list[str]]]:
-    """The line, key and values of each setting."""
+def is_whole_number(text: str) -> bool:
+    return re.fullmatch("[0-9]{1,18}", text) is not None
+
+
+def _read_settings(path: str) -> list[Setting]:
     settings = []
     for line, text in enumerate(read_text(path).split("\n"), 1):
         # Words may hold any space outside ASCII, but keys, numbers and labels hold none.
@@ -80,16 +121,26 @@ def _settings(path: str) -> list[tuple[int, str, list[str]]]:
         if not tokens or tokens[0].startswith("#"):
             continue
         key = tokens[0].upper()
-        if key not in (*_NUMBERS, *_LABELS, *_PAIRS):
-            known = ", ".join((*_NUMBERS, *_LABELS, *_PAIRS))
+        if key not in _KEYS:
+            known = ", ".join(_KEYS)
             raise InputError(f"unknown key {tokens[0][:40]!r}; the keys are {known}", path, line)
         values = tokens[1:]
-        if key == "EQ_WORD":
+        if key.endswith("_WORD"):
             values = re.findall(r"\S+", text.lstrip()[len(key) + 1 :], re.ASCII)
         wanted = 2 if key in _PAIRS else 1
         # "#" is a tag too, so it starts a comment only after the values.
         if len(values) < wanted or (values[wanted:] and not values[wanted].startswith("#")):
             count = "two values" if key in _PAIRS else "one value"
             raise InputError(f"{key} takes {count} on each line", path, line)
-        settings.append((line, key, values))
+        if key in _NUMBERS and not is_whole_number(values[0]):
+            raise InputError(f"{key} takes a whole number, not {values[0]!r}", path, line)
+        # EVALB wants the key in capitals at the margin, and takes a comment for part of a label.
+        portable = (
+            key != "DELETE_WORD"
+            and text.startswith((f"{key} ", f"{key}\t"))
+            and (key in _NUMBERS or len(values) == wanted)
+        )
+        settings.append(Setting(key, values, f"{path}:{line}", portable))
+    if not settings:
+        raise InputError("the parameter file sets nothing", path)
     return settings

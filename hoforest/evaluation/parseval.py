@@ -1,5 +1,6 @@
 """Scoring one set of trees against the gold."""
 
+import re
 from dataclasses import replace
 from itertools import chain
 
@@ -8,19 +9,21 @@ from numpy.typing import NDArray
 
 from hoforest._kernels.parseval import COLUMNS, Scorer
 from hoforest.errors import InputError
+from hoforest.evaluation.checks import check, warnings_about
 from hoforest.evaluation.corpus import Corpus, Trees, in_step, read_gold, read_test
+from hoforest.evaluation.departures import departure
 from hoforest.evaluation.mismatches import Mismatches
 from hoforest.evaluation.parameters import BUILT_IN_PARAMETERS, Parameters, read_parameters
-from hoforest.evaluation.scores import ERROR, SKIPPED, Evaluation
+from hoforest.evaluation.scores import Evaluation
 from hoforest.files.streams import Path, check_standard_input
 from hoforest.formats.head_tables import head_table
-from hoforest.runtime.progress import counted, progress
+from hoforest.runtime.progress import progress
 from hoforest.trees.heads import HeadTable, built_in_head_table, guess_head_table
 
 _ROW = np.dtype([(name, np.intc) for name in COLUMNS])
 _GUESS_FROM = 500  # gold trees
+_FEATURES = re.compile(rb"\([^\s()]+##")
 _PROGRESS_STEP = 10_000
-_FEW = 10  # mismatched sentences, which can be most of a tiny file by chance
 
 
 def evaluate(
@@ -30,6 +33,8 @@ def evaluate(
     *,
     gold_punctuation: bool = False,
     literal: bool = False,
+    spmrl: bool = False,
+    spans: bool = False,
     heads: HeadTable | Path | None = None,
     encoding: str | None = None,
 ) -> Evaluation:
@@ -38,6 +43,9 @@ def evaluate(
     By default, as in EVALB, sentences that have no parse or do not align are left out. With
     `gold_punctuation`, the gold's tags say what is punctuation, and every sentence counts.
     With `literal`, no spelling of a tree is taken for another (docs/evaluation.md lists them).
+    With `spmrl`, the figures are those of EVALB_SPMRL. With `spans`, brackets count as distinct
+    unlabelled spans, without single words and whole sentences, as in unsupervised parsing.
+    With settings of your own, a warning says so if EVALB's figures would be others.
     The head table for dependency accuracy is picked by the gold's labels unless one is given.
 
     >>> gold = ["(S (NP (NNS Dogs)) (VP (VBP chase) (NP (NNS cats))))"]
@@ -48,21 +56,61 @@ def evaluate(
     """
     check_standard_input(gold, test, parameters, heads)
     settings = parameters if isinstance(parameters, Parameters) else read_parameters(parameters)
-    settings = replace(settings, literal=literal)
-    golds, tests = in_step(read_gold(gold, encoding), read_test(test, encoding))
+    return score(
+        read_gold(gold, encoding),
+        read_test(test, encoding),
+        with_rules(settings, literal=literal, spmrl=spmrl, spans=spans),
+        heads,
+        gold_punctuation=gold_punctuation,
+        beside_evalb=not gold_punctuation and parameters not in BUILT_IN_PARAMETERS,
+    )
+
+
+def with_rules(settings: Parameters, *, literal: bool, spmrl: bool, spans: bool) -> Parameters:
+    """The settings with the rules that no parameter file can ask for."""
+    spmrl = spmrl or settings.spmrl
+    return replace(settings, literal=literal or spmrl, spmrl=spmrl, spans=spans)
+
+
+def score(
+    gold: Corpus,
+    test: Corpus,
+    settings: Parameters,
+    heads: HeadTable | Path | None,
+    *,
+    gold_punctuation: bool,
+    beside_evalb: bool,
+    dependencies: bool = True,
+) -> Evaluation:
+    """`evaluate` on trees that have been read.
+
+    With `beside_evalb`, a warning says so if EVALB's figures are others. Without `dependencies`,
+    no heads are found, and the dependency accuracy means nothing.
+    """
+    gold, test = in_step(gold, test)
+    if gold_punctuation:
+        gold.require_balance()  # nothing says how many brackets a broken tree should count for
+    broken = _broken_sentences(gold, test)
+    evalb = settings.as_in_evalb()
+    rules_are_named = settings.built_in or settings.literal or gold_punctuation
+    if not rules_are_named and _have_features(gold, test):
+        settings = replace(settings, literal=True, spmrl=True)
     if heads is None:
-        heads = _guess_heads(golds, settings)
+        heads = _guess_heads(gold, settings)
     elif not isinstance(heads, HeadTable):
         heads = head_table(heads)
-    scorer = Scorer(settings, heads.compiled, gold_punctuation)
-    mismatches = Mismatches(golds, tests, scorer)
+    shadow = None
+    if beside_evalb and (gold_punctuation or evalb != settings):
+        shadow = Scorer(evalb, heads.compiled, False, False)
+    scorer = Scorer(settings, heads.compiled, gold_punctuation, dependencies, shadow)
+    mismatches = Mismatches(gold, test, scorer)
     details = []
-    shared = min(len(golds.blocks), len(tests.blocks))
+    shared = min(len(gold.blocks), len(test.blocks))
     with progress("Scoring", shared) as advance:
         for index in range(shared):
-            golds.feed(index, scorer.read_gold)
-            tests.feed(index, scorer.read_test)
-            differs = scorer.score()
+            gold.feed(index, scorer.read_gold)
+            test.feed(index, scorer.read_test)
+            differs = scorer.score(index in broken)
             if settings.debug:
                 details.append(scorer.details())
             if differs:
@@ -70,22 +118,17 @@ def evaluate(
             if (index + 1) % _PROGRESS_STEP == 0:
                 advance(_PROGRESS_STEP)
 
+    rows = np.frombuffer(scorer.rows, _ROW)
     result = Evaluation(
-        np.frombuffer(scorer.rows, _ROW),
-        settings,
-        gold_punctuation,
-        heads.name,
-        [],
-        details,
-        scorer.by_label(),
+        rows, settings, gold_punctuation, heads.name, [], details, scorer.by_label()
     )
-    _check(result, golds, tests, mismatches)
-    result.warnings.extend(_warnings(result, mismatches))
-    if scorer.merged and not gold_punctuation and parameters not in BUILT_IN_PARAMETERS:
-        result.warnings.append(
-            f"{scorer.merged:,} brackets that only a trace set apart from their child were not"
-            " counted; EVALB counts them, and so does --literal"
-        )
+    check(result, gold, test, mismatches)
+    result.warnings.extend(warnings_about(result, mismatches, broken))
+    theirs = result
+    if shadow:
+        theirs = Evaluation(np.frombuffer(shadow.rows, _ROW), evalb, False, heads.name, [], [], {})
+    if beside_evalb and (line := departure(result, theirs, scorer, gold, test)):
+        result.warnings.append(line)
     return result
 
 
@@ -95,59 +138,30 @@ def bracket_counts(gold: Trees, test: Trees, parameters: Path = "english") -> ND
     >>> bracket_counts(["(S (NP (NNS Dogs)) (VP (VBP bark)))"], ["(())"]).tolist()
     [[0, 3, 0]]
     """
-    return evaluate(gold, test, parameters, gold_punctuation=True, heads="generic").counts
+    check_standard_input(gold, test, parameters)
+    golds, tests = in_step(read_gold(gold), read_test(test))
+    tests.require_balance()  # there is no warning here to tell of it
+    return evaluate(golds, tests, parameters, gold_punctuation=True, heads="generic").counts
+
+
+def _broken_sentences(gold: Corpus, test: Corpus) -> dict[int, InputError]:
+    """The fault of each sentence that has an unbalanced line in either file."""
+    return {
+        index: corpus.unbalanced[line]
+        for corpus in (test, gold)
+        if corpus.unbalanced
+        for index, line in enumerate(corpus.lines)
+        if line in corpus.unbalanced
+    }
+
+
+def _have_features(*corpora: Corpus) -> bool:
+    """Whether labels carry SPMRL's ##features##, so that a parameter file is EVALB_SPMRL's."""
+    sample = (block for corpus in corpora for block in corpus.blocks[:_GUESS_FROM])
+    return any(b"##" in block and _FEATURES.search(block) for block in sample)
 
 
 def _guess_heads(gold: Corpus, settings: Parameters) -> HeadTable:
     reader = Scorer(settings, built_in_head_table("generic").compiled, False)
     sample = range(min(len(gold.blocks), _GUESS_FROM))
     return guess_head_table(chain.from_iterable(gold.feed(i, reader.label_names) for i in sample))
-
-
-def _check(result: Evaluation, gold: Corpus, test: Corpus, mismatches: Mismatches) -> None:
-    """Refuse to give a score that would mean nothing."""
-    total, differing = len(result.rows), mismatches.sentences
-    if len(gold.blocks) != len(test.blocks):
-        cause = f"{test.name} has {len(test.blocks):,} sentences and {gold.name} has "
-        cause += f"{len(gold.blocks):,}"
-        if differing:
-            raise mismatches.error(cause, differing[0])
-        longer = gold if len(gold.blocks) > total else test
-        raise InputError(f"{cause}; this one has no counterpart", *longer.place(total))
-    errors = np.flatnonzero(result.rows["status"] == ERROR).tolist()
-    limit = result.parameters.max_errors
-    if len(errors) > limit + 1 and not result.gold_punctuation:  # EVALB lets one more pass too
-        raise InputError(
-            f"{len(errors):,} error sentences, the first of them here, are over MAX_ERROR {limit};"
-            " raise it, or score every sentence with --gold-punctuation",
-            *test.place(errors[0]),
-        )
-    if len(differing) > max(total / 2, _FEW):
-        cause = f"these are not the gold's sentences ({len(differing):,} of {total:,} differ)"
-        raise mismatches.error(cause, differing[0])
-
-
-def _warnings(result: Evaluation, mismatches: Mismatches) -> list[str]:
-    warnings = []
-    if mismatches.sentences:
-        cause = f"words differ in {counted(len(mismatches.sentences), 'sentence')}"
-        warnings.append(str(mismatches.error(cause, mismatches.sentences[0])))
-    status = result.rows["status"]
-    errors, skipped = int((status == ERROR).sum()), int((status == SKIPPED).sum())
-    if errors or skipped:
-        reworded = int((status[mismatches.sentences] == ERROR).sum())
-        reasons = {
-            "with no parse": skipped,
-            "with other words than the gold": reworded,
-            "whose tags make other words punctuation than the gold's do": errors - reworded,
-        }
-        which = ", ".join(f"{count:,} {reason}" for reason, count in reasons.items() if count)
-        share = f"{errors + skipped:,} of {len(status):,} sentences"
-        warnings.append(
-            f"{share} count as wholly wrong: {which}"
-            if result.gold_punctuation
-            else f"{share} were left out of the score: {which}. --gold-punctuation scores them all"
-        )
-    if result.head_table == "ctb" and "PU" not in result.parameters.deleted_labels:
-        warnings.append("words tagged PU were scored; -p chinese takes them as punctuation")
-    return warnings

@@ -47,35 +47,41 @@ def _details(*sides: tuple[Sequence[Any], Sequence[Any]]) -> Iterator[str]:
         yield ""
 
 
-def summaries(result: Evaluation, dependencies: bool) -> Iterator[str]:
+def summaries(result: Evaluation, dependencies: bool, sentence_f1: bool) -> Iterator[str]:
     """The scores of all sentences, and of those up to the cut-off."""
     cutoff = result.parameters.cutoff
     yield "=== Summary ==="
-    for title, summary in ("All", result.summary()), (f"len<={cutoff}", result.summary(0, cutoff)):
+    for title, lengths in ("All", ()), (f"len<={cutoff}", (0, cutoff)):
         yield f"\n-- {title} --"
-        for name, value in _figures(summary, dependencies).items():
-            yield f"{name:26}= {value:6{'d' if isinstance(value, int) else '.2f'}}"
+        summary = result.summary(*lengths)
+        shown = figures(summary)
+        if dependencies:
+            shown["Dependency accuracy"] = f"{summary.dependency_accuracy:6.2f}"
+        if sentence_f1:
+            shown["Sentence-averaged F1"] = f"{result.sentence_f1(*lengths):6.2f}"
+        yield from (f"{name:26}= {text}" for name, text in shown.items())
 
 
-def _figures(summary: Summary, dependencies: bool) -> dict[str, float]:
+def figures(summary: Summary) -> dict[str, str]:
+    """The lines of one of EVALB's summaries."""
     invalid = summary.error_sentences + summary.skipped_sentences
-    figures = {
+    precision, recall = summary.precision, summary.recall
+    values = {
         "Number of sentence": summary.sentences,
         "Number of Error sentence": summary.error_sentences,
         "Number of Skip  sentence": summary.skipped_sentences,
         "Number of Valid sentence": summary.sentences - invalid,
         "Bracketing Recall": summary.recall,
         "Bracketing Precision": summary.precision,
-        "Bracketing FMeasure": summary.f1,
+        # By EVALB's formula, since its rounding error decides a figure that ends in a half.
+        "Bracketing FMeasure": 2 * precision * recall / (precision + recall or 1),
         "Complete match": summary.complete_match,
         "Average crossing": summary.average_crossing,
         "No crossing": summary.no_crossing,
         "2 or less crossing": summary.two_or_less_crossing,
         "Tagging accuracy": summary.tagging_accuracy,
     }
-    if dependencies:
-        figures["Dependency accuracy"] = summary.dependency_accuracy
-    return figures
+    return {name: f"{x:6{'d' if isinstance(x, int) else '.2f'}}" for name, x in values.items()}
 
 
 def label_table(result: Evaluation) -> Iterator[str]:
@@ -98,8 +104,13 @@ def as_json(result: Evaluation) -> dict[str, Any]:
     cutoff = result.parameters.cutoff
     return {
         **result.summary()._asdict(),
+        "sentence_f1": result.sentence_f1(),
         "heads": result.head_table,
-        "cutoff": {"longest": cutoff, **result.summary(0, cutoff)._asdict()},
+        "cutoff": {
+            "longest": cutoff,
+            **result.summary(0, cutoff)._asdict(),
+            "sentence_f1": result.sentence_f1(0, cutoff),
+        },
         "by_label": {label: score._asdict() for label, score in result.by_label().items()},
         "by_length": [
             {"shortest": low, "longest": high, **summary._asdict()}
@@ -135,4 +146,5 @@ def comparison_as_json(result: Comparison) -> dict[str, Any]:
         "samples": result.samples,
         "seed": result.seed,
         "confidence": result.confidence,
+        "caution": result.caution,
     }

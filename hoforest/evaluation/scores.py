@@ -25,6 +25,11 @@ def f1(counts: ArrayLike) -> float:
     return percent(2 * matched, gold + test)
 
 
+def _select(rows: NDArray[Any], wanted: NDArray[np.bool_]) -> NDArray[Any]:
+    """`rows[wanted]`, which NumPy is slow to give for records."""
+    return rows if wanted.all() else rows.compress(wanted)
+
+
 class Summary(NamedTuple):
     """EVALB's summary of a set of sentences, with unlabelled dependency accuracy."""
 
@@ -81,8 +86,8 @@ class Evaluation:
 
     def summary(self, shortest: int = 0, longest: float = np.inf) -> Summary:
         """The scores of all sentences, or of those with a length in the range."""
-        rows = self.rows[(self.rows["length"] >= shortest) & (self.rows["length"] <= longest)]
-        valid = rows[rows["status"] == VALID]
+        rows = self._within(shortest, longest)
+        valid = _select(rows, rows["status"] == VALID)
         scored = len(rows if self.gold_punctuation else valid)
         matched, gold, test, crossing, words, tags, heads = (
             int(rows[name].sum(dtype=np.int64))
@@ -106,6 +111,27 @@ class Evaluation:
             two_or_less_crossing=percent(int((valid["crossing"] <= 2).sum()), scored),
             tagging_accuracy=percent(tags, words),
             dependency_accuracy=percent(heads, words),
+        )
+
+    def sentence_f1(self, shortest: int = 0, longest: float = np.inf) -> float:
+        """The mean of the scored sentences' own F1, which is 100 if neither tree has a bracket."""
+        rows = self._within(shortest, longest)
+        if self.parameters.spans:
+            rows = rows[rows["words"] > 1]
+        if not self.gold_punctuation:
+            rows = rows[rows["status"] == VALID]
+        brackets = rows["gold"] + rows["test"]
+        each = np.where(brackets, 2 * rows["matched"] / np.maximum(brackets, 1), 1)
+        return percent(float(each[rows["status"] == VALID].sum()), len(rows))
+
+    def has_too_many_errors(self) -> bool:
+        """Whether EVALB stops, which it does at the second error sentence over MAX_ERROR."""
+        errors = int((self.rows["status"] == ERROR).sum())
+        return errors > self.parameters.max_errors + 1 and not self.gold_punctuation
+
+    def _within(self, shortest: int, longest: float) -> NDArray[Any]:
+        return _select(
+            self.rows, (self.rows["length"] >= shortest) & (self.rows["length"] <= longest)
         )
 
     def by_label(self) -> dict[str, LabelScore]:

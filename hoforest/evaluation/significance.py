@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from hoforest.errors import InputError, UsageError
 from hoforest.evaluation.scores import f1
+from hoforest.runtime.progress import counted
 
 _Floats = NDArray[np.float64]
 Interval = tuple[float, float]
 
 _BATCH = 1 << 18  # draws at a time, so that they stay in the cache
 _ROUNDING = 1e-9  # a sample that equals the observed difference must count as reaching it
+_FEW_SENTENCES = 30
+_FEW_DIFFERENCES = 6  # with fewer, no exact two-sided test can reach p < 0.05
 
 
 class Bootstrap(NamedTuple):
@@ -36,6 +39,7 @@ class Comparison(NamedTuple):
     samples: int
     seed: int
     confidence: float
+    caution: str | None  # why the sample is too small for the figures, if it is
 
 
 def compare(
@@ -44,7 +48,22 @@ def compare(
     """Run both tests."""
     bootstrap = paired_bootstrap(a, b, samples, seed, confidence)
     p_value = randomisation_test(a, b, samples, seed)
-    return Comparison(f1(a), f1(b), bootstrap, p_value, np.shape(a)[0], samples, seed, confidence)
+    size = np.shape(a)[0]
+    caution = _caution(size, int(np.not_equal(a, b).any(axis=1).sum()))
+    return Comparison(f1(a), f1(b), bootstrap, p_value, size, samples, seed, confidence, caution)
+
+
+def _caution(sentences: int, differing: int) -> str | None:
+    if sentences < _FEW_SENTENCES:
+        cause = f"there {'is' if sentences == 1 else 'are'} only {counted(sentences, 'sentence')}"
+    elif 0 < differing < _FEW_DIFFERENCES:
+        cause = f"the systems' counts differ in only {counted(differing, 'sentence')}"
+    else:
+        return None
+    return (
+        f"the sample is too small: {cause}, so the bootstrap's p and intervals cannot be trusted;"
+        " the randomisation test holds at any size"
+    )
 
 
 def paired_bootstrap(

@@ -1,4 +1,4 @@
-"""What a model, a forest file or a list file holds."""
+"""What a model, a forest file, a list file or a treebank holds."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,7 +12,9 @@ from hoforest.forest import packed_records
 from hoforest.forest.arrays import Hypergraph
 from hoforest.formats import forest_file
 from hoforest.formats.blocks import Blocks, ReadOptions
+from hoforest.formats.conllu import is_conllu, read_conllu
 from hoforest.formats.nbest.reader import ListReader, read_aligned
+from hoforest.formats.tct import is_tct, read_tct
 from hoforest.model import Model, compiled, notes_of
 from hoforest.runtime.progress import progress
 from hoforest.runtime.threads import worker
@@ -30,6 +32,10 @@ def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
             return head | _census(reader)
         if start.startswith(BINARY_MAGIC):
             return _model(Model(stream.readall(), stream.name))
+        if options.format is None and is_conllu(stream):
+            return _treebank("conll", (len(parse.words) for parse in read_conllu(stream)))
+        if options.format is None and is_tct(stream):
+            return _treebank("tct", (len(tree.words()) for tree, _ in read_tct(stream)))
         return _lists(stream, options)
 
 
@@ -48,6 +54,20 @@ def _model(model: Model) -> dict[str, Any]:
         "templates": dict(kinds),
         "weights": {"slots": len(weights), "used": int(np.count_nonzero(weights))},
         "training": {name: note for name, note in notes_of(model).items() if name != "system"},
+    }
+
+
+def _treebank(format: str, lengths: Iterable[int]) -> dict[str, Any]:
+    """A file with heads in its trees, which has one tree for a sentence and makes no forest."""
+    counts = Counter(lengths)
+    failed = counts.pop(0, 0)
+    words = sum(length * count for length, count in counts.items())
+    return {
+        "kind": "treebank",
+        "format": format,
+        "sentences": counts.total() + failed,
+        "failed": failed,
+        "words": {"mean": round(words / max(counts.total(), 1), 2), "max": max(counts, default=0)},
     }
 
 

@@ -58,6 +58,11 @@ def comparison_page(gold: Corpus, a: Run, b: Run, comparison: Comparison) -> str
             for role, corpus in (("A", a.trees), ("B", b.trees), ("Gold", gold))
         ),
         pages.tiles(figures),
+        *(
+            element("p", element("b", "Caution:"), f" {text}.")
+            for text in [comparison.caution]
+            if text
+        ),
         pages.section(
             "By label and by length",
             f"Bracket F1. A row with fewer than {_RARE} gold brackets has no bar.",

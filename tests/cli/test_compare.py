@@ -20,6 +20,7 @@ def test_a_clear_gain_is_significant(cli, files):
     low, high = found["difference"]["interval"]
     assert 0 < low < found["difference"]["f1"] < high
     assert max(found["bootstrap_p"], found["randomisation_p"]) < 0.01
+    assert found["caution"] is None and "too small" not in result.err
     assert f"{files[2]}: 1 of 40 sentences count as wholly wrong" in result.err
 
 
@@ -33,3 +34,16 @@ def test_the_table_depends_on_the_seed_alone(cli, files):
 @pytest.mark.parametrize("flag", [("--samples", 0), ("--seed", -1), ("--confidence", 95)])
 def test_bad_usage(cli, files, flag):
     assert cli("compare", *files, *flag).status == 2
+
+
+@pytest.mark.parametrize(
+    ("size", "differing", "cause"),
+    [(1, 1, "only 1 sentence"), (29, 29, "only 29 sentences"), (40, 5, "differ in only 5")],
+)
+def test_a_small_sample_gets_a_caution(cli, file, tmp_path, size, differing, cause):
+    gold = [f"(S (NP (NN a{i})) (VP (VB b)))\n" for i in range(size)]
+    flat = [f"(S (NN a{i}) (VB b))\n" for i in range(differing)]
+    paths = [file("".join(lines)) for lines in (gold, flat + gold[differing:], gold)]
+    result = cli("compare", *paths, "--json", "--samples", 50, "--html", tmp_path / "page")
+    for text in result.err, json.loads(result.out)["caution"], (tmp_path / "page").read_text():
+        assert "too small" in text and cause in text

@@ -155,9 +155,170 @@ def test_chinese_punctuation(run):
     assert "-p chinese" in run(test, gold=gold).err
 
 
-def test_a_broken_tree_is_placed(run):
-    result = run([GOLD[0], GOLD[1][:-1], *GOLD[2:]])
-    assert result.status == 1 and "test:2: a bracket is never closed" in result.err
+def summary(result):
+    assert result.status == 0, result.err
+    return json.loads(result.out)
+
+
+@pytest.mark.parametrize("side", ["gold", "test"])
+@pytest.mark.parametrize("index", [0, 2, 3])
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda x: x[:-1], lambda x: x + ")", lambda x: "(" + x, lambda x: x[:32], lambda x: x[1:]],
+    ids=["unclosed", "overclosed", "overopened", "cut off", "unopened"],
+)
+def test_an_unbalanced_line_is_one_error_sentence(run, side, index, spoil):
+    files = {"gold": list(GOLD), "test": list(TEST)}
+    files[side][index] = spoil(files[side][index])
+    result = run(files["test"], "--json", gold=files["gold"])
+    found = summary(result)
+    assert [found[x] for x in ("sentences", "error_sentences", "matched", "gold")] == [4, 1, 9, 12]
+    assert f"{side}:{index + 1}: " in result.err and "1 with unbalanced brackets" in result.err
+
+
+def test_two_unbalanced_lines_do_not_pass_for_one_tree(run):
+    gold = ["(S (A a) (B b))", "(S (A c) (B d))", "(S (A e))"]
+    found = summary(run([gold[0][:-1], gold[1] + ")", gold[2]], "--json", gold=gold))
+    assert (found["error_sentences"], found["scored_sentences"]) == (2, 1)
+
+
+def test_an_unbalanced_line_beside_a_failed_parse(run):
+    found = summary(run([GOLD[0], "", GOLD[2][:-1], GOLD[3]], "--json"))
+    assert (found["skipped_sentences"], found["error_sentences"], found["f1"]) == (1, 1, 100)
+
+
+def test_an_unbalanced_line_when_every_sentence_counts(run):
+    broken = [GOLD[0], GOLD[1][:-1], *GOLD[2:]]
+    assert summary(run(broken, "--json", "--gold-punctuation"))["recall"] == 75
+    result = run(GOLD, "--gold-punctuation", gold=broken)
+    assert result.status == 1 and "gold:2: a bracket is never closed" in result.err
+
+
+@pytest.mark.parametrize("gap", ["\n  (", "\n("])
+def test_a_broken_tree_of_several_lines_is_refused(run, gap):
+    test = [tree.replace(" (", gap) for tree in [GOLD[0], GOLD[1][:-1], *GOLD[2:]]]
+    result = run(test)
+    assert (result.status, result.out) == (1, "") and "never closed" in result.err
+
+
+def test_evalb_flags_stand_for_settings(run, cli):
+    assert run(TEST, "-c", 3).out.count("-- len<=3 --\nNumber of sentence        =      0") == 1
+    assert run(TEST, "-d").out == run(TEST, "-D").out
+    assert run(TEST, "-d").out.count("unmatched") == 3
+    errors = [tree.replace("(. .)", "(X .)") for tree in GOLD]
+    assert (run(errors, "-e", 2).status, run(errors, "-e3").status) == (1, 0)
+    assert run(TEST, "-c", "many").status == run(TEST, "-e", "-1").status == 2
+
+
+def test_the_later_of_a_flag_and_a_file_wins(run, cli):
+    early = run(TEST, "-c", 70, parameters="CUTOFF_LEN 9\nDELETE_LABEL TOP\nDELETE_LABEL S1")
+    assert "len<=9" in early.out and "CUTOFF_LEN 9 in my.prm overrules -c 70" in early.err
+    for flags in ("-p", "my.prm", "-c", 70), ("-c", 70, "-p", "chinese"):
+        late = cli("eval", *flags, "gold", "test")
+        assert "len<=70" in late.out and late.err == ""
+
+
+def test_sentence_averaged_f1(run):
+    test = [*TEST[:3], "(())"]
+    assert summary(run(test, "--json"))["sentence_f1"] == pytest.approx((100 + 40 + 100) / 3)
+    assert summary(run(test, "--json", "--gold-punctuation"))["sentence_f1"] == pytest.approx(60)
+    added = "Sentence-averaged F1      =  80.00\n"
+    out = run(test, "--sentence-f1").out
+    assert out.count(added) == 2 and out.replace(added, "") == run(test).out
+
+
+def test_spans(run):
+    gold = ["(S (NP (NP (A a) (B b))) (VP (C c) (NP (D d))) (. .))", "(S (A e))", "(S (A f) (B g))"]
+    test = ["(X (X (A a) (B b)) (X (C c)) (D d) (. .))", "(X (A e))", "(X (X (A f)) (B g))"]
+    found = summary(run(test, "--json", "--spans", gold=gold))
+    assert (found["matched"], found["gold"], found["test"]) == (1, 2, 1)
+    assert found["sentence_f1"] == pytest.approx((200 / 3 + 100) / 2)
+
+
+def test_delete_word(run):
+    gold = ["(S (NP (A a) (X -LSB-)) (VP (B b) (X um)))"]
+    test = ["(S (NP (A a)) (VP (Y [) (B b)) (Z (Y uh)))"]
+    settings = "EQ_WORD um uh\nDELETE_WORD [\nDELETE_WORD um"
+    result = run(test, "--json", gold=gold, parameters=settings)
+    assert (summary(result)["f1"], summary(result)["tagging_accuracy"]) == (100, 100)
+    assert "it does not understand DELETE_WORD at my.prm:2" in result.err
+
+
+def test_features_are_no_part_of_a_label(run):
+    gold = ["(TOP (S##a=b## (NP (###n=s## #) (CD##x## 1)) (VP (VB##l=go## go)) (.##l=.## .)))"]
+    test = ["(TOP (S (NP (# #) (CD 1)) (VP (VB go) (. .))))"]
+    found = summary(run(test, "--json", gold=gold))
+    assert (found["f1"], found["tagging_accuracy"]) == (100, 100)
+    found = summary(run(test, "--json", "-p", "spmrl", gold=gold))
+    assert (found["matched"], found["gold"], found["cutoff"]["longest"]) == (2, 3, 70)
+
+
+BARK = "(TOP (S (NP (NNS Dogs)) (VP (VBP bark))))"
+
+
+@pytest.mark.parametrize(
+    ("gold", "test", "settings", "flags", "line"),
+    [
+        (
+            BARK.replace("TOP", "ROOT"),
+            "(ROOT (S (NNS Dogs) (VP (VBP bark))))",
+            "DELETE_LABEL TOP",
+            [],
+            "EVALB and --literal would print F1 85.71, not 80.00: EVALB takes ROOT literally",
+        ),
+        (
+            BARK.replace("TOP", ""),
+            BARK,
+            None,
+            [],
+            "F1 85.71, not 100.00: EVALB takes an unlabelled",
+        ),
+        (
+            BARK.replace("(NNS Dogs)", "(NP (NNS Dogs)) (-NONE- *)"),
+            BARK,
+            None,
+            [],
+            "F1 85.71, not 100.00: EVALB counts 1 bracket that",
+        ),
+        (BARK.replace("Dogs", "["), BARK.replace("Dogs", "-LSB-"), None, [], "tells escapes"),
+        (BARK, BARK.replace("NNS", "NNS##x##"), None, [], '"Tagging accuracy" 50.00, not 100.00'),
+        (BARK, BARK.replace("NP", "X"), "labeled 0", [], "not understand LABELED at my.prm:1"),
+        (BARK, BARK.replace("NP", "X"), "EQ_LABEL NP X # same", [], "F1 75.00, not 100.00"),
+        (BARK, BARK.replace("VBP", "."), None, ["--gold-punctuation"], "leaves out 1 sentence"),
+        (BARK, "(S (A Dogs) (B bark) (C !))", None, ["--spmrl"], "1 parse of the wrong length"),
+        (BARK, f"\n{BARK}", None, [], "would not pair gold:1 with test:2"),
+        (
+            BARK,
+            BARK.replace("bark", "bark "),
+            None,
+            ["--literal"],
+            "1 sentence, the first at test:1",
+        ),
+        (*[BARK.replace("Dogs", "Hot dogs")] * 2, None, [], "1 sentence, the first at gold:1"),
+        (*[BARK.replace("(NNS Dogs)", "(A a)" * 200)] * 2, None, [], "cannot read 1 sentence"),
+    ],
+    ids=range(13),
+)
+def test_one_line_says_when_evalb_would_differ(run, gold, test, settings, flags, line):
+    result = run([test], *flags, gold=[gold], parameters=settings)
+    [said] = [each for each in result.err.splitlines() if "EVALB" in each]
+    assert result.status == 0 and line in said
+
+
+def test_a_tree_that_evalb_cannot_read_does_not_hide_a_difference(run):
+    tree = BARK.replace("Dogs", "Hot dogs")
+    [line] = run([tree], gold=[tree.replace("TOP", "")]).err.splitlines()
+    assert "--literal would print F1 85.71, not 100.00" in line and "cannot read 1 sentence" in line
+
+
+def test_nothing_is_said_when_other_spellings_give_the_same_figures(run):
+    gold = [tree.replace("TOP", "ROOT") for tree in GOLD]
+    assert run(gold, gold=gold, parameters="DELETE_LABEL TOP").err == ""
+
+
+def test_words_that_are_split_differently_look_different(run):
+    result = run(["(S (A ice) (B cream))"], gold=["(S (A ice cream))"])
+    assert "gold: 'ice cream'\n  test: ice cream" in result.err
 
 
 def test_standard_input_is_one_file(cli):

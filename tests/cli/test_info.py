@@ -38,3 +38,13 @@ def test_damage_is_reported(cli, tmp_path):
         path.write_bytes(path.read_bytes()[:-20])
         result = cli("info", path)
         assert (result.status, result.out) == (1, "") and str(path) in result.err
+
+
+def test_a_treebank_with_heads(cli, file):
+    tct = file("1 [dj-1 我/r [vp-0 喝/v 茶/n ] ]\n[ ]\n[np-0 水/n ]\n")
+    facts = {"kind": "treebank", "sentences": 3, "failed": 1, "words": {"mean": 2, "max": 3}}
+    assert json.loads(cli("info", tct, "--json").out) == facts | {"format": "tct"}
+    conll = file("1\ttea\t_\tN\tN\t_\t0\troot\t_\t_\n\n")
+    assert json.loads(cli("info", conll, "--json").out)["words"] == {"mean": 1, "max": 1}
+    broken = file("[np-0 水/n ]\n[np-0 茶/n\n")
+    assert f"{broken}:2: the bracket [np-0 is never closed" in cli("info", broken).err

@@ -34,8 +34,16 @@ def test_the_tutorial(tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "Bracketing FMeasure" in done.stdout
+    quotes = blocks("tutorial.md", "text")
+    assert any("Bracketing FMeasure" in quote for quote in quotes)
+    assert [quote for quote in quotes if quote not in done.stdout] == []
+    assert "left out" not in done.stderr
     assert len((tmp_path / "model.jsonl").read_text().splitlines()) == 70
+
+
+def test_the_readme_scores_every_sentence_as_its_figures_do():
+    [command] = (x for x in commands_in(PAGES[0].read_text("utf-8")) if x[0] == "eval")
+    assert build_parser("eval").parse_args(command).gold_punctuation
 
 
 def test_the_example_templates():

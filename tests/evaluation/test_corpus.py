@@ -40,4 +40,4 @@ def test_a_late_fault_has_its_line(tmp_path, ending, cause):
     path = tmp_path / "gold"
     path.write_bytes(PLAIN.encode() + ending)
     with pytest.raises(InputError, match=f"gold:3001: .*{cause}"):
-        read_gold(path)
+        read_gold(path).require_balance()

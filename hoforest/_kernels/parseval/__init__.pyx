@@ -4,13 +4,15 @@
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.stdint cimport uint64_t
-from libc.string cimport memchr, memcmp, memcpy, memset
+from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
 from hoforest._kernels.csrc.heads cimport *
 from hoforest._kernels.csrc.lexer cimport *
 from hoforest._kernels.csrc.text cimport *
 from hoforest._kernels.csrc.utf8 cimport *
 from hoforest._kernels.heads cimport CompiledHeads
+
+from dataclasses import replace
 
 from hoforest.errors import InputError
 
@@ -34,6 +36,7 @@ include "labels.pxi"
 include "lines.pxi"
 include "rows.pxi"
 include "sentence.pxi"
+include "quotes.pxi"
 
 
 cdef enum:
@@ -44,27 +47,49 @@ cdef enum:
 
 @cython.final
 cdef class Scorer:
-    """Call read_gold, read_test and score for each sentence. Each adds a row of COLUMNS."""
+    """Call read_gold, read_test and score for each sentence. Each adds a row of COLUMNS.
+
+    A `shadow` scores the same trees under its own parameters, which are literal ones.
+    """
 
     cdef Labels labels
     cdef Sentence gold, test
-    cdef bint labelled, quotes, gold_punctuation
+    cdef Scorer shadow
+    cdef bint shadow_is_alike  # but for spellings, so that it may take the rows of most trees over
+    cdef bint labelled, spans, quotes, gold_punctuation
     cdef object equal_words
     cdef readonly bytearray rows
+    cdef readonly list illegible  # (row, whether in the test) of trees that EVALB would misread
     cdef readonly long long merged  # scored brackets that a literal reading would add
+    cdef readonly long long respelled  # words that are the same only once unescaped
+    cdef readonly long long uneven  # parses with more or fewer scored words than the gold
     # Of the smallest gold bracket that has the gap before word i inside it.
     cdef int inner_begin[HF_MAX_WORDS + 1]
     cdef int inner_end[HF_MAX_WORDS + 1]
     cdef int open_brackets[HF_MAX_DEPTH]
 
-    def __cinit__(self, parameters, CompiledHeads table not None, bint gold_punctuation):
+    def __cinit__(
+        self,
+        parameters,
+        CompiledHeads table not None,
+        bint gold_punctuation,
+        bint heads=True,
+        Scorer shadow=None,
+    ):
         self.labels = Labels(parameters, table, gold_punctuation)
-        self.gold, self.test = Sentence(self.labels), Sentence(self.labels)
-        self.labelled = parameters.labelled
+        self.gold, self.test = Sentence(self.labels, heads), Sentence(self.labels, heads)
+        if shadow is not None:
+            self.shadow, self.labels.shadow = shadow, shadow.labels
+            self.shadow_is_alike = not gold_punctuation and (
+                replace(parameters, literal=True) == shadow.labels.parameters
+            )
+        self.spans = parameters.spans
+        self.labelled = parameters.labelled and not self.spans
         self.quotes = bool(parameters.quote_labels)
         self.equal_words = parameters.equal_words
         self.gold_punctuation = gold_punctuation
         self.rows = bytearray()
+        self.illegible = []
 
     def read_gold(self, bytes block not None):
         self.gold.read(block)
@@ -72,56 +97,102 @@ cdef class Scorer:
     def read_test(self, bytes block not None):
         self.test.read(block)
 
-    def score(self):
-        """Count the pair last read. Return whether the test tree has words unlike the gold's."""
+    cdef bint fits_evalb(self, Sentence tree) noexcept:
+        """Whether the programs' fixed arrays hold a tree that has just been read."""
+        cdef int words = 1000 if self.labels.spmrl else 200
+        cdef int brackets = 2000 if self.labels.spmrl else 200
+        cdef int line = 50000 if self.labels.spmrl else 5000
+        if len(tree.text) >= line and b"\n" not in tree.text.strip():
+            return False
+        return tree.bracket_count <= brackets and (
+            tree.word_count <= words or tree.kept_words() <= words
+        )
+
+    def score(self, bint broken=False):
+        """Count the pair last read. Return whether the test tree has words unlike the gold's.
+
+        A pair that stands in for `broken` text is an error sentence, whatever its words.
+        """
+        cdef bint gold_is_legible = self.gold.legible and self.fits_evalb(self.gold)
+        if not (gold_is_legible and self.test.legible and self.fits_evalb(self.test)):
+            self.illegible.append((len(self.rows) // sizeof(Row), gold_is_legible))
+        if self.shadow is None:
+            return bool(self.add_row(broken))
+        cdef Scorer shadow = self.shadow
+        cdef long long respelled = self.respelled
+        cdef bint odd = self.gold.odd or self.test.odd or not self.shadow_is_alike
+        if odd:
+            shadow.gold.adopt(self.gold)
+            shadow.test.adopt(self.test)
+        cdef bint differs = self.add_row(broken)
+        if odd:
+            shadow.add_row(broken)
+        elif self.respelled > respelled:
+            shadow.gold.read(self.gold.text)
+            shadow.test.read(self.test.text)
+            shadow.add_row(broken)
+        else:
+            shadow.rows += (<char *>self.rows + len(self.rows) - sizeof(Row))[:sizeof(Row)]
+        return differs
+
+    cdef int add_row(self, bint broken) except -1:
         cdef Sentence gold = self.gold, test = self.test
         cdef Row row
+        cdef bint failed, aligned = False
         memset(&row, 0, sizeof(row))
         row.length = gold.length
-        cdef bint failed = test.word_count == 0, aligned = False
-        if self.gold_punctuation or (self.quotes and gold.kept_words() != test.kept_words()):
-            aligned = self.reconcile()
+        gold.mark_deleted_words()
+        test.mark_deleted_words()
+        if self.gold_punctuation:
+            failed = test.word_count == 0
+            aligned = self.follow_gold()
+        else:
+            failed = test.kept_words() == 0
+            if self.quotes and not failed and gold.kept_words() != test.kept_words():
+                restore_quotes(gold, test)
         gold.delete()
         test.delete()
+        if self.spans:
+            gold.keep_spans()
+            test.keep_spans()
+        self.uneven += gold.word_count != test.word_count and not (failed or broken)
         cdef bint same = self.same_words()
         if not self.gold_punctuation:
-            failed = test.word_count == 0
             aligned = same
-        if failed or not aligned:
+        if failed or broken or not aligned:
             row.status = SKIPPED if failed else ERROR
             test.word_count = test.bracket_count = 0
         if row.status == VALID or self.gold_punctuation:
             self.count(&row)
         self.rows += (<char *>&row)[:sizeof(row)]
-        return not (failed or (aligned and same))
+        return not (failed or broken or (aligned and same))
 
-    cdef bint reconcile(self) noexcept:
-        """Pair off the words, and settle those that one tree alone deletes. True if none is left.
-
-        Either the gold's tag decides, or, for QUOTE_LABEL, a doubtful quote stays in both.
-        """
+    cdef bint follow_gold(self) noexcept:
+        """Pair off the words, and delete in the test what the gold does. True if none is left."""
         cdef Sentence gold = self.gold, test = self.test
         cdef int i = gold.next_word(0), j = test.next_word(0)
         while i < gold.word_count and j < test.word_count:
-            if self.gold_punctuation:
-                test.words[j].deleted = gold.words[i].deleted
-            elif gold.is_quote(i) and test.is_quote(j):
-                gold.words[i].deleted &= test.words[j].deleted
-                test.words[j].deleted = gold.words[i].deleted
+            test.words[j].deleted = gold.words[i].deleted
             i, j = gold.next_word(i + 1), test.next_word(j + 1)
         return i == gold.word_count and j == test.word_count
 
     cdef int same_words(self) except -1:
-        cdef int i
-        if self.gold.word_count != self.test.word_count:
+        cdef int i, size = self.gold.word_count
+        # EVALB_SPMRL lets the parse of a single word have more.
+        if size != self.test.word_count and not (
+            self.labels.spmrl and size <= 1 and size < self.test.word_count
+        ):
             return False
-        for i in range(self.gold.word_count):
+        for i in range(size):
             if not self.equal(self.gold.words[i].text, self.test.words[i].text):
                 return False
         return True
 
     cdef inline int equal(self, hf_text a, hf_text b) except -1:
-        if hf_text_equal(a, b) or (not self.labels.literal and hf_same_word(a, b)):
+        if hf_text_equal(a, b):
+            return True
+        if not self.labels.literal and hf_same_word(a, b):
+            self.respelled += 1
             return True
         return (decoded(a), decoded(b)) in self.equal_words
 
@@ -134,7 +205,9 @@ cdef class Scorer:
         row.matched = self.match()
         row.crossing = self.crossing()
         for i in range(min(gold.word_count, test.word_count)):
-            row.tags += self.labels.equal(gold.words[i].tag, test.words[i].tag)
+            row.tags += self.labels.equal(
+                labels[gold.words[i].tag].tag, labels[test.words[i].tag].tag
+            )
             row.heads += gold.words[i].head == test.words[i].head
         for i in range(gold.bracket_count):
             labels[gold.brackets[i].label].gold += 1
@@ -178,6 +251,8 @@ cdef class Scorer:
         cdef Bracket *gold = self.gold.brackets
         cdef Bracket *test
         cdef int gap, i = 0, depth = 0, crossing = 0, size = self.gold.word_count
+        if size < 2:
+            return 0
         for gap in range(size + 1):
             while depth and gold[self.open_brackets[depth - 1]].end == gap:
                 depth -= 1
@@ -193,6 +268,10 @@ cdef class Scorer:
                 self.inner_end[test.begin] < test.end or self.inner_begin[test.end] > test.begin
             )
         return crossing
+
+    def relabelled(self):
+        """The labels met so far that the shadow takes for something else."""
+        return [x for i, x in enumerate(self.labels.names) if self.labels.labels[<int>i].noted]
 
     def wording_key(self, bytes block not None):
         """A hash of the words of a tree, which is the same for all their spellings."""
@@ -212,8 +291,9 @@ cdef class Scorer:
         cdef Sentence tree = self.test
         cdef int i
         tree.read(block)
+        cdef Label *labels = self.labels.labels
         names = self.labels.names
-        return [names[tree.words[i].tag] for i in range(tree.word_count)] + [
+        return [names[labels[tree.words[i].tag].tag] for i in range(tree.word_count)] + [
             names[tree.brackets[i].label] for i in range(tree.bracket_count)
         ]
 

@@ -2,7 +2,12 @@
 
 cdef struct Label:
     uint64_t head_class
-    int category  # the label without function tags; one label for all spellings of the root
+    int category  # what it counts as on a phrase
+    int tag  # and on a word
+    int twin  # the same text among the shadow's labels
+    bint odd_tag, odd_phrase  # whether it counts as something else there
+    bint noted  # as having done so
+    bint listed  # under DELETE_LABEL, which for EVALB_SPMRL deletes no word
     bint trace, deleted_tag, deleted_phrase, uncounted, quote, has_equivalent
     long long gold, test, gold_matched, test_matched
 
@@ -22,21 +27,45 @@ cdef inline uint64_t label_hash(hf_text text) noexcept:
     return hf_mix(size << 32, ends | middle << 16)
 
 
+cdef hf_text before_any(hf_text text, bytes marks) noexcept:
+    cdef size_t size = 0
+    while size < text.size and memchr(<const char *>marks, text.data[size], len(marks)) == NULL:
+        size += 1
+    return hf_text_of(text.data, size)
+
+
+cdef hf_text without_features(hf_text text) noexcept:
+    """NC for SPMRL's NC##lem=chat|g=m##."""
+    cdef size_t i
+    for i in range(2, text.size):
+        if text.data[i - 1] == b"#" and text.data[i] == b"#":
+            return hf_text_of(text.data, i - 1)
+    return text
+
+
 @cython.final
 cdef class Labels:
     cdef Label *labels
     cdef Slot *slots
     cdef size_t mask
     cdef list names
+    cdef Labels shadow
     cdef object parameters
     cdef CompiledHeads table
-    cdef bint literal
+    cdef object deleted
+    cdef bint literal, spmrl
     cdef bint delete_traces  # whatever the parameters say
 
     def __cinit__(self, parameters, CompiledHeads table not None, bint delete_traces):
         self.delete_traces = delete_traces
         self.parameters = parameters
         self.literal = parameters.literal
+        self.spmrl = parameters.spmrl
+        self.deleted = parameters.deleted_labels
+        if self.spmrl:  # it cuts these too, so that deleting -NONE- deletes an unlabelled root
+            self.deleted = {
+                decoded(self.category_of(text_of(x))) for x in map(str.encode, self.deleted)
+            }
         self.table = table
         self.names = []
         self.resize(512)
@@ -69,33 +98,55 @@ cdef class Labels:
         cdef Slot *slot = self.slot(hash)
         return slot.label if slot.hash else self.add(text, hash)
 
+    cdef hf_text category_of(self, hf_text text) noexcept:
+        if self.literal:
+            return before_any(text, b"-=#" if self.spmrl else b"-=")
+        text = hf_category(without_features(text))
+        return hf_text_of("TOP", 3) if hf_is_root_label(text) else text
+
+    cdef hf_text tag_of(self, hf_text text) noexcept:
+        if self.spmrl:
+            return self.category_of(text)
+        return text if self.literal else without_features(text)
+
     cdef int add(self, hf_text text, uint64_t hash) except -1:
-        cdef hf_text plain = hf_category(text)
-        if hf_is_root_label(plain) and not self.literal:
-            plain = hf_text_of("TOP", 3)
-        cdef int category = -1 if hf_text_equal(plain, text) else self.find(plain)
         cdef int index = len(self.names)
         if 2 * <size_t>index > self.mask:
             self.resize(2 * (self.mask + 1))
         name = decoded(text)
         self.names.append(name)
         self.slot(hash)[0] = Slot(hash, index)
+        cdef int category = self.find(self.category_of(text)), tag = self.find(self.tag_of(text))
 
         cdef Label *label = &self.labels[index]
         memset(label, 0, sizeof(Label))
-        label.head_class = hf_heads_classify(self.table.heads, text)
-        label.category = index if category < 0 else category
-        label.trace = hf_is_trace_tag(text)
-        deleted = self.parameters.deleted_labels
+        label.category, label.tag = category, tag
+        label.head_class = hf_heads_classify(self.table.heads, without_features(text))
+        label.trace = hf_is_trace_tag(without_features(text))
+        deleted = self.deleted
         equivalents = {other for one, other in self.parameters.equal_labels if one == name}
         label.has_equivalent = bool(equivalents)
-        label.deleted_tag = name in deleted or (label.trace and self.delete_traces)
         label.deleted_phrase = name in deleted or not deleted.isdisjoint(equivalents)
         if hf_is_root_label(text) and not self.literal:
             label.deleted_phrase |= any([hf_is_root_label(text_of(x.encode())) for x in deleted])
-        label.uncounted = name in self.parameters.uncounted_labels
-        label.quote = name in self.parameters.quote_labels
+        spellings = {name} if self.literal else {name, self.names[tag]}
+        label.listed = not spellings.isdisjoint(deleted)
+        label.deleted_tag = label.listed and not self.spmrl or label.trace and self.delete_traces
+        label.uncounted = not spellings.isdisjoint(self.parameters.uncounted_labels)
+        label.quote = not spellings.isdisjoint(self.parameters.quote_labels)
+        if self.shadow is not None:
+            self.compare(label, self.shadow.find(text))
         return index
+
+    cdef int compare(self, Label *label, int twin) except -1:
+        cdef Label *other = &self.shadow.labels[twin]
+        label.twin = twin
+        label.odd_tag = self.names[label.tag] != self.shadow.names[other.tag]
+        label.odd_phrase = self.scored_as(label) != self.shadow.scored_as(other)
+        return 0
+
+    cdef str scored_as(self, const Label *label):
+        return None if self.labels[label.category].deleted_phrase else self.names[label.category]
 
     cdef inline int equal(self, int a, int b) except -1:
         """EVALB's equivalence goes by pairs: it is symmetric, but not transitive."""

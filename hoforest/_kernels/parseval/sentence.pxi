@@ -14,6 +14,7 @@ cdef struct Word:
 cdef struct Bracket:
     int begin, end, label
     bint matched
+    bint repeats  # its only child, now that the traces are gone
 
 
 cdef struct Open:
@@ -29,7 +30,12 @@ cdef class Sentence:
     cdef Bracket *brackets
     cdef int word_count, bracket_count, room
     cdef int length  # as the cut-off counts it
-    cdef int merged  # brackets that only repeated their child
+    cdef int merged  # brackets that were dropped since they repeat their child
+    cdef bint heads  # whether to find them
+    cdef bint odd  # whether a label or a trace makes it another tree for the shadow
+    cdef bint legible  # to EVALB
+    cdef int filled_words  # that are not empty
+    cdef set deleted_words  # as hashes
     cdef bytes text  # which the words point into
     # The finished nodes that await their parent. Each holds a word, which bounds their number.
     cdef uint64_t classes[HF_MAX_WORDS]
@@ -38,8 +44,12 @@ cdef class Sentence:
     cdef Open stack[HF_MAX_DEPTH]
     cdef int positions[HF_MAX_WORDS + 1]
 
-    def __cinit__(self, Labels labels not None):
+    def __cinit__(self, Labels labels not None, bint heads):
         self.labels = labels
+        self.heads = heads
+        words = labels.parameters.deleted_words
+        words = words | {other for one, other in labels.parameters.equal_words if one in words}
+        self.deleted_words = {self.word_hash(text_of(word)) for word in map(str.encode, words)}
 
     def __dealloc__(self):
         PyMem_Free(self.brackets)
@@ -54,10 +64,14 @@ cdef class Sentence:
         self.text = text
         lexer.at = text
         lexer.end = lexer.at + len(text)
-        self.word_count = self.bracket_count = self.length = self.merged = self.pending = 0
+        self.word_count = self.bracket_count = self.length = self.pending = self.filled_words = 0
+        self.odd = False
         cdef hf_event event = hf_lex_preamble(&lexer)
+        cdef const char *start = lexer.at
+        cdef const char *stop = start
         while event == HF_OPEN:
             self.read_tree(&lexer)
+            stop = lexer.at
             while lexer.at < lexer.end and lexer.at[0] != b"\n" and hf_is_space(lexer.at[0]):
                 lexer.at += 1
             if lexer.at == lexer.end or lexer.at[0] not in b"()":
@@ -66,6 +80,33 @@ cdef class Sentence:
         if event == HF_BAD:
             self.fail(lexer.cause.decode(), lexer.at)
         self.attach(0, hf_heads_classify(self.labels.table.heads, hf_text_of("", 0)))
+        self.legible = self.word_count == 0 or is_legible(
+            start, stop, self.word_count + self.bracket_count, self.filled_words
+        )
+        return 0
+
+    cdef int adopt(self, Sentence other) except -1:
+        """Become the tree that `other` has just read, under these labels and without heads."""
+        cdef Label *source
+        cdef Label *label
+        cdef Word *word
+        cdef int i
+        self.text = other.text
+        self.word_count, self.bracket_count = other.word_count, other.bracket_count
+        self.length = 0
+        for i in range(other.word_count):
+            source = &other.labels.labels[other.words[i].tag]
+            source.noted |= source.odd_tag
+            label, word = &self.labels.labels[source.twin], &self.words[i]
+            word.text = other.words[i].text
+            word.tag, word.head, word.deleted = source.twin, ROOT, label.deleted_tag
+            self.length += not label.uncounted
+        self.reserve(other.bracket_count)
+        for i in range(other.bracket_count):
+            source = &other.labels.labels[other.brackets[i].label]
+            source.noted |= source.odd_phrase and other.word_count > 0
+            self.brackets[i] = other.brackets[i]
+            self.brackets[i].label = source.twin
         return 0
 
     cdef int read_tree(self, hf_lexer *lexer) except -1:
@@ -105,6 +146,8 @@ cdef class Sentence:
         word.text = lexer.word
         word.tag, word.head, word.deleted = tag, ROOT, label.deleted_tag
         self.length += not label.uncounted
+        self.odd |= label.odd_tag
+        self.filled_words += lexer.word.size > 0
         if not label.trace:
             self.classes[self.pending] = label.head_class
             self.head_words[self.pending] = self.word_count
@@ -112,12 +155,16 @@ cdef class Sentence:
         self.word_count += 1
         return label
 
-    cdef inline int add_bracket(self, int label) except -1:
-        cdef int room = 2 * self.room + 256
-        if self.bracket_count == self.room:
+    cdef inline int reserve(self, int brackets) except -1:
+        cdef int room = 2 * brackets + 256
+        if brackets > self.room:
             self.brackets = <Bracket *>reallocate(self.brackets, room * sizeof(Bracket))
             self.room = room
-        self.brackets[self.bracket_count] = Bracket(self.word_count, 0, label, False)
+        return 0
+
+    cdef inline int add_bracket(self, int label) except -1:
+        self.reserve(self.bracket_count + 1)
+        self.brackets[self.bracket_count] = Bracket(self.word_count, 0, label, False, False)
         self.bracket_count += 1
         return 0
 
@@ -128,9 +175,8 @@ cdef class Sentence:
         bracket.end = self.word_count
         # As in trees.cleaning: where the loss of a trace leaves NP over NP, one of them is kept.
         if phrase.lost_child and children == 1 and phrase.last_phrase == label.category:
-            if not self.labels.literal:
-                bracket.end = bracket.begin
-                self.merged += 1
+            bracket.repeats = self.odd = True
+        self.odd |= label.odd_phrase
         if parent and children:
             parent.last_phrase = label.category
         elif parent:
@@ -140,6 +186,9 @@ cdef class Sentence:
     cdef inline void attach(self, int first, uint64_t parent) noexcept:
         """Replace the pending nodes from `first` on by their parent."""
         if first == self.pending:
+            return
+        if not self.heads:
+            self.pending = first + 1
             return
         cdef int i, head = self.head_words[first + hf_head_child(
             self.labels.table.heads, parent, &self.classes[first], self.pending - first
@@ -177,13 +226,32 @@ cdef class Sentence:
 
     cdef uint64_t wording_hash(self) noexcept:
         cdef uint64_t hash = 1
-        cdef hf_text word
         cdef int i
         for i in range(self.word_count):
-            word = self.words[i].text
             if not self.is_trace(i):
-                hash = hf_mix(hash, hf_hash(word) if self.labels.literal else hf_word_hash(word))
+                hash = hf_mix(hash, self.word_hash(self.words[i].text))
         return hash
+
+    cdef inline uint64_t word_hash(self, hf_text word) noexcept:
+        return hf_hash(word) if self.labels.literal else hf_word_hash(word)
+
+    cdef int mark_deleted_words(self) except -1:
+        cdef int i
+        if self.deleted_words:
+            for i in range(self.word_count):
+                self.words[i].deleted |= self.word_hash(self.words[i].text) in self.deleted_words
+        return 0
+
+    cdef void double_word(self, int word) noexcept:
+        """Put a copy of a word after it, in the same brackets."""
+        cdef int i
+        memmove(&self.words[word + 1], &self.words[word], (self.word_count - word) * sizeof(Word))
+        self.word_count += 1
+        for i in range(self.word_count):
+            self.words[i].head += self.words[i].head > word
+        for i in range(self.bracket_count):
+            self.brackets[i].begin += self.brackets[i].begin > word
+            self.brackets[i].end += self.brackets[i].end > word
 
     cdef void delete(self) noexcept:
         """Drop the deleted words, and the brackets that are deleted or left empty."""
@@ -202,13 +270,27 @@ cdef class Sentence:
             self.words[self.positions[i]] = self.words[i]  # the next word overwrites a deleted one
         self.word_count = kept
 
-        kept = 0
+        kept = self.merged = 0
         for i in range(self.bracket_count):
             bracket = self.brackets[i]
             bracket.begin = self.positions[bracket.begin]
             bracket.end = self.positions[bracket.end]
             bracket.label = self.labels.labels[bracket.label].category
-            if bracket.begin < bracket.end and not self.labels.labels[bracket.label].deleted_phrase:
+            if bracket.begin == bracket.end or self.labels.labels[bracket.label].deleted_phrase:
+                continue
+            if bracket.repeats and not self.labels.literal:
+                self.merged += 1
+            else:
                 self.brackets[kept] = bracket
                 kept += 1
+        self.bracket_count = kept
+
+    cdef void keep_spans(self) noexcept:
+        """Keep one bracket for each span, and none for a single word or the whole sentence."""
+        cdef int i, kept = 0, begin = 0, end = self.word_count
+        for i in range(self.bracket_count):
+            if self.brackets[i].begin != begin or self.brackets[i].end != end:
+                begin, end = self.brackets[i].begin, self.brackets[i].end
+                self.brackets[kept] = self.brackets[i]
+                kept += end - begin > 1
         self.bracket_count = kept

@@ -68,6 +68,8 @@ def run(args: argparse.Namespace) -> None:
             notice(warning if warning.startswith(path) else f"{path}: {warning}")
     counts = [result.counts for _, result in runs]
     comparison = compare(*counts, samples=args.samples, seed=args.seed, confidence=args.confidence)
+    if comparison.caution:
+        notice(f"caution: {comparison.caution}")
     if args.html is not None:
         from hoforest.explanation.run_page import Run, comparison_page
 

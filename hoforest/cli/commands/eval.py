@@ -1,7 +1,8 @@
 """Score parsed trees against gold trees, as EVALB does.
 
 Sentences with no parse, or whose words or punctuation tags do not align with the gold, are left out
-and counted on standard error. With --gold-punctuation, every sentence is scored.
+and counted on standard error. With --gold-punctuation, every sentence is scored. A line there
+also says so whenever EVALB would print other figures.
 
 A gold file in TCT notation gives three scores instead: f1 without heads, partial_head_f1 and
 complete_head_f1. TEST is then in TCT too, or has head-marked labels.
@@ -12,12 +13,15 @@ import json
 from collections.abc import Iterator
 from itertools import chain
 
+from hoforest.cli.flags.evalb import add_evalb_flags, evalb_parameters
 from hoforest.cli.flags.paths import INPUT
 from hoforest.cli.flags.reading import add_read_options, read_options
 from hoforest.cli.flags.scoring import add_gold_and_parameters, add_heads
 from hoforest.errors import InputError, UsageError
-from hoforest.evaluation import evaluate, report
+from hoforest.evaluation import report
+from hoforest.evaluation.corpus import read_gold, read_test
 from hoforest.evaluation.head_scores import evaluate_heads
+from hoforest.evaluation.parseval import score, with_rules
 from hoforest.files.output import open_output
 from hoforest.files.streams import Input, Path, check_standard_input
 from hoforest.formats.indexed import index_by_table, open_trees, read_indexed
@@ -28,7 +32,7 @@ from hoforest.trees.tree import Tree
 
 EXAMPLE = """\
 hoforest eval test.gold out.trees --gold-punctuation --summary
-hoforest eval test.gold out.trees -p COLLINS.prm"""
+hoforest eval test.gold out.trees -p COLLINS.prm -e 100"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -50,17 +54,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="as EVALB does, tell TOP from S1 and [ from -LSB-, and keep brackets around traces",
     )
+    add("--spmrl", action="store_true", help="print the figures of EVALB_SPMRL")
+    add(
+        "--spans",
+        action="store_true",
+        help="count distinct unlabelled spans, without single words and whole sentences",
+    )
+    add("--sentence-f1", action="store_true", help="add the mean of the sentences' own F1")
     add("--summary", action="store_true", help="leave out the table of sentences")
     add("--dependencies", action="store_true", help="add unlabelled dependency accuracy")
     add_heads(parser, " for --dependencies, which it implies")
     add("--by-label", action="store_true", help="add the scores of each phrase label")
     add("--by-length", action="store_true", help="add the scores by sentence length")
     add("--json", action="store_true", help="print all but the table of sentences, as JSON")
+    add_evalb_flags(parser)
     add_read_options(parser, lists=False)
 
 
 def run(args: argparse.Namespace) -> None:
-    check_standard_input(args.gold, args.test)
+    check_standard_input(args.gold, args.test, args.parameters, args.heads)
     with open_trees(args.gold, args.encoding) as gold, open_trees(args.test, args.encoding) as test:
         if indexed := read_indexed(gold):
             _score_heads(args, indexed, test)
@@ -73,7 +85,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _score_heads(args: argparse.Namespace, gold: Iterator[Tree], test: Path | Input) -> None:
     extras = args.literal, args.dependencies, args.heads, args.by_label, args.by_length
-    if any(extras) or args.parameters != "english":
+    more = args.spmrl, args.spans, args.sentence_f1, args.evalb_flags
+    if any(extras + more) or args.parameters != "english":
         raise UsageError("TCT files get only the three scores; for more, convert them to trees")
     if indexed := read_indexed(test):
         scores = evaluate_heads(gold, indexed, args.test)
@@ -93,18 +106,20 @@ def _score_heads(args: argparse.Namespace, gold: Iterator[Tree], test: Path | In
 
 
 def _score_brackets(args: argparse.Namespace, gold: Path | Input, test: Path | Input) -> None:
-    result = evaluate(
-        gold,
-        test,
-        args.parameters,
+    settings = evalb_parameters(args)
+    dependencies = args.dependencies or args.heads is not None
+    result = score(
+        read_gold(gold, args.encoding),
+        read_test(test, args.encoding),
+        with_rules(settings, literal=args.literal, spmrl=args.spmrl, spans=args.spans),
+        args.heads,
         gold_punctuation=args.gold_punctuation,
-        literal=args.literal,
-        heads=args.heads,
-        encoding=args.encoding,
+        beside_evalb=True,
+        dependencies=dependencies or args.json,
     )
     lines = chain(
         () if args.summary else report.sentence_table(result),
-        report.summaries(result, args.dependencies or args.heads is not None),
+        report.summaries(result, dependencies, args.sentence_f1),
         report.label_table(result) if args.by_label else (),
         report.length_table(result) if args.by_length else (),
     )

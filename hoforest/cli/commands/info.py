@@ -1,4 +1,4 @@
-"""Describe a model, a forest file or a list file. The whole file is read and checked."""
+"""Describe a model, a forest file, a list file or a treebank. All of it is read and checked."""
 
 import argparse
 import json

@@ -10,10 +10,10 @@ def add_parameters(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-p",
         "--parameters",
-        type=input_unless(("english", "chinese")),
+        type=input_unless(("english", "chinese", "spmrl")),
         metavar="PARAMS",
         default="english",
-        help="for scoring: english (the default), chinese, or an EVALB parameter file",
+        help="for scoring: english (the default), chinese, spmrl, or an EVALB parameter file",
     )
 
 
