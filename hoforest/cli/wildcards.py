@@ -38,7 +38,7 @@ def check_wildcards(
             single[flag] is GOLD and _goes_on(first, later[0], args.encoding)
         ):
             raise UsageError(f"{cause}; {_ADVICE}")
-        if single[flag] is TREEBANK and _unnumbered(first) == _unnumbered(later[0]):
+        if _unnumbered(first) == _unnumbered(later[0]):
             notice(f"warning: {cause}, which it leaves to the other inputs; {_ADVICE}")
     if unused and all(map(os.path.exists, unused)):
         raise UsageError(

@@ -16,8 +16,15 @@ GOLD = "gold"
 _SAMPLED = 50  # sentences, to tell N-best lists from a treebank
 
 
-def split_files(folder: Path) -> dict[tuple[str, str], list[Path]]:
-    """The files that an experiment may read, by their split and the name after it."""
+def read_paths(folder: Path) -> list[Path]:
+    """What an experiment may read: the files of each name that every split has."""
+    found = _split_files(folder)
+    whole = [key for key in found if all((split, key[1]) in found for split in SPLITS)]
+    return [path for key in whole for path in found[key]]
+
+
+def _split_files(folder: Path) -> dict[tuple[str, str], list[Path]]:
+    """The files of a folder, by their split and the name after it."""
     found: dict[tuple[str, str], list[Path]] = {}
     for path in sorted(folder.iterdir()):
         split, _, name = without_compression(path.name).partition(".")
@@ -32,7 +39,7 @@ class Layout:
     def __init__(self, folder: Path, parsers: Sequence[str], reading: ReadOptions) -> None:
         self.reading = reading
         self._folder = folder
-        self._found = split_files(folder)
+        self._found = _split_files(folder)
         if GOLD in parsers or len(set(parsers)) < len(parsers):
             raise UsageError(f"name each parser once, and none of them {GOLD}")
         for split in SPLITS:

@@ -56,6 +56,7 @@ def test_c_gives_what_the_command_line_does(cli, sample, trained, system):
         ]
 
 
+@pytest.mark.filterwarnings("ignore:.*seen the gold")
 def test_hyperedges_give_what_python_does(tmp_path):
     forest = Forest.from_hyperedges(
         ["fish"], ["N", "V", "S"], [(0, 1)] * 3, [2, 2], [[0], [1]], edge_scores=[0, 1]

@@ -16,6 +16,8 @@ from support.processes import ENVIRONMENT, PATIENCE, names
 from hoforest import Model
 from hoforest.batch.journal import Journal
 from hoforest.cli import COMMANDS, build_parser
+from hoforest.experiments.steps import claim
+from hoforest.files.provenance import Provenance
 
 LISTS = "-1\t(S1 (S (N rain) (V falls)))\n-2\t(S1 (NP (N rain) (N falls)))\n\n"
 GOLD = "(TOP (NP (N rain) (N falls)))\n"
@@ -261,9 +263,9 @@ def test_a_wildcard_for_one_path_is_told_to_name_the_folder(refused, command):
 
 
 def test_a_list_may_follow_the_gold_and_be_named_like_it(cli):
-    Path("0.txt").write_text(GOLD)
-    Path("1.txt").write_text(GOLD.replace("NP", "S"))
-    done = cli("oracle", "--gold", "0.txt", "1.txt")
+    Path("gold.txt").write_text(GOLD)
+    Path("parsed.txt").write_text(GOLD.replace("NP", "S"))
+    done = cli("oracle", "--gold", "gold.txt", "parsed.txt")
     assert (done.status, done.err) == (0, "")
 
 
@@ -272,3 +274,9 @@ def test_a_wildcard_that_spills_into_the_training_trees_gets_a_warning(cli):
         Path(f"wsj_{number}.mrg").write_text(GOLD)
     words = "--dev", "wsj_1.mrg", "wsj_2.mrg", "gold", "-o", "out", *shlex.split(PARSER)
     assert "warning: --dev takes one path" in cli("jackknife", *words).err
+
+
+def test_an_experiment_leaves_other_settings_in_its_folder_alone():
+    Path("settings.json").write_text('{"theme": "dark"}')
+    claim(Path(), Provenance({"seed": 0}))
+    assert Path("settings.json").read_text() == '{"theme": "dark"}'

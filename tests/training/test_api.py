@@ -45,6 +45,7 @@ def test_leading_empty_forests_are_passed_over():
     assert str(Decoder(model).decode(RAIN)) == VERB
 
 
+@pytest.mark.filterwarnings("ignore:.*seen the gold")
 def test_a_column_of_scores_becomes_a_feature():
     """Column 0 is loud noise and column 1 is right, and words and labels tell nothing."""
     random = np.random.default_rng(0)

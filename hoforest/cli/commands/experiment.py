@@ -6,7 +6,6 @@ steps. To redo a step, remove its folder under OUT/steps.
 """
 
 import argparse
-from itertools import chain
 from pathlib import Path
 
 from hoforest.cli.flags.decoding import add_threads
@@ -14,7 +13,7 @@ from hoforest.cli.flags.paths import Role
 from hoforest.cli.flags.reading import add_read_options, positive, read_options
 from hoforest.cli.flags.scoring import add_heads, add_parameters
 from hoforest.experiments.bench import Settings
-from hoforest.experiments.layout import Layout, split_files
+from hoforest.experiments.layout import Layout, read_paths
 from hoforest.experiments.suite import run_suite, written_paths
 from hoforest.runtime.threads import thread_count
 
@@ -22,7 +21,7 @@ EXAMPLE = """\
 hoforest experiment wsj -o results/wsj
 hoforest experiment ctb -o results/ctb -p chinese --parsers charniak berkeley"""
 
-_DATA = Role(reads=lambda folder, args: chain(*split_files(folder).values()), type=Path)
+_DATA = Role(reads=lambda folder, args: read_paths(folder), type=Path)
 _RESULTS = Role(writes=lambda out, args: written_paths(out), type=Path)
 
 
