@@ -41,7 +41,8 @@ const char *hf_version(void);
 const char *hf_status_message(hf_status status);
 
 /* Read an uncompressed model file into memory. On failure *model is NULL, and `message`, unless it
- * is NULL, receives the cause: at most `message_size` bytes, the terminator included. */
+ * is NULL, receives the cause: at most `message_size` bytes, the terminator included. A model
+ * with an encoder is refused, since only the Python package can run one. */
 hf_status hf_model_load(const char *path, hf_model **model, char *message, size_t message_size);
 
 /* How many lists, or columns of scores, the model was trained on. */
@@ -86,6 +87,39 @@ typedef struct {
 
 /* Find the k best trees of a forest. */
 hf_status hf_decode_hyperedges(hf_decoder *decoder, const hf_hyperedges *forest, size_t k);
+
+/* What a host's own network says of a sentence of n words. Any table may be NULL. All scores are on
+ * a log scale, and -inf forbids. */
+typedef struct {
+    size_t n_words;
+    /* spans[i][j][l], of shape (n + 1, n + 1, n_labels), scores label l over the words from i up to
+     * j. Each span's scores go through a softmax. A label is a unary chain from the top down, parted
+     * by spaces, such as "S VP"; "" says that the span is no phrase. */
+    size_t n_labels;
+    const char *const *labels;
+    const float *spans;
+    /* tag_scores[i][t], of shape (n, n_tags), goes through a softmax for each word. */
+    size_t n_tags;
+    const char *const *tags;
+    const float *tag_scores;
+    /* Dependencies. Each axis has n + 2 positions: the words count from 1, 0 is the root or the left
+     * end of the sentence, and n + 1 its right end. h heads the modifier m, and g heads h. s is the
+     * modifier before m on that side of h, or else h itself; after the last, m is that side's end. */
+    const float *arcs;           /* [h][m] */
+    const float *siblings;       /* [h][s][m] */
+    const float *grandchildren;  /* [g][h][m] */
+    const float *grand_siblings; /* [g][h][s][m] */
+    const char *head_table;      /* the text of the one that they follow, or NULL for the model's */
+    float trust;             /* in `spans` and `tag_scores` against the forest, from 0 to 1; try 0.5 */
+    float dependency_weight; /* of the mean of those tables' sums, against one bracket; try 0.1 */
+} hf_scores;
+
+/* The same two calls with a network's scores, which may be NULL. Brackets that the network finds
+ * likely join the forest. The model must be of the system default or recombination, or NULL. */
+hf_status hf_decode_nbest_scored(hf_decoder *decoder, const char *const *lists, const size_t *sizes,
+                                 size_t n_lists, const hf_scores *scores, size_t k);
+hf_status hf_decode_hyperedges_scored(hf_decoder *decoder, const hf_hyperedges *forest,
+                                      const hf_scores *scores, size_t k);
 
 /* The distinct trees that the last call found, best first; none if it failed. The decoder owns the
  * text, until the next hf_decode_* or its release. A rank out of range gives NULL or NaN. */

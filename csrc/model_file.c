@@ -48,7 +48,7 @@ static bool plausible(const hf_settings *s) {
 
 size_t hf_model_file_size(const hf_model_file *file) {
     return sizeof(header) + hf_weight_count(&file->settings) * sizeof(float) +
-           file->templates.size + file->heads.size + file->notes.size;
+           file->templates.size + file->heads.size + file->notes.size + file->encoder.size;
 }
 
 hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
@@ -71,14 +71,20 @@ hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
         h.checksum != checksum(bytes.data, bytes.size)) {
         hf_fail(arena, -1, 0, "the model is damaged: its checksum is wrong; copy it again");
     }
-    hf_model_file file = {h.settings, {0, h.templates_size}, {0, h.heads_size}, {0, h.notes_size}, 0};
-    if (!plausible(&h.settings) || hf_model_file_size(&file) != bytes.size) {
+    hf_model_file file = {.settings = h.settings,
+                          .templates.size = h.templates_size,
+                          .heads.size = h.heads_size,
+                          .notes.size = h.notes_size};
+    if (!plausible(&h.settings) || hf_model_file_size(&file) > bytes.size ||
+        (h.version == 1 && hf_model_file_size(&file) != bytes.size)) {
         hf_fail(arena, -1, 0, "the model is damaged: its settings are impossible");
     }
     file.weights = (float *)(bytes.data + sizeof h);
     file.templates.data = (const char *)(file.weights + hf_weight_count(&h.settings));
     file.heads.data = file.templates.data + file.templates.size;
     file.notes.data = file.heads.data + file.heads.size;
+    file.encoder = hf_text_of(file.notes.data + file.notes.size,
+                              bytes.size - hf_model_file_size(&file));
     return file;
 }
 
@@ -87,7 +93,7 @@ static char *put(char *at, const void *data, size_t size) {
 }
 
 void hf_model_file_write(const hf_model_file *file, char *bytes) {
-    header h = {.version = HF_MODEL_VERSION,
+    header h = {.version = file->encoder.size > 0 ? 2 : 1,
                 .size = hf_model_file_size(file),
                 .settings = file->settings,
                 .templates_size = (uint32_t)file->templates.size,
@@ -98,7 +104,8 @@ void hf_model_file_write(const hf_model_file *file, char *bytes) {
     at = put(at, file->weights, hf_weight_count(&file->settings) * sizeof(float));
     at = put(at, file->templates.data, file->templates.size);
     at = put(at, file->heads.data, file->heads.size);
-    put(at, file->notes.data, file->notes.size);
+    at = put(at, file->notes.data, file->notes.size);
+    put(at, file->encoder.data, file->encoder.size);
     h.checksum = checksum(bytes, h.size);
     memcpy(bytes, &h, sizeof h);
 }

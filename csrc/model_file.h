@@ -4,7 +4,7 @@
 
 #include "arena.h"
 
-enum { HF_MODEL_VERSION = 1, HF_KNOTS = 11, HF_MAX_BITS = 28 };
+enum { HF_MODEL_VERSION = 2, HF_KNOTS = 11, HF_MAX_BITS = 28 };
 
 /* What a model searches. */
 enum { HF_RECOMBINED, HF_WHOLE_TREES };
@@ -34,6 +34,7 @@ typedef struct {
     hf_settings settings;
     hf_text templates, heads, notes;
     float *weights;
+    hf_text encoder; /* an archive that Python reads; it may be empty */
 } hf_model_file;
 
 static inline size_t hf_weight_count(const hf_settings *settings) {
@@ -45,7 +46,8 @@ hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes);
 
 size_t hf_model_file_size(const hf_model_file *file);
 
-/* Fill hf_model_file_size(file) bytes. Null weights are zeros. */
+/* Fill hf_model_file_size(file) bytes. Null weights are zeros. The file gets the lowest version
+ * that can hold it, so that older programs read what they can. */
 void hf_model_file_write(const hf_model_file *file, char *bytes);
 
 #endif

@@ -36,7 +36,33 @@ static void score_portable(const hf_template *templates, int n_templates, const 
     }
 }
 
-static const hf_vector_path PORTABLE = {"portable", locate_portable, score_portable};
+typedef float lanes __attribute__((vector_size(4 * HF_LANES), aligned(4), may_alias));
+
+/* Each path compiles this for itself. The order of the sums is written out, and so is the same. */
+__attribute__((always_inline)) static inline void
+attend(const float *query, int width, const float *keys, size_t stride, const float *table,
+       const uint8_t *rows, int count, float *scores) {
+    const lanes *q = (const lanes *)query;
+    for (int i = 0; i < count; i++, keys += stride) {
+        const lanes *key = (const lanes *)keys;
+        lanes sum = {0};
+        if (table) {
+            const lanes *row = (const lanes *)(table + (size_t)rows[i] * width);
+            for (int j = 0; j < width / HF_LANES; j++) sum += q[j] * (key[j] + row[j]);
+        } else {
+            for (int j = 0; j < width / HF_LANES; j++) sum += q[j] * key[j];
+        }
+        scores[i] = ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+    }
+}
+
+static void attend_portable(const float *query, int width, const float *keys, size_t stride,
+                            const float *table, const uint8_t *rows, int count, float *scores) {
+    attend(query, width, keys, stride, table, rows, count, scores);
+}
+
+static const hf_vector_path PORTABLE = {"portable", locate_portable, score_portable,
+                                        attend_portable};
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -92,7 +118,13 @@ score_avx2(const hf_template *templates, int n_templates, const uint32_t *slots,
     }
 }
 
-static const hf_vector_path AVX2 = {"avx2", locate_avx2, score_avx2};
+__attribute__((target("avx2"))) static void
+attend_avx2(const float *query, int width, const float *keys, size_t stride, const float *table,
+            const uint8_t *rows, int count, float *scores) {
+    attend(query, width, keys, stride, table, rows, count, scores);
+}
+
+static const hf_vector_path AVX2 = {"avx2", locate_avx2, score_avx2, attend_avx2};
 #endif
 
 const hf_vector_path *hf_choose_vector_path(void) {

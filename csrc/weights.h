@@ -1,4 +1,4 @@
-/* The weight table, and the vector routines that look features up in it.
+/* The weight table, and the vector routines that look features up in it or apply a network's.
  *
  * A feature is a template with a value for each of its atoms. Its weight is at the hash of those
  * integers in a table of 2^bits floats, with no key stored, so the model file is the table.
@@ -30,6 +30,10 @@ typedef struct {
     /* scores[i] = the sum over t of weights[slots[t][i]] times the template's value. */
     void (*score)(const hf_template *templates, int n_templates, const uint32_t *slots,
                   const float *values, int stride, const float *weights, float *scores);
+    /* scores[i] = query . (keys[i] + table[rows[i]]), where a key starts every `stride` floats and
+     * all vectors have `width` floats, a multiple of HF_LANES. `table` may be NULL. */
+    void (*attend)(const float *query, int width, const float *keys, size_t stride,
+                   const float *table, const uint8_t *rows, int count, float *scores);
 } hf_vector_path;
 
 /* The widest path that the processor has, or the portable one if HOFOREST_VECTOR=portable. */

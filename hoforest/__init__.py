@@ -22,6 +22,7 @@ __all__ = [
     "InputError",
     "Model",
     "Parse",
+    "Scores",
     "Trainer",
     "Tree",
     "UsageError",
@@ -31,6 +32,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from hoforest.decoder import Bracket, Decoder, Parse
+    from hoforest.decoder.scores import Scores
     from hoforest.errors import InputError, UsageError
     from hoforest.forest import Forest, read_forests
     from hoforest.model import Model
@@ -41,6 +43,7 @@ else:
     # Each name is imported when first used, so that the command line starts fast.
     _HOMES = {
         "decoder": ("Bracket", "Decoder", "Parse"),
+        "decoder.scores": ("Scores",),
         "errors": ("InputError", "UsageError"),
         "forest": ("Forest", "read_forests"),
         "model": ("Model",),

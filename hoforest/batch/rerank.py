@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
-from hoforest.model import Model, compiled
+from hoforest.model import Model, compiled, encoder_of
 from hoforest.runtime.threads import map_in_order, worker
 
 
@@ -18,6 +18,7 @@ class Reranking(NamedTuple):
     kbest: int | None = None
     format: str = "trees"
     keep_going: bool = False
+    sure: float | None = None
 
     @property
     def layout(self) -> str:
@@ -36,10 +37,11 @@ class Reranked(NamedTuple):
 def rerank(batches: Iterable[Batch], how: Reranking, threads: int) -> Iterator[Reranked]:
     """The output of each batch, in order. It is the same for any number of threads."""
     model, beam, k, layout = compiled(how.model), how.beam or 0, how.kbest or 1, how.layout
+    encoder = encoder_of(how.model, how.sure)
 
     def decode(batch: Batch) -> Reranked:
         text, _, failed, errors = worker().run(
-            "rerank", batch.lists, None, model, beam, k, layout, how.keep_going
+            "rerank", batch.lists, None, model, beam, k, layout, how.keep_going, encoder
         )
         faults = [fault for blocks in batch.lists for fault in blocks.faults.items()]
         faults += [(_sentence_of(error, batch), error) for error in errors]

@@ -4,14 +4,18 @@ import math
 import operator
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import TYPE_CHECKING
 
-from hoforest._kernels.core import MAX_BEAM
+from hoforest._kernels.core import MAX_BEAM, Network
 from hoforest.decoder.parse import Parse
 from hoforest.errors import UsageError
 from hoforest.forest import Forest, record_of
-from hoforest.model import Model, compiled
+from hoforest.model import Model, compiled, encoder_of
 from hoforest.runtime.threads import Item, map_in_order, thread_count, worker
 from hoforest.trees.tree import NO_PARSE
+
+if TYPE_CHECKING:
+    from hoforest.decoder.scores import Scores
 
 _STREAM_BATCH = 32
 
@@ -20,33 +24,48 @@ class Decoder:
     """Finds the best trees of forests, with the GIL released. Threads may share one.
 
     With no model it decodes the consensus of N-best lists, or the best derivation of a forest that
-    has its own scores. `beam` overrules the model's; it matters only for non-local features.
+    has its own scores. `beam` overrules the model's; it matters only for non-local features and
+    a network's dependencies. A model's encoder is skipped for a forest that the model parses
+    without it at a confidence of `sure` or more.
 
     >>> forest = Forest.from_nbest("(S (NP (N rain)))", "(S (VP (V rain)))", "(S (NP (N rain)))")
     >>> print(Decoder().decode(forest))
     (S (NP (N rain)))
     """
 
-    def __init__(self, model: Model | None = None, *, beam: int | None = None) -> None:
+    def __init__(
+        self, model: Model | None = None, *, beam: int | None = None, sure: float | None = None
+    ) -> None:
         self._model = model
         self._compiled = compiled(model)
         self._heads = "" if self._compiled is None else self._compiled.heads
         self._beam = 0 if beam is None else checked_width(beam, "the beam")
+        self._sure = sure
+        self._encoder = encoder_of(model, sure)
 
-    def decode(self, forest: Forest) -> Parse:
-        """The best tree; for an empty forest, `(())`."""
-        found = worker().parse(record_of(forest), self._compiled, self._beam, 1)
-        return Parse(*found[0], self._heads) if found else Parse(NO_PARSE, -math.inf, 0.0, b"", "")
+    def decode(self, forest: Forest, *, scores: "Scores | None" = None) -> Parse:
+        """The best tree; for an empty forest, `(())`.
 
-    def kbest(self, forest: Forest, k: int) -> list[Parse]:
+        `scores` are those of the caller's own network. They take the place of any encoder's.
+        """
+        network, heads = (
+            (self._encoder, self._heads) if scores is None else self._given(forest, scores)
+        )
+        found = worker().parse(record_of(forest), self._compiled, self._beam, 1, network)
+        return Parse(*found[0], heads) if found else Parse(NO_PARSE, -math.inf, 0.0, b"", "")
+
+    def kbest(self, forest: Forest, k: int, *, scores: "Scores | None" = None) -> list[Parse]:
         """The `k` best distinct trees, best first; fewer if there are no more.
 
         >>> [str(parse) for parse in Decoder().kbest(Forest.from_nbest("-1 (N a) -2 (V a)"), 5)]
         ['(N a)', '(V a)']
         """
         k = checked_width(k, "k")
-        found = worker().parse(record_of(forest), self._compiled, self._beam, k)
-        return [Parse(*fields, self._heads) for fields in found]
+        network, heads = (
+            (self._encoder, self._heads) if scores is None else self._given(forest, scores)
+        )
+        found = worker().parse(record_of(forest), self._compiled, self._beam, k, network)
+        return [Parse(*fields, heads) for fields in found]
 
     def decode_all(
         self, forests: Iterable[Forest], *, threads: int | None = None
@@ -64,11 +83,19 @@ class Decoder:
             return map(self.decode, forests)
         return _until_error(map_in_order(self._decode_batch, _batches(iter(forests)), count))
 
+    def _given(self, forest: Forest, scores: "Scores") -> tuple[Network | None, str]:
+        """A host's scores as the kernels take them, and the head table that they follow."""
+        from hoforest.decoder.scores import Scores
+
+        if not isinstance(scores, Scores):
+            raise TypeError(f"expected hoforest.Scores or None, not {type(scores).__name__}")
+        return scores._given(forest, self._heads) if record_of(forest) else (None, "")
+
     def _decode_batch(self, forests: list[Forest]) -> tuple[list[Parse], Exception | None]:
         return _gather(map(self.decode, forests))
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restored, (self._model, self._beam or None)
+        return _restored, (self._model, self._beam or None, self._sure)
 
 
 def _gather(items: Iterable[Item]) -> tuple[list[Item], Exception | None]:
@@ -99,8 +126,8 @@ def _until_error(batches: Iterable[tuple[list[Parse], Exception | None]]) -> Ite
             raise error
 
 
-def _restored(model: Model | None, beam: int | None) -> Decoder:
-    return Decoder(model, beam=beam)
+def _restored(model: Model | None, beam: int | None, sure: float | None = None) -> Decoder:
+    return Decoder(model, beam=beam, sure=sure)
 
 
 def checked_width(width: int, name: str) -> int:

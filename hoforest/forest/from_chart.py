@@ -83,6 +83,21 @@ def _by_first_and_last_word(scores: ArrayLike, words: int, labels: int) -> NDArr
     return np.require(chart, np.float32 if chart.dtype == np.float32 else np.float64, "A")
 
 
+def chart_by_fences(scores: ArrayLike, words: int, labels: int) -> NDArray[np.float32]:
+    """A chart of any shape that is read, as floats with n + 1 fences on the first two axes."""
+    chart = np.zeros((words + 1, words + 1, labels), np.float32)
+    with np.errstate(over="ignore"):  # the kernel reports what became infinite
+        chart[:-1, 1:] = _by_first_and_last_word(scores, words, labels)
+    return chart
+
+
+def check_chain_notation(separator: str, empty: str | None) -> None:
+    if not (isinstance(separator, str) and separator):
+        raise UsageError(f"separator must be a string that is not empty, not {separator!r}")
+    if not (empty is None or isinstance(empty, str)):
+        raise UsageError(f"empty must be one of the labels or None, not {empty!r}")
+
+
 def _fold_root_labels(chart: NDArray[np.floating], chains: _Chains) -> NDArray[np.floating]:
     """Index the chart by chain: TOP::S is one more way to say S, over the whole sentence only."""
     folded = np.full((*chart.shape[:2], len(chains.offsets) - 1), -np.inf, chart.dtype)
@@ -103,10 +118,7 @@ def chart_hyperedges(
     max_rules: int,
 ) -> Hyperedges:
     """Prune a chart to flat rules; `Forest.from_chart` describes the arguments."""
-    if not (isinstance(separator, str) and separator):
-        raise UsageError(f"separator must be a string that is not empty, not {separator!r}")
-    if not (empty is None or isinstance(empty, str)):
-        raise UsageError(f"empty must be one of the labels or None, not {empty!r}")
+    check_chain_notation(separator, empty)
     if not (isinstance(threshold, Real) and 0 <= threshold <= 1):
         raise UsageError(f"threshold must be a probability, not {threshold!r}")
     if not (isinstance(max_rules, Integral) and max_rules >= 1):

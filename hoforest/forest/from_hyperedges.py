@@ -53,7 +53,8 @@ def strings(values: Sequence[str], name: str) -> list[str]:
     raise InputError(f"the {name} must be a sequence of strings, with no NUL or lone surrogate")
 
 
-def _numbers(values: Any, kinds: str, name: str) -> NDArray[Any]:
+def numbers(values: Any, kinds: str, name: str) -> NDArray[Any]:
+    """The values as an array, if its type is of one of NumPy's `kinds`."""
     try:
         array = np.asarray(values)
     except (TypeError, ValueError, RuntimeError) as error:
@@ -65,7 +66,7 @@ def _numbers(values: Any, kinds: str, name: str) -> NDArray[Any]:
 
 
 def _integers(values: Any, name: str) -> Integers:
-    array = _numbers(values, "iu", name)
+    array = numbers(values, "iu", name)
     narrow = np.require(array, np.int32, ["C", "A"])
     if array.dtype != np.int32 and (narrow != array).any():
         raise InputError(f"{name} holds {array[narrow != array][0]}, which is out of range")
@@ -94,7 +95,7 @@ def _flat_tails(tails: Any) -> tuple[Integers, Integers]:
 def _columns(values: ArrayLike | None, rows: int, name: str) -> Scores:
     if values is None:
         return np.zeros((rows, 1), np.float32)
-    array = _numbers(values, "fiub", name)
+    array = numbers(values, "fiub", name)
     if array.ndim not in (1, 2) or len(array) != rows or array.shape[1:] == (0,):
         raise InputError(f"{name} has shape {array.shape}, but needs ({rows},) or ({rows}, k)")
     with np.errstate(over="ignore"):  # the kernel reports what became infinite

@@ -1,5 +1,25 @@
 """Trained models, their blueprints and their feature templates."""
 
-from hoforest.model.model import Model, check_sources, compiled, has_beam, notes_of, with_notes
+from hoforest.model.model import (
+    Model,
+    check_sources,
+    compiled,
+    encoder_of,
+    has_beam,
+    has_encoder,
+    notes_of,
+    with_encoder,
+    with_notes,
+)
 
-__all__ = ["Model", "check_sources", "compiled", "has_beam", "notes_of", "with_notes"]
+__all__ = [
+    "Model",
+    "check_sources",
+    "compiled",
+    "encoder_of",
+    "has_beam",
+    "has_encoder",
+    "notes_of",
+    "with_encoder",
+    "with_notes",
+]

@@ -3,20 +3,24 @@
 import mmap
 import os
 from functools import cached_property
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
-from hoforest._kernels.core import CompiledModel, pack_model
-from hoforest.errors import InputError
+from hoforest._kernels.core import CompiledModel, Encoder, pack_model
+from hoforest.errors import InputError, UsageError
 from hoforest.files.output import open_output
 from hoforest.files.streams import BINARY_MAGIC, open_input
 from hoforest.runtime.progress import counted
+
+if TYPE_CHECKING:
+    from hoforest.encoder.archive import Archive
+    from hoforest.encoder.runner import Runner
 
 _DEPENDENCY_PARTS = {"dependency", "sibling", "grandchild", "grand-sibling", "tri-sibling"}
 _RULE_PARTS = {"parent-rule", "rule-pair"}
 
 
 class Model:
-    """A trained system: its settings, head table, templates and weights.
+    """A trained system: its settings, head table, templates and weights, and any encoder.
 
     `train` and `Model.load` make one. It never changes, so threads can share it, and it can be
     pickled for other processes.
@@ -78,6 +82,16 @@ class Model:
         except (ValueError, TypeError, RecursionError):
             raise InputError("the model is damaged: its notes are not JSON", self._name) from None
 
+    @cached_property
+    def _encoder(self) -> "tuple[Archive, Runner]":
+        """Opened when it is first needed, since that imports ONNX Runtime."""
+        from hoforest.encoder.runner import open_encoder
+
+        try:
+            return open_encoder(self._compiled.encoder)
+        except InputError as error:
+            raise InputError(error.cause, self._name) from None
+
     def __reduce__(self) -> tuple[type["Model"], tuple[bytes, str | None]]:
         return Model, (bytes(self._compiled.data), self._name)
 
@@ -106,7 +120,31 @@ def with_notes(model: Model, **notes: object) -> Model:
     import json
 
     old, text = model._compiled, json.dumps(model._notes | notes, sort_keys=True)
-    return Model(pack_model(old.settings, old.templates, old.heads, text, old.weights))
+    return Model(pack_model(old.settings, old.templates, old.heads, text, old.weights, old.encoder))
+
+
+def with_encoder(model: Model, archive: bytes) -> Model:
+    """The same model with this encoder."""
+    old = model._compiled
+    return Model(
+        pack_model(old.settings, old.templates, old.heads, old.notes, old.weights, archive)
+    )
+
+
+def has_encoder(model: Model | None) -> bool:
+    return model is not None and len(model._compiled.encoder) > 0
+
+
+def encoder_of(model: Model | None, sure: float | None = None) -> Encoder | None:
+    """What the kernels take for a model's encoder, which they skip at the confidence `sure`."""
+    if sure is not None and not 0 <= sure <= 1:
+        raise UsageError(f"sure is a confidence from 0 to 1, not {sure}")
+    if model is None or not has_encoder(model):
+        if sure is not None:
+            raise UsageError("sure says when to skip the encoder, so it needs a model that has one")
+        return None
+    archive, runner = model._encoder
+    return archive.encoder(runner, sure)
 
 
 def has_beam(model: Model | None, kbest: int | None = None) -> bool:
@@ -114,6 +152,8 @@ def has_beam(model: Model | None, kbest: int | None = None) -> bool:
 
     Parts of several rules are decoded exactly, and only their further trees come from a beam.
     """
+    if has_encoder(model):
+        return model is not None and model._notes.get("order") != 0
     kinds = {template.partition(":")[0].strip() for template in model.templates} if model else set()
     return bool(kinds & _DEPENDENCY_PARTS or (kinds & _RULE_PARTS and (kbest or 1) > 1))
 

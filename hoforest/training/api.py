@@ -13,6 +13,7 @@ import numpy as np
 from hoforest._kernels.core import Learner
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, as_batch, origin_of, record_of
+from hoforest.forest.from_nbest import tree_text
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model
@@ -25,6 +26,8 @@ from hoforest.training.options import Options
 from hoforest.training.run import train_system
 from hoforest.training.survey import Sample
 from hoforest.training.systems import ONLINE_SYSTEMS
+from hoforest.trees.cleaning import clean
+from hoforest.trees.tree import Tree
 
 _BATCH = 128
 _ONLINE_SENTENCES = 5000  # what the weight table is sized for, when nobody can know
@@ -41,6 +44,10 @@ def train(
     epochs: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    encoder: str | os.PathLike[str] | None = None,
+    treebank: Iterable[object] = (),
+    order: int | None = None,
+    encoder_epochs: int | None = None,
 ) -> Model:
     """Train on pairs of a forest and its gold tree, as `hoforest train` does on files.
 
@@ -48,18 +55,31 @@ def train(
     epoch and calibrates the confidences. `heads` names a built-in head table or a file, and
     `templates` are feature templates to use beside the system's own: strings, or lines of one.
 
+    `encoder` adds a network: "small", or the name or folder of a Hugging Face encoder. It also
+    learns from the gold trees in `treebank`, and scores dependency parts up to `order`.
+
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
     >>> model = train([(forest, "(S (VP (V rain)))")], templates=["span: p.label p.word"])
     >>> print(Decoder(model).decode(forest))
     (S (VP (V rain)))
     """
-    options = _options(system, heads, templates, epochs, seed)
+    options = replace(
+        _options(system, heads, templates, epochs, seed),
+        encoder=None if encoder is None else os.fspath(encoder),
+        order=None if order is None else operator.index(order),
+        encoder_epochs=None if encoder_epochs is None else operator.index(encoder_epochs),
+    )
+    if isinstance(treebank, str | bytes | os.PathLike):
+        raise TypeError("treebank is a sequence of trees, not one tree or the name of a file")
+    more = [clean(Tree.from_string(tree_text(tree))) for tree in treebank]
+    if more and encoder is None:
+        raise UsageError("only an encoder can learn from trees without forests")
     threads = thread_count(None if threads is None else operator.index(threads))
     first, batches = _peeked(examples)
     if not first:
         raise InputError(NOTHING_TO_TRAIN_ON)
-    data = Data(first.sources, batches, origin=origin_of(first))
+    data = Data(first.sources, batches, origin=origin_of(first), treebank=more)
     if dev is not None:
         first, batches = _peeked(dev)
         data = data._replace(dev=batches, dev_origin=origin_of(first))

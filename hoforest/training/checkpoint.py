@@ -1,4 +1,4 @@
-"""The checkpoint of `train`: all that learning has reached at the end of an epoch."""
+"""The checkpoint of `train`: all that learning has reached at some moment."""
 
 import ast
 import json
@@ -28,11 +28,15 @@ _HEADS = "the options", "system", "blueprint", "heads"
 
 
 class Checkpoint:
-    """Saves and restores learners, and the epochs' results so far. With no `work` it does not."""
+    """Saves and restores learners with their results so far, or any bytes.
+
+    With no `work` it does not.
+    """
 
     def __init__(self, work: Unfinished | None = None, resume: bool = False) -> None:
         self._work = work
         self._resume = resume
+        self.name = work.name if work else ""
         self._saved_at = time.monotonic()
         self._settled: dict[Key, str] = {}  # differences from the record that do no harm
 
@@ -63,11 +67,7 @@ class Checkpoint:
         report: Report,
     ) -> tuple[int, list[float], bytes]:
         """The epochs done, their F1 on dev, and the best one's weights. Call it before `save`."""
-        if (work := self._work) is None:
-            return 0, [], b""
-        self._settings, self._data = settings, data
-        if not (self._resume and (body := self._read(work))):
-            work.discard_checkpoint()
+        if not (body := self.begin(settings, data)):
             return 0, [], b""
         line, _, arrays = body.partition(b"\n")
         epoch, steps, curve = json.loads(line)
@@ -76,15 +76,27 @@ class Checkpoint:
         rest = memoryview(arrays)
         for array in _arrays(learners):
             array[:], rest = rest[: len(array)], rest[len(array) :]
-        work.inherited, work.resumable = False, True
-        report(f"{work.name}: going on after epoch {epoch}")
+        report(f"{self.name}: going on after epoch {epoch}")
         return epoch, curve, bytes(rest)
 
     def save(self, learners: list[Learner], epoch: int, curve: list[float], best: bytes) -> None:
+        line = json.dumps([epoch, learners[0].steps, curve]).encode() + b"\n"
+        self.keep([memoryview(line), *_arrays(learners), memoryview(best)], f"epoch {epoch}")
+
+    def begin(self, settings: Fields, data: tuple[Examples, Examples | None]) -> bytes | None:
+        """What an earlier run kept, if this one is to go on from it. Call it before `keep`."""
+        if (work := self._work) is None:
+            return None
+        self._settings, self._data = settings, data
+        if not (self._resume and (body := self._read(work))):
+            work.discard_checkpoint()
+            return None
+        work.inherited, work.resumable = False, True
+        return body
+
+    def keep(self, pieces: list[memoryview], moment: str) -> None:
         if (work := self._work) is None:
             return
-        line = json.dumps([epoch, learners[0].steps, curve]).encode() + b"\n"
-        pieces = [memoryview(line), *_arrays(learners), memoryview(best)]
         earned = (time.monotonic() - self._saved_at) * _BYTES_PER_SECOND_OF_WORK
         if not self._resume and earned < sum(map(len, pieces)):
             return
@@ -94,7 +106,7 @@ class Checkpoint:
             os.replace(work.draft, work.checkpoint)
             work.resumable = True
         except OSError as error:  # the model is far smaller, and may well fit
-            notice(f"warning: no checkpoint after epoch {epoch}: {error.strerror}")
+            notice(f"warning: no checkpoint after {moment}: {error.strerror}")
         finally:
             with suppress(OSError):
                 os.unlink(work.draft)

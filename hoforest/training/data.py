@@ -9,6 +9,7 @@ from hoforest.formats.nbest.origin import Origin
 from hoforest.model import Model
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.examples import Examples
+from hoforest.trees.tree import Tree
 
 NOTHING_TO_TRAIN_ON = "there is nothing to train on: no sentence has a tree"
 
@@ -22,6 +23,7 @@ class Data(NamedTuple):
     origin: Origin = Origin()  # what is known of the lists beside their batches
     checkpoint: Checkpoint = Checkpoint()
     dev_origin: Origin = Origin()
+    treebank: Iterable[Tree] = ()  # cleaned gold trees that have no lists, for an encoder
 
     def examples(self, searcher: Model, threads: int) -> tuple[Examples, Examples | None]:
         """Read the training sentences, and any held-out ones."""

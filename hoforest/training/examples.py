@@ -1,5 +1,6 @@
 """Training examples, built once and kept in a temporary file that the system may page out."""
 
+import copy
 import mmap
 import tempfile
 from array import array
@@ -47,6 +48,12 @@ class Examples:
     def may_have(self, label: str) -> bool:
         """False if no forest has this label."""
         return self._mapped.find(label.encode()) >= 0
+
+    def split(self, count: int) -> tuple["Examples", "Examples"]:
+        """The first `count` examples, and the others."""
+        first, others = copy.copy(self), copy.copy(self)
+        first.ends, others.ends = self.ends[: count + 1], self.ends[count:]
+        return first, others
 
     def slices(self) -> Iterator[Blocks]:
         """All the examples in order, in pieces that keep several threads busy."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hoforest._kernels.core import Encoder
 from hoforest.formats.blocks import Blocks
 from hoforest.model import Model, compiled
 from hoforest.runtime.threads import map_in_order, worker
@@ -20,6 +21,7 @@ class Outcomes(NamedTuple):
     probabilities: NDArray[np.float32]
     matched: NDArray[np.int32]
     gold: int
+    exact: float  # the percentage of sentences with just the gold's brackets
 
     @property
     def f1(self) -> float:
@@ -37,13 +39,26 @@ class Outcomes(NamedTuple):
         return tuple(np.clip(rising, 0, 1).round(3).tolist())
 
 
-def outcomes(model: Model, examples: Examples, threads: int) -> Outcomes:
+def run_on(
+    step: str, model: Model, examples: Examples, threads: int, encoder: Encoder | None
+) -> bytes:
+    """The joined output of a kernel step on each example."""
+
+    def run(blocks: Blocks) -> bytes:
+        return worker().run(step, [blocks], None, compiled(model), network=encoder)[0]
+
+    return b"".join(map_in_order(run, examples.slices(), threads))
+
+
+def outcomes(
+    model: Model, examples: Examples, threads: int, encoder: Encoder | None = None
+) -> Outcomes:
     """Decode the examples, which must have been built for a model of the same search space."""
-
-    def evaluate(blocks: Blocks) -> bytes:
-        return worker().run("evaluate", [blocks], None, compiled(model))[0]
-
-    rows = np.frombuffer(b"".join(map_in_order(evaluate, examples.slices(), threads)), _OUTCOME)
-    brackets, sentences = rows[rows["matched"] >= 0], rows[rows["matched"] < 0]
-    gold = int((-1 - sentences["matched"]).sum())
-    return Outcomes(brackets["probability"], brackets["matched"], gold)
+    rows = np.frombuffer(run_on("evaluate", model, examples, threads, encoder), _OUTCOME)
+    brackets, ends = rows[rows["matched"] >= 0], np.flatnonzero(rows["matched"] < 0)
+    gold = -1 - rows["matched"][ends]
+    matched = np.diff(np.cumsum(rows["matched"] > 0)[ends], prepend=0)
+    exact = (matched == gold) & (np.diff(ends, prepend=-1) - 1 == gold)
+    return Outcomes(
+        brackets["probability"], brackets["matched"], int(gold.sum()), 100 * float(exact.mean())
+    )

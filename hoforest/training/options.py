@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+from hoforest.decoder import checked_width
 from hoforest.errors import UsageError
 from hoforest.training.systems import SYSTEMS, systems_taking
 
+SMALL = "small"  # the encoder that is learnt from the treebank alone
 LEARNERS = ("annealing", "perceptron")
+_WITH_ENCODER = ("beam", "order")  # what the default system takes once it has an encoder
 
 
 @dataclass(frozen=True)
@@ -23,20 +26,38 @@ class Options:
     learner: str | None = None
     rescored: bool = False  # the second half of the lists rescores the trees of the first
     seed: int = 0
+    encoder: str | None = None  # SMALL, or a pretrained one's name or folder
+    encoder_epochs: int | None = None
 
     def __post_init__(self) -> None:
         if self.system not in SYSTEMS:
             raise UsageError(f"the systems are {', '.join(SYSTEMS)}; {self.system!r} is not one")
+        if self.encoder == "":
+            raise UsageError("the encoder is small, or the name or folder of a pretrained one")
+        if self.encoder is None and self.encoder_epochs is not None:
+            raise UsageError("the encoder's epochs go with an encoder")
         for name, value in vars(self).items():
-            if value and (systems := systems_taking(name)) and self.system not in systems:
+            if self.encoder and self.system == "default" and name in _WITH_ENCODER:
+                continue
+            is_given = value is not None if name == "order" else value
+            if is_given and (systems := systems_taking(name)) and self.system not in systems:
+                also = ", and to default with an encoder" * (name in _WITH_ENCODER)
                 raise UsageError(
                     f"the option {name} does not apply to the system {self.system}, "
-                    f"only to {', '.join(systems)}"
+                    f"only to {', '.join(systems)}{also}"
                 )
         if self.learner not in (None, *LEARNERS):
             raise UsageError(f"the learners are {' and '.join(LEARNERS)}, not {self.learner!r}")
+        if self.beam is not None:
+            checked_width(self.beam, "the beam")
         highest = 2 if self.system == "rule-parts" else 3
-        ranges = {"epochs": (1, 10_000), "order": (1, highest), "prune": (0, 1), "seed": (0, 2**63)}
+        ranges = {
+            "epochs": (1, 10_000),
+            "encoder_epochs": (1, 10_000),
+            "order": (0 if self.encoder else 1, highest),
+            "prune": (0, 1),
+            "seed": (0, 2**63),
+        }
         for name, (low, high) in ranges.items():
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise UsageError(f"{name} goes from {low} to {high:,}, not {value}")

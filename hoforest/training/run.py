@@ -7,9 +7,10 @@ from hoforest.runtime.progress import Report
 from hoforest.training.data import Data
 from hoforest.training.options import Options
 from hoforest.training.survey import Survey
-from hoforest.training.systems import SYSTEMS
+from hoforest.training.systems import SYSTEMS, WITH_ENCODER
 
 
 def train_system(options: Options, data: Data, threads: int, report: Report) -> Model:
-    survey, trainer = Survey(data, options.rescored, report), SYSTEMS[options.system].trainer
+    survey = Survey(data, options.rescored, report)
+    trainer = WITH_ENCODER if options.encoder else SYSTEMS[options.system].trainer
     return survey.noted(resolve_name(trainer)(options, survey.data, threads, report))

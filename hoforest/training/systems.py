@@ -13,7 +13,7 @@ _LEARNING = ("heads", "epochs", "templates")
 _WANG_ZONG = Entry(_ONLINE, (*_LEARNING, "beam", "order", "pure"))
 
 SYSTEMS = {
-    "default": Entry(_ONLINE, _LEARNING),
+    "default": Entry(_ONLINE, (*_LEARNING, "encoder")),
     "nbest-rerank": _WANG_ZONG,
     "forest-rerank": _WANG_ZONG,
     "early-update": _WANG_ZONG,
@@ -24,6 +24,7 @@ SYSTEMS = {
         ("pure", "learner", "rescored"),
     ),
 }
+WITH_ENCODER = "hoforest.training.encoded.train:train_with_encoder"  # in place of a row's trainer
 ONLINE_SYSTEMS = tuple(name for name, entry in SYSTEMS.items() if entry.trainer == _ONLINE)
 
 

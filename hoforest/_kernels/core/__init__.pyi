@@ -1,5 +1,5 @@
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 from typing_extensions import Buffer
@@ -25,7 +25,35 @@ class CompiledModel:
     heads: str
     notes: str
     weights: memoryview[float]
+    encoder: memoryview
     def __init__(self, data: Buffer, name: str | None = None) -> None: ...
+
+class Network: ...
+
+class GivenScores(Network):
+    def __init__(
+        self,
+        labels: Sequence[str],
+        tags: Sequence[str],
+        words: int,
+        spans: Any,
+        tag_scores: Any,
+        dependencies: Sequence[Any],
+        heads: str | None,
+        trust: float,
+        dependency_weight: float,
+    ) -> None: ...
+
+class Encoder(Network):
+    def __init__(
+        self,
+        labels: Sequence[str],
+        tags: Sequence[str],
+        tables: Mapping[str, Any],
+        weighing: Mapping[str, Any],
+        run: Callable[[list[str]], tuple[Any, Any]],
+        sure: float | None,
+    ) -> None: ...
 
 class Worker:
     def run(
@@ -38,6 +66,7 @@ class Worker:
         k: int = 1,
         layout: str = "trees",
         keep_going: bool = False,
+        network: Network | None = None,
     ) -> tuple[bytes, array[int], int, list[InputError]]: ...
     def read(self, lists: tuple[bytes, ...], scores: str) -> bytes: ...
     def build(
@@ -52,7 +81,12 @@ class Worker:
         edge_scores: Any,
     ) -> bytes: ...
     def parse(
-        self, record: bytes, model: CompiledModel | None, beam: int, k: int
+        self,
+        record: bytes,
+        model: CompiledModel | None,
+        beam: int,
+        k: int,
+        network: Network | None = None,
     ) -> list[tuple[str, float, float, bytes]]: ...
 
 class Learner:
@@ -74,16 +108,35 @@ class Learner:
 
 def vector_path() -> str: ...
 def pack_model(
-    settings: dict[str, Any], templates: str, heads: str, notes: str, weights: Any = None
+    settings: dict[str, Any],
+    templates: str,
+    heads: str,
+    notes: str,
+    weights: Any = None,
+    encoder: Buffer = b"",
 ) -> bytes: ...
 def describe(worker: Worker, record: bytes, model: CompiledModel | None) -> dict[str, Any]: ...
 def derivations(
     worker: Worker, record: bytes, model: CompiledModel | None, beam: int, k: int
 ) -> list[tuple[float, list[int]]]: ...
+def outline(worker: Worker, record: bytes) -> tuple[int, list[str]]: ...
 def candidates(worker: Worker, record: bytes) -> list[tuple[int, str]]: ...
 def decision(
-    worker: Worker, record: bytes, model: CompiledModel | None, beam: int
+    worker: Worker,
+    record: bytes,
+    model: CompiledModel | None,
+    beam: int,
+    network: Network | None = None,
 ) -> dict[str, Any]: ...
+def opinion(
+    worker: Worker,
+    record: bytes,
+    model: CompiledModel | None,
+    network: Network,
+    parts: Iterable[Sequence[int]] = (),
+) -> tuple[
+    dict[str, Any], list[tuple[str, int, int, int, float, float, float, float]], list[float]
+]: ...
 def features(
     worker: Worker, record: bytes, model: CompiledModel | None, edges: Sequence[int]
 ) -> tuple[str, list[tuple[int, tuple[str, ...], float, float]]]: ...

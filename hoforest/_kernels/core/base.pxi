@@ -1,6 +1,6 @@
 # What the kernels use of the C library and of csrc/, and arrays in the arena.
 
-from libc.math cimport INFINITY, NAN, exp, expf, fabs, isfinite, isnan, log, sqrtf
+from libc.math cimport INFINITY, NAN, exp, expf, fabs, isfinite, isnan, log, logf, sqrtf
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport calloc, free, qsort
@@ -27,6 +27,10 @@ cdef inline int *filled_ints(hf_arena *arena, size_t count, int value) noexcept 
     for i in range(count):
         items[i] = value
     return items
+
+
+cdef inline float *new_floats(hf_arena *arena, size_t count) noexcept nogil:
+    return <float *>hf_allocate(arena, count, sizeof(float))
 
 
 cdef inline double *zero_doubles(hf_arena *arena, size_t count) noexcept nogil:

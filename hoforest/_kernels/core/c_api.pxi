@@ -67,6 +67,11 @@ cdef public hf_status hf_model_load(
         cause = strerror(error)
     if status == HF_OK:
         status, cause = hf_protect(&loaded.arena, open_model, loaded), loaded.arena.fault.cause
+    if status == HF_OK and loaded.file.encoder.size > 0:
+        status, cause = HF_BAD_INPUT, (
+            "the model has an encoder, which only the Python package can run; use a model that was "
+            "trained without --encoder, and give it your own network's scores"
+        )
     if message != NULL and message_size > 0:
         message[0] = 0
         if status == HF_BAD_ARGUMENT:
@@ -128,10 +133,24 @@ cdef public const char *hf_decoder_message(const hf_decoder *decoder) noexcept n
     return (<const Decoder *>decoder).message
 
 
+cdef const char *complaint_about(const hf_scores *scores) noexcept nogil:
+    if scores == NULL:
+        return NULL
+    if scores.spans != NULL and (scores.labels == NULL or not 0 < scores.n_labels < 1 << 20):
+        return "the scores have `spans`, but no `labels`"
+    if scores.tag_scores != NULL and (scores.tags == NULL or not 0 < scores.n_tags < 1 << 20):
+        return "the scores have `tag_scores`, but no `tags`"
+    if not (0 <= scores.trust <= 1 and 0 <= scores.dependency_weight <= SCORE_LIMIT):
+        return "`trust` goes from 0 to 1, and `dependency_weight` from 0 to a million"
+    return NULL
+
+
 cdef hf_status run_decoder(Decoder *decoder, const char *complaint, size_t k) noexcept nogil:
     """`complaint` says what is wrong with the caller's arguments, or is NULL."""
     cdef hf_fault *fault = &decoder.job.arena.fault
     decoder.job.result.trees.size, decoder.message[0] = 0, 0
+    if complaint == NULL:
+        complaint = complaint_about(decoder.job.guide.given)
     if not 1 <= k <= HF_MAX_BEAM:
         complaint = "`k` goes from 1 to HF_MAX_BEAM"
     if complaint != NULL:
@@ -152,6 +171,13 @@ cdef hf_status run_decoder(Decoder *decoder, const char *complaint, size_t k) no
 cdef public hf_status hf_decode_nbest(
     hf_decoder *decoder, const char *const *lists, const size_t *sizes, size_t n_lists, size_t k
 ) noexcept nogil:
+    return hf_decode_nbest_scored(decoder, lists, sizes, n_lists, NULL, k)
+
+
+cdef public hf_status hf_decode_nbest_scored(
+    hf_decoder *decoder, const char *const *lists, const size_t *sizes, size_t n_lists,
+    const hf_scores *scores, size_t k
+) noexcept nogil:
     cdef Decoder *d = <Decoder *>decoder
     cdef size_t i
     if d == NULL:
@@ -165,12 +191,18 @@ cdef public hf_status hf_decode_nbest(
             text_of(lists[i]) if sizes == NULL else hf_text_of(lists[i], sizes[i]),
             &d.names[i][0], 1, LOG_PROBABILITIES
         )
-    d.job.n_sources, d.job.hyperedges = n_lists, NULL
+    d.job.n_sources, d.job.hyperedges, d.job.guide.given = n_lists, NULL, scores
     return run_decoder(d, NULL, k)
 
 
 cdef public hf_status hf_decode_hyperedges(
     hf_decoder *decoder, const hf_hyperedges *forest, size_t k
+) noexcept nogil:
+    return hf_decode_hyperedges_scored(decoder, forest, NULL, k)
+
+
+cdef public hf_status hf_decode_hyperedges_scored(
+    hf_decoder *decoder, const hf_hyperedges *forest, const hf_scores *scores, size_t k
 ) noexcept nogil:
     cdef Decoder *d = <Decoder *>decoder
     if d == NULL:
@@ -183,7 +215,7 @@ cdef public hf_status hf_decode_hyperedges(
         return run_decoder(d, "`heads`, `tail_starts` or `tails` is NULL", k)
     if forest.n_scores == 0 and (forest.node_scores != NULL or forest.edge_scores != NULL):
         return run_decoder(d, "there are scores, but `n_scores` is 0", k)
-    d.job.hyperedges = forest
+    d.job.hyperedges, d.job.guide.given = forest, scores
     return run_decoder(d, NULL, k)
 
 

@@ -17,3 +17,15 @@ cdef extern from "hoforest.h" nogil:
         const int *tails
         const float *node_scores
         const float *edge_scores
+    ctypedef struct hf_scores:
+        size_t n_words, n_labels, n_tags
+        const char *const *labels
+        const char *const *tags
+        const float *spans
+        const float *tag_scores
+        const float *arcs
+        const float *siblings
+        const float *grandchildren
+        const float *grand_siblings
+        const char *head_table
+        float trust, dependency_weight

@@ -14,7 +14,7 @@ cdef extern from "model_file.h" nogil:
         float calibration[11]
     ctypedef struct hf_model_file:
         hf_settings settings
-        hf_text templates, heads, notes
+        hf_text templates, heads, notes, encoder
         float *weights
     size_t hf_weight_count(const hf_settings *settings)
     hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes)

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint8_t, uint32_t
 
 
 cdef extern from "weights.h" nogil:
@@ -15,6 +15,9 @@ cdef extern from "weights.h" nogil:
         ) noexcept nogil
         void (*score)(
             const hf_template *, int, const uint32_t *, const float *, int, const float *, float *
+        ) noexcept nogil
+        void (*attend)(
+            const float *, int, const float *, size_t, const float *, const uint8_t *, int, float *
         ) noexcept nogil
     const hf_vector_path *hf_choose_vector_path()
     void *hf_table_new(size_t bytes)

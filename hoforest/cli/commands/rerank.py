@@ -23,7 +23,14 @@ from hoforest.cli.flags.batch import (
     chosen_cluster,
     wants_cluster,
 )
-from hoforest.cli.flags.decoding import add_lists, add_rescored, add_threads, check_beam
+from hoforest.cli.flags.decoding import (
+    add_lists,
+    add_rescored,
+    add_sure,
+    add_threads,
+    check_beam,
+    check_sure,
+)
 from hoforest.cli.flags.paths import INPUT, Role, resumable
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.errors import UsageError
@@ -63,6 +70,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="report a malformed list and use the sentence's other lists, instead of stopping",
     )
+    add_sure(parser)
     add_resume(parser)
     add_rescored(parser)
     add_threads(parser)
@@ -78,7 +86,8 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("--workers and --scheduler need a folder of shards for each LIST, and -o")
     model = None if args.model is None else Model.load(args.model)
     check_beam(args.beam, model, args.kbest)
-    how = Reranking(model, args.beam, args.kbest, args.format, args.keep_going)
+    check_sure(args.sure, model)
+    how = Reranking(model, args.beam, args.kbest, args.format, args.keep_going, args.sure)
     on_screen = output in (None, "-") and sys.stdout.isatty()
     with progress("Reranking", hidden=on_screen) as advance:
         job = Job(how, read_options(args), threads, notice, advance)

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from hoforest.cli.flags.paths import GOLD, INPUT
 from hoforest.cli.flags.reading import add_read_options, positive
-from hoforest.model import Model, has_beam
+from hoforest.errors import UsageError
+from hoforest.model import Model, has_beam, has_encoder
 from hoforest.runtime.progress import notice
 
 
@@ -40,6 +41,15 @@ def add_prune(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_sure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sure",
+        type=_probability,
+        metavar="C",
+        help="skip the model's encoder where the confidence without it is at least C",
+    )
+
+
 def add_rescored(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rescored",
@@ -63,3 +73,8 @@ def _probability(text: str) -> float:
         if 0 <= (number := float(text)) <= 1:
             return number
     raise argparse.ArgumentTypeError(f"expected a number from 0 to 1, not {text!r}")
+
+
+def check_sure(sure: float | None, model: Model | None) -> None:
+    if sure is not None and not has_encoder(model):
+        raise UsageError("--sure says when to skip the encoder, so it needs a --model that has one")

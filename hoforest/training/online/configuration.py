@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hoforest._kernels.core import Learner
-from hoforest.decoder import checked_width
 from hoforest.formats.head_tables import head_table
 from hoforest.model.blueprint import Blueprint
 from hoforest.model.templates import families, for_sources
@@ -90,7 +89,7 @@ def configure(options: Options, sources: int) -> System:
     blueprint = replace(
         system.blueprint,
         templates=for_sources([*templates, *options.templates], sources),
-        beam=checked_width(options.beam or system.blueprint.beam, "the beam"),
+        beam=options.beam or system.blueprint.beam,
     )
     return system._replace(blueprint=blueprint, epochs=options.epochs or system.epochs)
 

@@ -27,6 +27,19 @@ def train_online(options: Options, data: Data, threads: int, report: Report) -> 
     if options.heads in (None, *BUILT_IN_TABLES):
         heads = data.checkpoint.head_table(system.blueprint.heads, examples)
         system = system._replace(blueprint=replace(system.blueprint, heads=heads))
+    return learn_model(system, options, data, examples, dev, threads, report)
+
+
+def learn_model(
+    system: System,
+    options: Options,
+    data: Data,
+    examples: Examples,
+    dev: Examples | None,
+    threads: int,
+    report: Report,
+) -> Model:
+    """The rest of `train_online`, once the examples have been read."""
     report(
         f"training {options.system} on {counted(len(examples), 'sentence')}, "
         f"with the {system.blueprint.notes['heads']} head table"

@@ -1,9 +1,11 @@
 # The inside of a forest and of a model's decisions, for explanations, exports and tests.
 
 cdef int inspect(
-    Worker worker, Step step, Inspection *found, bytes record, CompiledModel model, int beam, int k
+    Worker worker, Step step, Inspection *found, bytes record, CompiledModel model, int beam, int k,
+    Network network=None
 ) except -1:
     worker.start_on(record, model, beam, k)
+    worker.follow(network)
     worker.job.task = found
     return worker.finish(step, ())
 
@@ -42,6 +44,14 @@ def derivations(Worker worker not None, bytes record not None, CompiledModel mod
     return results
 
 
+def outline(Worker worker not None, bytes record not None):
+    """The number of a forest's words, and its labels and tags."""
+    cdef Inspection found
+    inspect(worker, read_step, &found, record, None, 0, 1)
+    cdef const Forest *forest = worker.job.forest
+    return forest.n_words, [string_of(forest.labels[i]) for i in range(forest.n_labels)]
+
+
 def candidates(Worker worker not None, bytes record not None):
     """The trees of the lists, in their order, each as (the number of its list, its text)."""
     cdef Inspection found
@@ -52,7 +62,10 @@ def candidates(Worker worker not None, bytes record not None):
     return [(forest.candidates[i].source, trees[i]) for i in range(count)]
 
 
-def decision(Worker worker not None, bytes record not None, CompiledModel model, int beam):
+def decision(
+    Worker worker not None, bytes record not None, CompiledModel model, int beam,
+    Network network=None
+):
     """How the model, or the built-in one, decides: its settings and templates, the local score of
     each hyperedge, and (label, begin, end, is a tag, what it adds to the score) for each node of
     the output."""
@@ -60,7 +73,7 @@ def decision(Worker worker not None, bytes record not None, CompiledModel model,
     cdef const Derivation *d
     cdef int i, j, node, arity
     cdef list gains = []
-    inspect(worker, decision_step, &found, record, model, beam, 1)
+    inspect(worker, decision_step, &found, record, model, beam, 1, network)
     cdef const Forest *forest = worker.job.result.forest
     for i in range(1, found.steps.count):
         d = found.steps.items[i]
@@ -78,3 +91,25 @@ def decision(Worker worker not None, bytes record not None, CompiledModel model,
         "edge_scores": [found.search.edge_scores[i] for i in range(worker.job.forest.n_edges)],
         "gains": gains,
     }
+
+
+def opinion(
+    Worker worker not None, bytes record not None, CompiledModel model, Network network not None,
+    parts=()
+):
+    """What a network makes of a sentence: its weighing; each bracket and tag as (label, begin, end,
+    its copy on that span or -1 for a tag, its height there, its probability by the forest, by the
+    network, and weighed); and the weighted scores of some dependency parts (kind, g, h, s, m)."""
+    cdef Inspection found
+    cdef Borrowed asked = Borrowed(array("i", [number for part in parts for number in part]))
+    cdef const Constituent *item
+    cdef list constituents = []
+    found.parts, found.n_parts = <const int *>asked.text.data, asked.text.size // (5 * sizeof(int))
+    inspect(worker, opinion_step, &found, record, model, 0, 1, network)
+    for i in range(found.constituents.count):
+        item = &found.constituents.items[i]
+        constituents.append((
+            string_of(found.constituents.forest.labels[item.label]), item.begin, item.end,
+            item.copy, mean_height(item), item.by_forest, item.by_network, item.probability
+        ))
+    return found.dense.weighing, constituents, array("d", worker.output()).tolist()

@@ -74,15 +74,15 @@ cdef object failure(hf_status status, const hf_fault *fault, name):
     return kind(string_of(text_of(fault.cause)), name, fault.line or None)
 
 
-def pack_model(dict settings, str templates, str heads, str notes, weights=None):
+def pack_model(dict settings, str templates, str heads, str notes, weights=None, encoder=b""):
     """The bytes of a model file. `weights` is a buffer of floats, or None for zeros."""
     cdef bytes templates_text = templates.encode(), heads_text = heads.encode()
     cdef bytes notes_text = notes.encode()
     cdef hf_model_file file
     file.settings, file.weights = settings, NULL
     file.templates, file.heads = text_in(templates_text), text_in(heads_text)
-    file.notes = text_in(notes_text)
-    cdef Borrowed borrowed
+    cdef Borrowed borrowed, archive = Borrowed(encoder)
+    file.notes, file.encoder = text_in(notes_text), archive.text
     if not 1 <= file.settings.bits <= HF_MAX_BITS:
         raise ValueError(f"a weight table has from 1 to {HF_MAX_BITS} bits")
     if weights is not None:
@@ -132,6 +132,11 @@ cdef class CompiledModel:
     @property
     def notes(self):
         return string_of(self.model.file.notes)
+
+    @property
+    def encoder(self):
+        """The bytes of the encoder's archive, which end the file; none, if it has no encoder."""
+        return memoryview(self.data)[self.model.bytes.size - self.model.file.encoder.size:]
 
     @property
     def weights(self):

@@ -1,6 +1,5 @@
 # One thread's door to the kernels. Every method releases the GIL while it works.
 
-cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 
 from array import array
@@ -21,6 +20,8 @@ cdef Step step_named(str name) except NULL:
         return example_step
     if name == "evaluate":
         return evaluate_step
+    if name == "clues":
+        return clues_step
     if name == "oracle":
         return oracle_step
     if name == "oracle-tree":
@@ -62,8 +63,12 @@ cdef class Worker:
 
     cdef Job job
     cdef CompiledModel model  # keeps job.model alive
+    cdef Network network  # likewise what job.guide points to
+    cdef list outputs
+    cdef Encoding encoding
 
     def __cinit__(self):
+        self.outputs = []
         if open_job(&self.job) != HF_OK:
             raise MemoryError
 
@@ -75,7 +80,24 @@ cdef class Worker:
             raise ValueError(f"the beam and the number of trees go from 1 to {HF_MAX_BEAM}")
         self.model, self.job.model = model, NULL if model is None else model.model
         self.job.beam, self.job.k, self.job.hyperedges, self.job.out.size = beam, k, NULL, 0
+        self.follow(None)
         return 0
+
+    cdef void follow(self, Network network) noexcept:
+        cdef Guide *guide = &self.job.guide
+        self.network, guide.given, guide.encode = network, NULL, NULL
+        if isinstance(network, Encoder):
+            self.encoding = Encoding(<PyObject *>network, <PyObject *>self.outputs)
+            guide.encode, guide.encoder = encode_sentence, &self.encoding
+            guide.sure = (<Encoder>network).sure
+        elif network is not None:
+            guide.given = &network.scores
+
+    cdef object error(self, hf_status status, name):
+        """What stopped the last step: the encoder's own error, or else the kernels' fault."""
+        if len(self.outputs) == 1:
+            return self.outputs.pop()
+        return failure(status, &self.job.arena.fault, name)
 
     cdef int start_on(self, bytes record, CompiledModel model, int beam, int k) except -1:
         self.job.sources[0] = source_of(text_in(record), "the forest", 0, PACKED)
@@ -89,7 +111,7 @@ cdef class Worker:
             status = run_step(&self.job, step)
         if status != HF_OK:
             is_named = 0 <= fault.source < len(names)
-            raise failure(status, fault, names[fault.source] if is_named else None)
+            raise self.error(status, names[fault.source] if is_named else None)
         return 0
 
     cdef bytes output(self):
@@ -97,7 +119,7 @@ cdef class Worker:
 
     def run(
         self, str step_name, list inputs, gold=None, CompiledModel model=None, int beam=0, int k=1,
-        str layout="trees", bint keep_going=False
+        str layout="trees", bint keep_going=False, Network network=None
     ):
         """Run a step on each sentence of a batch. Returns the joined output, where each sentence's
         part of it ends, the number of sentences with no tree, and the errors passed over.
@@ -123,6 +145,7 @@ cdef class Worker:
         for i in range(n_columns):
             pointers[i], names[i] = <void *>columns[i], PyBytes_AS_STRING((<Column>columns[i]).name)
         self.start(model, beam, k)
+        self.follow(network)
         self.job.n_sources, self.job.layout = len(inputs), LAYOUTS.index(layout)
         while done < count:
             with nogil:
@@ -144,8 +167,8 @@ cdef class Worker:
             if status == HF_OK:
                 continue
             i = max(fault.source, 0)
-            error = failure(status, fault, everything[i].name)
-            if status == HF_BAD_INPUT and error.line is None:
+            error = self.error(status, everything[i].name)
+            if isinstance(error, InputError) and error.line is None:
                 error.line = self.job.sources[i].line or None
             if not keep_going or not 0 <= fault.source < len(inputs) or dropped >> i & 1:
                 raise error
@@ -174,12 +197,9 @@ cdef class Worker:
         const float[:, ::1] edge_scores
     ):
         """The record of a hypergraph, whose arrays the caller has found to agree in shape."""
-        cdef Py_ssize_t i, n_words = len(words)
-        cdef list texts = words + labels
-        pointers = bytearray(sizeof(char *) * len(texts))
-        cdef const char **strings = <const char **><char *>pointers
-        for i in range(len(texts)):
-            strings[i] = PyUnicode_AsUTF8(texts[i])
+        cdef Py_ssize_t n_words = len(words)
+        cdef Names texts = Names(words + labels)
+        cdef const char **strings = texts.items
         cdef hf_hyperedges given = hf_hyperedges(
             n_words=n_words, words=strings, n_nodes=len(labels), labels=strings + n_words,
             spans=&spans[0, 0], n_edges=heads.shape[0], heads=&heads[0],
@@ -191,26 +211,20 @@ cdef class Worker:
         self.finish(pack_step, ())
         return self.output()
 
-    def parse(self, bytes record, CompiledModel model, int beam, int k):
+    def parse(self, bytes record, CompiledModel model, int beam, int k, Network network=None):
         """The best trees as (text, score, confidence, the brackets' confidences as doubles)."""
         cdef const Parse *parse
         cdef double *confidence
         cdef int rank, i
         cdef list parses = []
         self.start_on(record, model, beam, k)
+        self.follow(network)
         self.finish(parse_step, ())
         for rank in range(self.job.result.trees.size):
             parse = <const Parse *>self.job.task + rank
             confidences = PyBytes_FromStringAndSize(NULL, parse.brackets.count * sizeof(double))
             confidence = <double *>PyBytes_AS_STRING(confidences)
             for i in range(parse.brackets.count):
-                confidence[i] = calibrated(
-                    &self.job.used_model.file.settings,
-                    self.job.result.probabilities[parse.brackets.nodes[i]]
-                )
+                confidence[i] = calibrated(&self.job.result, parse.brackets.nodes[i])
             parses.append((string_of(parse.tree), parse.score, parse.confidence, confidences))
         return parses
-
-
-cdef extern from "Python.h":
-    const char *PyUnicode_AsUTF8(object text) except NULL

@@ -34,13 +34,19 @@ cdef struct Context:
 
 
 cdef Context *new_context(hf_arena *arena, const Model *model, const Forest *forest) noexcept nogil:
+    return headed_context(arena, model, forest, model.heads)
+
+
+cdef Context *headed_context(
+    hf_arena *arena, const Model *model, const Forest *forest, const hf_heads *heads
+) noexcept nogil:
     cdef Context *c = <Context *>hf_zeroed(arena, 1, sizeof(Context))
     cdef int edge, width = evidence_width(forest)
     c.arena, c.model, c.forest, c.none = arena, model, forest, forest.n_nodes
     c.evidence = new_evidence(arena, forest, forest.n_nodes + 1)
     for edge in range(forest.n_edges):
         add_row(node_evidence(c, forest.edges[edge].head), evidence_of(forest, edge), width)
-    find_heads(c)
+    find_heads(c, heads)
     find_roles(c)
     return c
 
@@ -57,7 +63,7 @@ cdef inline uint32_t *new_table(Context *c, size_t size) noexcept nogil:
     return <uint32_t *>hf_zeroed(c.arena, size, sizeof(uint32_t))
 
 
-cdef void find_heads(Context *c) noexcept nogil:
+cdef void find_heads(Context *c, const hf_heads *heads) noexcept nogil:
     cdef const Forest *forest = c.forest
     cdef hf_head_class *classes = <hf_head_class *>hf_allocate(
         c.arena, forest.n_labels + forest.n_words, sizeof(hf_head_class)
@@ -68,7 +74,7 @@ cdef void find_heads(Context *c) noexcept nogil:
     cdef hf_text label
     for i in range(forest.n_labels):
         label = text_of("TOP") if i == forest.nodes[root_of(forest)].label else forest.labels[i]
-        classes[i], hashes[i] = hf_heads_classify(c.model.heads, label), hf_hash(label)
+        classes[i], hashes[i] = hf_heads_classify(heads, label), hf_hash(label)
     c.labels = new_table(c, forest.n_nodes + 1)
     for i in range(forest.n_nodes):
         c.labels[i] = hashes[forest.nodes[i].label]
@@ -79,7 +85,7 @@ cdef void find_heads(Context *c) noexcept nogil:
             for i in range(arity):
                 children[i] = classes[forest.nodes[tails_of(forest, edge)[i]].label]
             c.head_child[edge] = hf_head_child(
-                c.model.heads, classes[forest.nodes[forest.edges[edge].head].label], children, arity
+                heads, classes[forest.nodes[forest.edges[edge].head].label], children, arity
             )
 
 

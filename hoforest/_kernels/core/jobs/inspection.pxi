@@ -11,14 +11,24 @@ cdef struct Inspection:
     Py_ssize_t n_choices
     Tally *tally
     Steps steps
+    const Constituents *constituents
+    Dense *dense
+    const int *parts  # five numbers each: a kind of dependency part, and the positions g, h, s, m
+    Py_ssize_t n_parts
+
+
+cdef void read_step(void *pointer) noexcept nogil:
+    cdef Job *job = <Job *>pointer
+    job.forest = read_forest(job)
+    if job.forest == NULL:
+        hf_fail(&job.arena, -1, 0, "the forest is empty: no parser had a tree")
 
 
 cdef void inspect_step(void *pointer) noexcept nogil:
     cdef Job *job = <Job *>pointer
     cdef Inspection *found = <Inspection *>job.task
-    prepare_forest(job, read_forest(job))
-    if job.forest == NULL:
-        hf_fail(&job.arena, -1, 0, "the forest is empty: no parser had a tree")
+    read_step(job)
+    prepare_forest(job, job.forest)
     found.context = new_context(&job.arena, job.used_model, job.forest)
     found.local = local_parts(found.context)
     found.search = scored_search(found.context, found.local)
@@ -90,5 +100,33 @@ cdef void decision_step(void *pointer) noexcept nogil:
     cdef Job *job = <Job *>pointer
     cdef Inspection *found = <Inspection *>job.task
     inspect_step(job)
-    job.result = decode(&job.arena, job.used_model, job.forest, job.beam, 1)
+    job.result = decode_guided(&job.arena, &job.guide, job.used_model, job.forest, job.beam, 1)
     found.steps = steps_of(&job.arena, job.result.forest, job.result.trees.items[0])
+
+
+cdef void opinion_step(void *pointer) noexcept nogil:
+    """Weigh the constituents, and append the weighted score of each part as a double."""
+    cdef Job *job = <Job *>pointer
+    cdef Inspection *found = <Inspection *>job.task
+    cdef const int *part
+    cdef double score
+    cdef Py_ssize_t i
+    describe_step(job)
+    found.dense = ask_network(&job.arena, &job.guide, job.used_model, job.forest)
+    found.constituents = weigh_constituents(found.dense, job.forest, found.posteriors)
+    for i in range(found.n_parts):
+        part = found.parts + 5 * i
+        if not is_dependency_part(job.forest.n_words, part[0], part[1], part[2], part[3], part[4]):
+            hf_fail(&job.arena, -1, 0, "the sentence has no such dependency part")
+        score = found.dense.weighing.dependencies[part[0]]
+        if score != 0:
+            score *= dependency_score(found.dense, part[0], part[1], part[2], part[3], part[4])
+        hf_append(&job.arena, &job.out, &score, sizeof(score))
+
+
+cdef bint is_dependency_part(int n, int kind, int g, int h, int s, int m) noexcept nogil:
+    if not (0 <= kind < DENSE_KINDS and 0 <= g <= n and (kind > DENSE_ARC) <= h <= n):
+        return False
+    if kind == DENSE_ARC or kind == DENSE_GRANDCHILD:
+        return 1 <= m <= n and m != h
+    return 0 <= m < s <= h or h <= s < m <= n + 1

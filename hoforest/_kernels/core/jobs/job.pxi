@@ -11,6 +11,7 @@ cdef struct Job:
     Source sources[<int>HF_MAX_SOURCES + 1]  # the lists, or one record; then any gold tree
     int n_sources
     const hf_hyperedges *hyperedges  # in place of the sources
+    Guide guide
     void *task  # whatever else a step needs
     # What came of it:
     int blamed  # the source being read apart from the lists, or -1
@@ -56,6 +57,7 @@ cdef hf_status open_job(Job *zeroed) noexcept nogil:
 cdef void close_job(Job *job) noexcept nogil:
     free_model(job.consensus)
     free_model(job.own_scores)
+    hf_heads_free(job.guide.heads)
     hf_buffer_free(&job.out)
     hf_arena_free(&job.arena)
 
@@ -82,14 +84,16 @@ cdef void decode_step(void *pointer) noexcept nogil:
     cdef Job *job = <Job *>pointer
     prepare_forest(job, read_forest(job))
     if job.forest != NULL:
-        job.result = decode(&job.arena, job.used_model, job.forest, job.beam, job.k)
+        job.result = decode_guided(
+            &job.arena, &job.guide, job.used_model, job.forest, job.beam, job.k
+        )
 
 
 cdef void rerank_step(void *pointer) noexcept nogil:
     cdef Job *job = <Job *>pointer
     cdef Writer writer = Writer(&job.arena, &job.out)
     decode_step(job)
-    put_result(&writer, job.layout, &job.used_model.file.settings, &job.result, job.k)
+    put_result(&writer, job.layout, &job.result, job.k)
 
 
 cdef struct Parse:
@@ -111,9 +115,7 @@ cdef void parse_step(void *pointer) noexcept nogil:
         put_tree(&writer, job.result.forest, d)
         parses[i].tree, parses[i].score = take_back(&writer, 0), d.score
         parses[i].brackets = brackets_of(&job.arena, job.result.forest, d)
-        parses[i].confidence = expected_f1(
-            &job.used_model.file.settings, &job.result, parses[i].brackets
-        )
+        parses[i].confidence = expected_f1(&job.result, parses[i].brackets)
     job.task = parses
 
 

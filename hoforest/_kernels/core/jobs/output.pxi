@@ -110,26 +110,24 @@ cdef void put_tree(Writer *w, const Forest *forest, const Derivation *top) noexc
         put(w, ")" if label.size > 0 else " )")
 
 
-cdef double calibrated(const hf_settings *settings, double probability) noexcept nogil:
+cdef double calibrated(const Result *result, int node) noexcept nogil:
+    """The confidence in a bracket."""
+    cdef double probability = result.probabilities[node]
     cdef double at = (min(probability, 1.0) if probability > 0 else 0.0) * (HF_KNOTS - 1)
     cdef int knot = min(<int>at, HF_KNOTS - 2)
-    cdef const float *value = &settings.calibration[knot]
+    cdef const float *value = &result.calibration[knot]
     return value[0] + (at - knot) * (value[1] - value[0])
 
 
-cdef double expected_f1(
-    const hf_settings *settings, const Result *result, Brackets brackets
-) noexcept nogil:
+cdef double expected_f1(const Result *result, Brackets brackets) noexcept nogil:
     cdef double matched = 0, total = brackets.count + result.expected_brackets
     cdef int i
     for i in range(brackets.count):
-        matched += calibrated(settings, result.probabilities[brackets.nodes[i]])
+        matched += calibrated(result, brackets.nodes[i])
     return min(2 * matched / total, 1.0) if total > 1e-9 else 1.0
 
 
-cdef void put_json_parse(
-    Writer *w, const hf_settings *settings, const Result *result, Derivation *d
-) noexcept nogil:
+cdef void put_json_parse(Writer *w, const Result *result, Derivation *d) noexcept nogil:
     cdef const Forest *forest = result.forest
     cdef Brackets brackets = brackets_of(w.arena, forest, d)
     cdef size_t start = w.out.size
@@ -141,7 +139,7 @@ cdef void put_json_parse(
     put(w, ', "score": ')
     put_decimal(w, d.score, 6)
     put(w, ', "confidence": ')
-    put_decimal(w, expected_f1(settings, result, brackets), 4)
+    put_decimal(w, expected_f1(result, brackets), 4)
     put(w, ', "brackets": [')
     for i in range(brackets.count):
         node = brackets.nodes[i]
@@ -152,7 +150,7 @@ cdef void put_json_parse(
         put(w, ', "end": ')
         put_decimal(w, forest.nodes[node].end, 0)
         put(w, ', "confidence": ')
-        put_decimal(w, calibrated(settings, result.probabilities[node]), 4)
+        put_decimal(w, calibrated(result, node), 4)
         put(w, "}")
     put(w, "]")
 
@@ -166,9 +164,7 @@ cdef hf_text take_back(Writer *w, size_t start) noexcept nogil:
     return hf_text_of(text, size)
 
 
-cdef void put_result(
-    Writer *w, int layout, const hf_settings *settings, const Result *result, int k
-) noexcept nogil:
+cdef void put_result(Writer *w, int layout, const Result *result, int k) noexcept nogil:
     """Write one sentence's output. Without a tree it still has its line, or its block."""
     cdef int i, count = result.trees.size
     if layout != JSON_LINES:
@@ -185,12 +181,12 @@ cdef void put_result(
     if count == 0:
         put(w, '"tree": "(())", "score": null, "confidence": 0.0, "brackets": []')
     else:
-        put_json_parse(w, settings, result, result.trees.items[0])
+        put_json_parse(w, result, result.trees.items[0])
     if k > 1:
         put(w, ', "parses": [')
         for i in range(count):
             put(w, ", {" if i > 0 else "{")
-            put_json_parse(w, settings, result, result.trees.items[i])
+            put_json_parse(w, result, result.trees.items[i])
             put(w, "}")
         put(w, "]")
     put(w, "}\n")

@@ -129,7 +129,7 @@ cdef void evaluate_step(void *pointer) noexcept nogil:
     if example.forest == NULL:
         judgement = judge(arena, example.gold, example.gold)
     else:
-        job.result = decode(arena, job.model, example.forest, 0, 1)
+        job.result = decode_guided(arena, &job.guide, job.model, example.forest, 0, 1)
         judgement = judge(arena, job.result.forest, example.gold)
         brackets = brackets_of(arena, job.result.forest, job.result.trees.items[0])
         matched = matched_brackets(arena, &judgement, brackets, &counts)
@@ -139,3 +139,39 @@ cdef void evaluate_step(void *pointer) noexcept nogil:
                 hf_append(arena, &job.out, &outcome, sizeof(outcome))
     outcome = Outcome(0, -1 - judgement.n_gold)
     hf_append(arena, &job.out, &outcome, sizeof(outcome))
+
+
+cdef struct Lead:  # a bracket or tag that was weighed
+    float clues[<int>CLUES]
+    int is_tag, is_right
+
+
+cdef void clues_step(void *pointer) noexcept nogil:
+    """Append a Lead for each constituent of a packed example, to learn a `Weighing` from."""
+    cdef Job *job = <Job *>pointer
+    cdef hf_arena *arena = &job.arena
+    cdef Example example = unpack_example(arena, job.sources[0].text)
+    cdef const Forest *gold = example.gold
+    if example.forest == NULL:
+        return
+    cdef const Constituents *found = weigh_constituents(
+        ask_network(arena, &job.guide, job.model, example.forest), example.forest,
+        believe(arena, job.model, example.forest).posteriors
+    )
+    cdef hf_index right = hf_index_new(arena, gold.n_nodes)
+    cdef const uint64_t *categories = categories_of(arena, gold)
+    cdef const Constituent *item
+    cdef Lead lead
+    cdef int i
+    for i in range(root_of(gold)):
+        hf_intern(arena, &right, exact_key(gold, i, categories[gold.nodes[i].label]), 0)
+    categories = categories_of(arena, found.forest)
+    for i in range(found.count):
+        item = &found.items[i]
+        if item.clues[<int>ALWAYS] != 0:
+            memcpy(lead.clues, item.clues, sizeof(lead.clues))
+            lead.is_tag = item.copy < 0
+            lead.is_right = hf_find(
+                &right, constituent_key(item.begin, item.end, categories[item.label], item.copy)
+            ) >= 0
+            hf_append(arena, &job.out, &lead, sizeof(lead))

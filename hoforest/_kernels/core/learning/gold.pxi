@@ -35,7 +35,13 @@ cdef uint64_t *categories_of(hf_arena *arena, const Forest *forest) noexcept nog
 cdef inline uint64_t exact_key(const Forest *forest, int node, uint64_t category) noexcept nogil:
     cdef const Node *n = &forest.nodes[node]
     cdef int repeats = -1 if is_preterminal(forest, node) else repeats_below(forest, node)
-    return hf_mix(hf_mix(hf_key(n.begin, n.end), category), repeats)
+    return constituent_key(n.begin, n.end, category, repeats)
+
+
+cdef inline uint64_t constituent_key(
+    int begin, int end, uint64_t category, int repeats
+) noexcept nogil:
+    return hf_mix(hf_mix(hf_key(begin, end), category), repeats)
 
 
 cdef Judgement judge(hf_arena *arena, const Forest *forest, const Forest *gold) noexcept nogil:
@@ -116,7 +122,7 @@ cdef Derivation *bare_derivation(
     hf_arena *arena, const Forest *forest, const int *choice
 ) noexcept nogil:
     """A tree with no score."""
-    cdef Search search = Search(arena, forest, zero_doubles(arena, forest.n_edges), NULL)
+    cdef Search search = local_search(arena, forest, zero_doubles(arena, forest.n_edges))
     return derive_tree(&search, choice)
 
 

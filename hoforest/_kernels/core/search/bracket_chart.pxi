@@ -49,7 +49,6 @@ cdef Arranged bracket_chart(
         n = &source.nodes[node]
         add_node(arena, chart.forest, n.label, n.begin, n.end)
 
-    # A sentence keeps a phrase over all of it, however unsure its label, if most trees have one.
     cdef int cover = covering_bracket(source, gains, posteriors)
     choose_spans(&chart, cover)
     link_chains(&chart)
@@ -64,16 +63,21 @@ cdef Arranged bracket_chart(
     return arrange(arena, chart.forest, root, NULL)
 
 
+cdef bint is_covered(const Forest *forest, const double *posteriors) noexcept nogil:
+    """A sentence keeps a phrase over all of it, however unsure its label, if most trees do."""
+    cdef int edge
+    cdef double total = 0
+    for edge in range(forest.nodes[root_of(forest)].first_edge, forest.n_edges):
+        if forest.edges[edge].arity == 1 and is_bracket(forest, tails_of(forest, edge)[0]):
+            total += posteriors[edge]
+    return total > 0.5
+
+
 cdef int covering_bracket(
     const Forest *forest, const double *gains, const double *posteriors
 ) noexcept nogil:
-    cdef int edge, node, best = -1
-    cdef double total = 0
-    for edge in range(forest.nodes[root_of(forest)].first_edge, forest.n_edges):
-        node = tails_of(forest, edge)[0]
-        if forest.edges[edge].arity == 1 and is_bracket(forest, node):
-            total += posteriors[edge]
-    for node in range(forest.n_nodes if total > 0.5 else 0):
+    cdef int node, best = -1
+    for node in range(forest.n_nodes if is_covered(forest, posteriors) else 0):
         if forest.nodes[node].end - forest.nodes[node].begin == forest.n_words:
             if is_bracket(forest, node) and (best < 0 or gains[node] > gains[best]):
                 best = node

@@ -120,7 +120,7 @@ cdef void push_neighbours(Cube *cube, const Corner *corner, const Derivation *d)
 
 cdef void push_corner(Cube *cube, Corner corner) noexcept nogil:
     if corner.ranks == NULL or (
-        cube.search.scorer != NULL and cube.search.forest.edges[corner.edge].arity <= WIDE_RULE
+        not is_local(cube.search) and cube.search.forest.edges[corner.edge].arity <= WIDE_RULE
     ):
         corner.derivation = derive_corner(cube, &corner)
         corner.rank.score = corner.derivation.score

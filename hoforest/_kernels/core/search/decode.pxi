@@ -5,6 +5,12 @@ cdef struct Result:
     Beam trees
     double *probabilities  # by node, before calibration
     double expected_brackets  # in the true tree
+    const float *calibration
+
+
+cdef struct Beliefs:  # what the hashed features make of a forest
+    Search search
+    double *posteriors  # by hyperedge
 
 
 cdef Forest *prepare(hf_arena *arena, const hf_settings *settings, Forest *forest) noexcept nogil:
@@ -28,7 +34,7 @@ cdef Forest *prepare(hf_arena *arena, const hf_settings *settings, Forest *fores
 
 
 cdef Search scored_search(Context *c, LocalParts *local) noexcept nogil:
-    cdef Search search = Search(c.arena, c.forest, zero_doubles(c.arena, c.forest.n_edges), NULL)
+    cdef Search search = local_search(c.arena, c.forest, zero_doubles(c.arena, c.forest.n_edges))
     score_edges(c, local, search.edge_scores)
     if c.model.has_dependencies or c.model.has_rule_pairs:
         search.scorer = new_part_scorer(c)
@@ -37,13 +43,13 @@ cdef Search scored_search(Context *c, LocalParts *local) noexcept nogil:
 
 cdef Beam best_derivations(const Search *search, int width, int k) noexcept nogil:
     cdef Beam beam = Beam(new_children(search.arena, 1), 1)
-    if search.scorer == NULL and k == 1:
+    if is_local(search) and k == 1:
         beam.items[0] = derive_tree(
             search, best_edges(search.arena, search.forest, search.edge_scores)
         )
         return beam
     if search.scorer == NULL or search.scorer.context.model.has_dependencies:
-        beam = cube_pruning(search, k if search.scorer == NULL else max(width, k))
+        beam = cube_pruning(search, k if is_local(search) else max(width, k))
     else:
         beam.items[0] = best_per_rule(search)
         if k > 1:
@@ -94,24 +100,30 @@ cdef double *summed_by_node(
     return total
 
 
-cdef Result decode(
-    hf_arena *arena, const Model *model, const Forest *forest, int width, int k
-) noexcept nogil:
-    cdef const hf_settings *settings = &model.file.settings
+cdef Beliefs believe(hf_arena *arena, const Model *model, const Forest *forest) noexcept nogil:
     cdef Context *c = new_context(arena, model, forest)
     cdef Search search = scored_search(c, local_parts(c))
-    cdef double *posteriors = believed_edges(&search, settings.objective)
+    return Beliefs(search, believed_edges(&search, model.file.settings.objective))
+
+
+cdef Result decode(const Beliefs *beliefs, const Model *model, int width, int k) noexcept nogil:
+    cdef const hf_settings *settings = &model.file.settings
+    cdef const Search *search = &beliefs.search
+    cdef const Forest *forest = search.forest
+    cdef const double *posteriors = beliefs.posteriors
+    cdef hf_arena *arena = search.arena
     cdef Result result
     cdef int edge
     result.forest, result.expected_brackets = forest, 0
+    result.calibration = &settings.calibration[0]
     result.probabilities = summed_by_node(arena, forest, posteriors, forest.n_candidates > 0)
     for edge in range(forest.n_edges):
         if is_bracket(forest, forest.edges[edge].head):
             result.expected_brackets += posteriors[edge]
     if settings.objective == HF_SCORE:
-        result.trees = best_derivations(&search, width if width > 0 else <int>settings.beam, k)
+        result.trees = best_derivations(search, width if width > 0 else <int>settings.beam, k)
     else:
-        decode_brackets(&search, settings, posteriors, k, &result)
+        decode_brackets(search, settings, posteriors, k, &result)
     return result
 
 
@@ -134,7 +146,7 @@ cdef void decode_brackets(
     gains[root_of(forest)] = 0
     cdef Arranged built = bracket_chart(arena, forest, gains, posteriors, k)
     cdef double *probabilities = zero_doubles(arena, built.forest.n_nodes)
-    cdef Search chart = Search(arena, built.forest, zero_doubles(arena, built.forest.n_edges), NULL)
+    cdef Search chart = local_search(arena, built.forest, zero_doubles(arena, built.forest.n_edges))
     for edge in range(built.forest.n_edges):
         node = built.forest.edges[edge].head
         old = built.old_node[node]

@@ -4,7 +4,18 @@ cdef struct Search:  # a forest and the way to score its derivations
     hf_arena *arena
     const Forest *forest
     double *edge_scores
-    PartScorer *scorer  # NULL if every part is local
+    PartScorer *scorer  # NULL if every hashed part is local
+    DenseScorer *dense  # NULL unless a network scores dependencies
+
+
+cdef inline Search local_search(
+    hf_arena *arena, const Forest *forest, double *edge_scores
+) noexcept nogil:
+    return Search(arena, forest, edge_scores, NULL, NULL)
+
+
+cdef inline bint is_local(const Search *search) noexcept nogil:
+    return search.scorer == NULL and search.dense == NULL
 
 
 cdef struct Steps:
@@ -19,7 +30,9 @@ cdef inline Derivation **new_children(hf_arena *arena, int arity) noexcept nogil
 cdef Derivation *derive(const Search *search, int edge, Derivation **children) noexcept nogil:
     cdef Derivation *d = <Derivation *>hf_zeroed(search.arena, 1, sizeof(Derivation))
     d.edge, d.children = edge, children
-    if search.scorer != NULL and search.scorer.context.model.has_dependencies:
+    if search.dense != NULL:
+        attach_modifiers(search.dense.context, d)
+    elif search.scorer != NULL and search.scorer.context.model.has_dependencies:
         attach_modifiers(search.scorer.context, d)
     score_step(search, d)
     return d
@@ -30,6 +43,8 @@ cdef inline void score_step(const Search *search, Derivation *d) noexcept nogil:
     d.score = search.edge_scores[d.edge]
     for i in range(search.forest.edges[d.edge].arity):
         d.score += d.children[i].score
+    if search.dense != NULL:
+        d.score += score_new_dependencies(search.dense, d)
     if search.scorer != NULL:
         search.scorer.total = 0
         emit_new_parts(search.scorer.context, d, &search.scorer.sink)

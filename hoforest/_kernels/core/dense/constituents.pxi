@@ -1,0 +1,238 @@
+# The brackets and tags that the forest or the network believes in, each with one probability.
+
+cdef struct Constituent:
+    int begin, end, label
+    int copy  # how often its label recurs below it on its span; -1 for a tag
+    uint64_t category
+    float by_forest, by_network
+    float height  # how many brackets on its span lie below it, summed over those two beliefs
+    int next  # on the same span, or -1
+    bint in_forest
+    float clues[<int>CLUES]
+    float probability
+
+
+cdef struct Extent:  # a span, or the tags of a word
+    int first  # a constituent, or -1
+    float by_forest  # the probability of a phrase there
+
+
+cdef struct Constituents:
+    hf_arena *arena
+    Forest *forest  # of no nodes yet, but with their labels
+    Constituent *items
+    Extent *extents  # each word's tags, and then the spans
+    int count, capacity, n_extents, extent_capacity
+    hf_index spans, labels
+    hf_index known  # the categories of phrase that the network has
+
+
+cdef extern from *:
+    """
+    #define LEAST_PROBABILITY 0.02f  /* what both put below this is not weighed */
+    #define ODDS_FLOOR 0.001f        /* neither can be surer than this */
+    """
+    const float LEAST_PROBABILITY, ODDS_FLOOR
+
+
+cdef Constituents *weigh_constituents(
+    Dense *dense, const Forest *forest, const double *posteriors
+) noexcept nogil:
+    """`posteriors` is by hyperedge. What was not weighed has the probability 0."""
+    cdef Constituents *c = <Constituents *>hf_zeroed(dense.arena, 1, sizeof(Constituents))
+    cdef int i
+    c.arena, c.forest = dense.arena, forest_like(dense.arena, forest)
+    c.spans, c.labels = hf_index_new(c.arena, forest.n_nodes), hf_index_new(c.arena, 64)
+    for i in range(forest.n_labels):
+        hf_intern(c.arena, &c.labels, hf_hash(forest.labels[i]), i)
+    hf_reserve(c.arena, c.items, c.capacity, forest.n_nodes)
+    hf_reserve(c.arena, c.extents, c.extent_capacity, forest.n_nodes)
+    for i in range(forest.n_words):
+        c.extents[i] = Extent(-1, 0)
+    c.n_extents = forest.n_words
+    gather_forest(c, forest, posteriors)
+    note_known(c, &dense.given)
+    if dense.given.n_labels > 0:
+        weigh_spans(c, dense)
+    if dense.given.n_tags > 0:
+        weigh_tags(c, dense)
+    for i in range(c.count):
+        if (dense.given.n_tags if c.items[i].copy < 0 else dense.given.n_labels) == 0:
+            c.items[i].probability = min(c.items[i].by_forest, <float>1)
+    return c
+
+
+cdef inline float mean_height(const Constituent *item) noexcept nogil:
+    return item.height / (item.by_forest + item.by_network + <float>1e-9)
+
+
+cdef inline uint64_t category_of(hf_text label, bint is_tag) noexcept nogil:
+    """The network knows no function tags, so its NP speaks for a list's NP-SBJ."""
+    return hf_mix(hf_hash(label if is_tag else hf_category(label)), is_tag)
+
+
+cdef int extent_of(Constituents *c, int begin, int end) noexcept nogil:
+    cdef int number = hf_intern(c.arena, &c.spans, hf_key(begin, end), c.n_extents)
+    if number == c.n_extents:
+        hf_reserve(c.arena, c.extents, c.extent_capacity, number + 1)
+        c.extents[number], c.n_extents = Extent(-1, 0), number + 1
+    return number
+
+
+cdef Constituent *add_constituent(
+    Constituents *c, int extent, int begin, int end, int label, int copy
+) noexcept nogil:
+    hf_reserve(c.arena, c.items, c.capacity, c.count + 1)
+    cdef Constituent *item = <Constituent *>memset(&c.items[c.count], 0, sizeof(Constituent))
+    item.begin, item.end, item.label, item.copy = begin, end, label, copy
+    item.category = category_of(c.forest.labels[label], copy < 0)
+    item.next, c.extents[extent].first = c.extents[extent].first, c.count
+    c.count += 1
+    return item
+
+
+cdef void gather_forest(
+    Constituents *c, const Forest *forest, const double *posteriors
+) noexcept nogil:
+    cdef double *stacked = zero_doubles(c.arena, forest.n_nodes)  # brackets from here down, if here
+    cdef double total, height, lowest
+    cdef int node, edge, extent, copy, at
+    cdef const Node *n
+    cdef Constituent *item
+    for node in range(root_of(forest)):
+        n, total, height, lowest = &forest.nodes[node], 0, 0, 0
+        for edge in range(n.first_edge, n.end_edge):
+            total += posteriors[edge]
+            if forest.edges[edge].arity == 1:
+                height += posteriors[edge] * stacked[tails_of(forest, edge)[0]]
+                lowest -= posteriors[edge] * min(stacked[tails_of(forest, edge)[0]], 1.0)
+        stacked[node] = is_bracket(forest, node) + (height / total if total > 0 else 0)
+        if is_preterminal(forest, node):
+            extent, copy = n.begin, -1
+        elif is_bracket(forest, node):
+            extent, copy = extent_of(c, n.begin, n.end), repeats_below(forest, node)
+            c.extents[extent].by_forest += total + lowest
+        else:
+            continue
+        at = c.extents[extent].first
+        while at >= 0 and (c.items[at].label != n.label or c.items[at].copy != copy):
+            at = c.items[at].next
+        if at >= 0:
+            item = &c.items[at]
+        else:
+            item = add_constituent(c, extent, n.begin, n.end, n.label, copy)
+        item.by_forest += total
+        item.height += height
+        item.in_forest = True
+
+
+cdef void note_known(Constituents *c, const hf_scores *given) noexcept nogil:
+    cdef size_t i
+    cdef hf_text chain
+    c.known = hf_index_new(c.arena, given.n_labels)
+    for i in range(given.n_labels):
+        chain = chain_text(given.labels[i])
+        while chain.size > 0:
+            hf_intern(c.arena, &c.known, category_of(next_token(&chain), False), 0)
+
+
+cdef void credit(
+    Constituents *c, int extent, int begin, int end, hf_text label, int copy, int height,
+    float probability
+) noexcept nogil:
+    """Add to the network's belief in a constituent, which may be in no list."""
+    cdef uint64_t category = category_of(label, copy < 0)
+    cdef int at = c.extents[extent].first, found = -1
+    while at >= 0:
+        if c.items[at].category == category and c.items[at].copy == copy:
+            if found < 0 or c.items[at].by_forest > c.items[found].by_forest:
+                found = at
+        at = c.items[at].next
+    if found < 0:
+        found = c.count
+        add_constituent(
+            c, extent, begin, end, intern_label(c.arena, c.forest, &c.labels, label), copy
+        )
+    c.items[found].by_network += probability
+    c.items[found].height += probability * height
+
+
+cdef void credit_chain(
+    Constituents *c, int extent, int begin, int end, hf_text chain, float probability
+) noexcept nogil:
+    cdef hf_text label, below, other
+    cdef int copy, height
+    while True:
+        label = next_token(&chain)
+        if label.size == 0:
+            return
+        below, copy, height = chain, 0, 0
+        while below.size > 0:
+            other = next_token(&below)
+            copy += hf_text_equal(other, label)
+            height += other.size > 0
+        credit(c, extent, begin, end, label, copy, height, probability)
+
+
+cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
+    cdef int n_words = c.forest.n_words, begin, end, extent, at
+    cdef float *by_end = new_floats(c.arena, n_words + 1)
+    cdef float *by_label = new_floats(c.arena, dense.given.n_labels)
+    cdef Constituent *item
+    cdef size_t i
+    for begin in range(n_words):
+        span_probabilities(dense, begin, by_end)
+        for end in range(begin + 1, n_words + 1):
+            if by_end[end] >= LEAST_PROBABILITY:
+                extent = extent_of(c, begin, end)
+            else:
+                extent = hf_find(&c.spans, hf_key(begin, end))
+                if extent < 0 or c.extents[extent].by_forest < LEAST_PROBABILITY:
+                    continue
+            chain_probabilities(dense, begin, end, by_end[end], by_label)
+            for i in range(dense.given.n_labels):
+                if by_label[i] >= ODDS_FLOOR / 4:
+                    credit_chain(
+                        c, extent, begin, end, chain_text(dense.given.labels[i]), by_label[i]
+                    )
+            at = c.extents[extent].first
+            while at >= 0:
+                item, at = &c.items[at], c.items[at].next
+                if hf_find(&c.known, item.category) < 0:  # the network can judge only its span
+                    item.by_network = min(by_end[end], item.by_forest)
+                item.clues[<int>NETWORK_SPAN_ODDS] = log_odds(by_end[end])
+                item.clues[<int>FOREST_SPAN_ODDS] = log_odds(c.extents[extent].by_forest)
+                settle(item, dense.weighing.brackets)
+
+
+cdef void weigh_tags(Constituents *c, Dense *dense) noexcept nogil:
+    cdef float *by_tag = new_floats(c.arena, dense.given.n_tags)
+    cdef int word, at
+    cdef size_t i
+    for word in range(c.forest.n_words):
+        tag_probabilities(dense, word, by_tag)
+        for i in range(dense.given.n_tags):
+            if by_tag[i] >= ODDS_FLOOR / 4:
+                credit(c, word, word, word + 1, text_of(dense.given.tags[i]), -1, 0, by_tag[i])
+        at = c.extents[word].first
+        while at >= 0:
+            settle(&c.items[at], dense.weighing.tags)
+            at = c.items[at].next
+
+
+cdef inline float log_odds(float probability) noexcept nogil:
+    probability = max(min(probability, <float>1), <float>0)
+    return hf_log((probability + ODDS_FLOOR) / (1 - probability + ODDS_FLOOR))
+
+
+cdef void settle(Constituent *item, const float *weights) noexcept nogil:
+    cdef float odds = 0
+    cdef int i
+    if not max(item.by_forest, item.by_network) >= LEAST_PROBABILITY:
+        return
+    item.clues[<int>NETWORK_ODDS] = log_odds(item.by_network)
+    item.clues[<int>FOREST_ODDS] = log_odds(item.by_forest)
+    item.clues[<int>OUTSIDE_FOREST], item.clues[<int>ALWAYS] = not item.in_forest, 1
+    for i in range(CLUES):
+        odds += weights[i] * item.clues[i]
+    item.probability = 1 / (1 + expf(-odds))

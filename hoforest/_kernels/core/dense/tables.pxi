@@ -1,0 +1,101 @@
+# A host's own scores, none of which is trusted. Each is checked when it is read.
+
+cdef void take_given(Dense *dense, const hf_scores *given, const Forest *forest) noexcept nogil:
+    """The weights are near those that training finds for an encoder of our own."""
+    cdef Weighing *weighing = &dense.weighing
+    cdef float trust = given.trust, orders = 0
+    cdef int kind
+    dense.given = given[0]
+    if given.n_words != <size_t>forest.n_words:
+        hf_fail(
+            dense.arena, -1, 0, "the scores are for %zu words, but the sentence has %d",
+            given.n_words, forest.n_words
+        )
+    if given.spans == NULL:
+        dense.given.n_labels = 0
+    if given.tag_scores == NULL:
+        dense.given.n_tags = 0
+    check_names(dense, given.labels, dense.given.n_labels, "label", True)
+    check_names(dense, given.tags, dense.given.n_tags, "tag", False)
+    weighing.brackets[<int>NETWORK_ODDS] = weighing.tags[<int>NETWORK_ODDS] = 0.8 * trust
+    weighing.brackets[<int>FOREST_ODDS] = weighing.tags[<int>FOREST_ODDS] = 0.8 * (1 - trust)
+    weighing.threshold, weighing.margin, weighing.beam = 0.45, 0.7, 5
+    for kind in range(DENSE_KINDS):
+        orders += given_table(given, kind) != NULL
+    for kind in range(DENSE_KINDS):
+        if given_table(given, kind) != NULL:
+            weighing.dependencies[kind] = given.dependency_weight / orders
+    for kind in range(HF_KNOTS):
+        weighing.calibration[kind] = kind / (HF_KNOTS - 1.0)
+
+
+cdef void check_names(
+    Dense *dense, const char *const *names, size_t count, const char *what, bint are_chains
+) noexcept nogil:
+    cdef size_t i
+    cdef const char *at
+    for i in range(count):
+        at = names[i]
+        if at == NULL or (at[0] == 0 and not are_chains):
+            hf_fail(dense.arena, -1, 0, "%s %zu of the scores has no name", what, i)
+        while at[0] != 0:
+            if (
+                at[0] == c'(' or at[0] == c')'
+                or (hf_is_space(at[0]) and not (are_chains and at[0] == c' '))
+            ):
+                hf_fail(
+                    dense.arena, -1, 0, "%s %zu of the scores holds white space or a bracket",
+                    what, i
+                )
+            at += 1
+
+
+cdef inline const float *given_table(const hf_scores *given, int kind) noexcept nogil:
+    if kind <= DENSE_SIBLING:
+        return given.arcs if kind == DENSE_ARC else given.siblings
+    return given.grandchildren if kind == DENSE_GRANDCHILD else given.grand_siblings
+
+
+cdef inline float given_score(
+    Dense *dense, const float *table, size_t place, const char *name
+) noexcept nogil:
+    if not table[place] <= SCORE_LIMIT:
+        hf_fail(dense.arena, -1, 0, "the scores of %s hold NaN, or one above a million", name)
+    return max(table[place], <float>-SCORE_LIMIT)
+
+
+cdef void given_chains(Dense *dense, int begin, int end, float *by_label) noexcept nogil:
+    cdef size_t i, count = dense.given.n_labels
+    cdef size_t first = (begin * (dense.given.n_words + 1) + end) * count
+    for i in range(count):
+        by_label[i] = given_score(dense, dense.given.spans, first + i, "spans")
+    normalise(by_label, count, 1)
+
+
+cdef void given_spans(Dense *dense, int begin, float *by_end) noexcept nogil:
+    cdef int end
+    cdef size_t i
+    cdef hf_mark mark = hf_arena_mark(dense.arena)
+    cdef float *by_label = new_floats(dense.arena, dense.given.n_labels)
+    for end in range(begin + 1, <int>dense.given.n_words + 1):
+        given_chains(dense, begin, end, by_label)
+        by_end[end] = 0
+        for i in range(dense.given.n_labels):
+            if by_label[i] > 0 and chain_text(dense.given.labels[i]).size > 0:
+                by_end[end] += by_label[i]
+    hf_arena_rewind(dense.arena, mark)
+
+
+cdef hf_text chain_text(const char *label) noexcept nogil:
+    """The labels of a unary chain, parted by spaces, less a root label at its top."""
+    cdef hf_text whole = text_of(label), rest = whole
+    return rest if hf_is_root_label(next_token(&rest)) else whole
+
+
+cdef float given_part(Dense *dense, int kind, int g, int h, int s, int m) noexcept nogil:
+    cdef size_t size = dense.given.n_words + 2, place = h
+    if kind >= DENSE_GRANDCHILD:
+        place += g * size
+    if kind == DENSE_SIBLING or kind == DENSE_GRAND_SIBLING:
+        place = place * size + s
+    return given_score(dense, given_table(&dense.given, kind), place * size + m, "dependencies")

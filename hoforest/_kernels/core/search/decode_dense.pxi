@@ -1,0 +1,31 @@
+# The decoder for a sentence that a network has scored. The hashed features give each bracket of
+# the forest a probability, which is weighed with the network's. Cube pruning then finds the tree
+# whose brackets, tags and dependencies are worth most.
+
+cdef enum:
+    MOST_RULES = 16  # of a node, unless more trees are wanted
+
+
+cdef Result decode_dense(
+    Dense *dense, const Model *model, const Forest *forest, const double *posteriors, int width,
+    int k
+) noexcept nogil:
+    cdef const Weighing *weighing = &dense.weighing
+    cdef const Constituents *found = weigh_constituents(dense, forest, posteriors)
+    cdef int i
+    cdef LikelyRules rules = likely_rules(
+        found, forest.nodes[root_of(forest)].label, is_covered(forest, posteriors),
+        weighing.threshold, weighing.margin if k == 1 else INFINITY, max(k, <int>MOST_RULES)
+    )
+    cdef Context *c = headed_context(dense.arena, model, rules.forest, dense.heads)
+    cdef Search search = Search(
+        dense.arena, rules.forest, rules.gains, NULL, new_dense_scorer(dense, c)
+    )
+    cdef Result result = Result(
+        rules.forest, best_derivations(&search, width if width > 0 else weighing.beam, k),
+        rules.probabilities, 0, &weighing.calibration[0]
+    )
+    for i in range(found.count):
+        if found.items[i].copy >= 0:
+            result.expected_brackets += found.items[i].probability
+    return result

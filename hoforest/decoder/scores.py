@@ -1,0 +1,119 @@
+"""What a host's own network says of a sentence."""
+
+import os
+from collections.abc import Sequence
+from functools import lru_cache
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hoforest._kernels.core import GivenScores, outline
+from hoforest.errors import InputError, UsageError
+from hoforest.forest import Forest, record_of
+from hoforest.forest.from_chart import chart_by_fences, check_chain_notation
+from hoforest.forest.from_hyperedges import numbers, strings
+from hoforest.formats.head_tables import head_table
+from hoforest.runtime.threads import worker
+from hoforest.trees.heads import guess_head_table
+
+_AXES = {"arcs": 2, "siblings": 3, "grandchildren": 3, "grand_siblings": 4}
+
+
+class Scores:
+    """A network's scores of one sentence of n words, for `Decoder.decode`. All are on a log scale.
+
+    `spans` and `labels` are a chart, as `Forest.from_chart` takes it with `separator` and `empty`.
+    `tag_scores[i, t]` is the score of `tags[t]` for word i. The scores of each span, and of each
+    word, go through a softmax. `trust`, from 0 to 1, is their share against the forest's.
+
+    The dependency tables have n + 2 positions on each axis. Words count from 1, position 0 is the
+    root or the left end of the sentence, and n + 1 is its right end. The tables are `arcs[h, m]`,
+    `siblings[h, s, m]`, `grandchildren[g, h, m]` and `grand_siblings[g, h, s, m]`, where h heads m
+    and g heads h. s is the modifier before m on that side of h, or else h itself; after the last
+    modifier, m is that side's end. `dependency_weight` weighs the mean of the tables' sums against
+    one right bracket. `heads` names the head table that they follow, if that is not the model's.
+
+    >>> from hoforest import Decoder
+    >>> forest = Forest.from_nbest(
+    ...     "(NP (NML (NN brick) (NN farm)) (NN house))", "(NP (NN brick) (NN farm) (NN house))"
+    ... )
+    >>> arcs = np.full((5, 5), -9.0)
+    >>> arcs[0, 3] = arcs[3, 1] = arcs[3, 2] = 0  # "house" is the root, and heads the other two
+    >>> print(Decoder().decode(forest, scores=Scores(arcs=arcs)))
+    (NP (NN brick) (NN farm) (NN house))
+    """
+
+    def __init__(
+        self,
+        *,
+        spans: ArrayLike | None = None,
+        labels: Sequence[str] = (),
+        separator: str = "::",
+        empty: str | None = "",
+        tag_scores: ArrayLike | None = None,
+        tags: Sequence[str] = (),
+        arcs: ArrayLike | None = None,
+        siblings: ArrayLike | None = None,
+        grandchildren: ArrayLike | None = None,
+        grand_siblings: ArrayLike | None = None,
+        heads: str | os.PathLike[str] | None = None,
+        trust: float = 0.5,
+        dependency_weight: float = 0.1,
+    ) -> None:
+        if not (isinstance(trust, Real) and 0 <= trust <= 1):
+            raise UsageError(f"trust goes from 0 to 1, not {trust!r}")
+        if not (isinstance(dependency_weight, Real) and 0 <= dependency_weight <= 1e6):
+            raise UsageError(f"dependency_weight goes from 0 to 1e6, not {dependency_weight!r}")
+        check_chain_notation(separator, empty)
+        self._labels: list[str] = _chains(tuple(strings(labels, "labels")), separator, empty)
+        self._tags: list[str] = strings(tags, "tags")
+        if (spans is None) == bool(self._labels) or (tag_scores is None) == bool(self._tags):
+            raise UsageError("spans go with labels, and tag_scores with tags")
+        self._spans: ArrayLike | None = spans
+        self._tag_scores: ArrayLike | None = tag_scores
+        self._tables: dict[str, ArrayLike | None] = dict(
+            zip(_AXES, (arcs, siblings, grandchildren, grand_siblings), strict=True)
+        )
+        self._heads: str | None = None if heads is None else head_table(heads).text
+        self._weights: tuple[float, float] = float(trust), float(dependency_weight)
+
+    def _given(self, forest: Forest, model_heads: str) -> tuple[GivenScores, str]:
+        """What the kernels take, and the head table: ours, the model's, or the one that fits."""
+        words, labels = outline(worker(), record_of(forest))
+        spans, heads = self._spans, self._heads
+        if spans is not None:
+            spans = chart_by_fences(spans, words, len(self._labels))
+        if heads is None and not model_heads:
+            heads = guess_head_table(labels).text
+        tables = [_floats(self._tables[name], name, (words + 2,) * _AXES[name]) for name in _AXES]
+        tags = _floats(self._tag_scores, "tag_scores", (words, len(self._tags)))
+        given = GivenScores(
+            self._labels, self._tags, words, spans, tags, tables, heads, *self._weights
+        )
+        return given, heads or model_heads
+
+
+@lru_cache(maxsize=8)
+def _chains(labels: tuple[str, ...], separator: str, empty: str | None) -> list[str]:
+    """The labels as the kernels spell them."""
+    if labels and empty not in labels:
+        raise InputError(
+            f"the empty label {empty!r} is not among the labels; name the one that marks a span "
+            "that is no phrase with empty="
+        )
+    for label in labels:
+        if label != empty and (" " in label.replace(separator, "") or "" in label.split(separator)):
+            raise InputError(f"the label {label!r} has a space or an empty part")
+    return ["" if label == empty else label.replace(separator, " ") for label in labels]
+
+
+def _floats(values: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.float32] | None:
+    if values is None:
+        return None
+    array = numbers(values, "fiu", name)
+    if array.shape != shape:
+        raise InputError(f"{name} has shape {array.shape}, but this sentence needs {shape}")
+    with np.errstate(over="ignore"):  # the kernel reports what became infinite
+        return np.require(array, np.float32, ["C", "A"])

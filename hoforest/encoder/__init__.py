@@ -1,0 +1,1 @@
+"""The network that scores a sentence's spans and dependencies. Only learning/ needs PyTorch."""

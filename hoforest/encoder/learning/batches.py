@@ -1,0 +1,87 @@
+"""Sentences of about one length, as padded tensors."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from numpy.typing import ArrayLike
+from torch import Tensor
+
+from hoforest.encoder.learning.targets import IGNORED, Targets
+from hoforest.encoder.pieces import Splitter, Windows
+from hoforest.encoder.spelling import END, Vocabulary
+
+
+class Pieces(NamedTuple):
+    """The windows of all the sentences, and each word's places in them, end to end."""
+
+    ids: Tensor
+    mask: Tensor
+    first: Tensor
+    last: Tensor
+
+
+class Batch(NamedTuple):
+    """The fields of `Targets`, a sentence to a row. A row of `spans` starts with its sentence."""
+
+    lengths: Tensor
+    features: Tensor
+    tags: Tensor
+    spans: Tensor
+    heads: Tensor
+    steps: Tensor
+    pieces: Pieces | None
+
+
+def plan_batches(sizes: Sequence[int], words: int, seed: Sequence[int]) -> list[list[int]]:
+    """The sentences of each batch of one epoch. Their number does not depend on the seed."""
+    random = np.random.default_rng(seed)
+    batches: list[list[int]] = [[]]
+    for sentence in np.lexsort((random.random(len(sizes)), np.array(sizes))).tolist():
+        if batches[-1] and (len(batches[-1]) + 1) * sizes[sentence] > words:
+            batches.append([])
+        batches[-1].append(sentence)
+    return [batches[number] for number in random.permutation(len(batches))]
+
+
+def make_batch(
+    sentences: Sequence[Targets],
+    vocabulary: Vocabulary,
+    splitter: Splitter | None,
+    device: torch.device,
+) -> Batch:
+    """A short sentence repeats its end, which is all that the network sees of the padding."""
+    spans = [np.insert(each.spans, 0, row, axis=1) for row, each in enumerate(sentences)]
+    windows = [splitter.windows(each.words) for each in sentences] if splitter else None
+    return Batch(
+        torch.tensor([len(each.words) for each in sentences], device=device),
+        _padded([vocabulary.numbers(each.words) for each in sentences], END, device),
+        _padded([each.tags for each in sentences], IGNORED, device),
+        torch.from_numpy(np.concatenate(spans)).to(device),
+        _padded([each.heads for each in sentences], IGNORED, device),
+        _padded([each.steps for each in sentences], IGNORED, device),
+        _pieces(windows, device) if windows else None,
+    )
+
+
+def _pieces(sentences: list[Windows], device: torch.device) -> Pieces:
+    windows = [window for each in sentences for window in each.pieces]
+    width, positions = max(map(len, windows)), max(len(each.first) for each in sentences)
+    places, row = [], 0
+    for each in sentences:
+        window, place = np.divmod([each.first, each.last], len(each.pieces[0]))
+        padding = (0, 0), (0, positions - len(each.first))
+        places.append(np.pad((row + window) * width + place, padding, "edge"))
+        row += len(each.pieces)
+    first, last = torch.from_numpy(np.stack(places, axis=1)).to(device)
+    ids = _padded(windows, -1, device)
+    return Pieces(ids.clamp(min=0), (ids >= 0).long(), first, last)
+
+
+def _padded(rows: Sequence[ArrayLike], filler: int, device: torch.device) -> Tensor:
+    arrays = [np.asarray(row) for row in rows]
+    padded = np.full((len(arrays), max(map(len, arrays)), *arrays[0].shape[1:]), filler, np.int64)
+    for number, row in enumerate(arrays):
+        padded[number, : len(row)] = row
+    return torch.from_numpy(padded).to(device)

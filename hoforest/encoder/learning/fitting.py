@@ -1,0 +1,164 @@
+"""The training loop of the network."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+
+import numpy as np
+import torch
+from safetensors.torch import load, save
+
+from hoforest.encoder.archive import Archive
+from hoforest.encoder.learning.batches import make_batch, plan_batches
+from hoforest.encoder.learning.export import exported
+from hoforest.encoder.learning.network import Network
+from hoforest.encoder.learning.pretrained import Pretrained
+from hoforest.encoder.learning.targets import Inventory
+from hoforest.encoder.pieces import Splitter
+from hoforest.encoder.spelling import Vocabulary
+from hoforest.runtime.progress import Report, counted, progress
+from hoforest.trees.heads import HeadTable
+from hoforest.trees.tree import Tree
+
+_RATE = 6e-3
+_BATCH_WORDS = 500
+_LEAST_BATCHES = 40  # in an epoch; a small treebank gets small batches
+_WARM_UP = 0.04  # of all steps
+_SAVING_INTERVAL = 120  # seconds
+# Small treebanks get more epochs: the words to see in all, and the least and most epochs.
+_SCRATCH_EFFORT = 7_000_000, 10, 40
+_PRETRAINED_EFFORT = 1_500_000, 3, 6
+
+
+class Fitting:
+    """A network and its lessons. Each step draws from its own seed, so resuming changes nothing."""
+
+    def __init__(
+        self,
+        trees: Sequence[Tree],
+        table: HeadTable,
+        pretrained: Pretrained | None,
+        seed: int,
+        epochs: int | None = None,
+    ) -> None:
+        self._pretrained, self._seed = pretrained, seed
+        self._inventory = inventory = Inventory(trees)
+        self._sentences = [inventory.targets(tree, table) for tree in trees]
+        self._vocabulary = Vocabulary.of_words(w for each in self._sentences for w in each.words)
+        self._splitter = pretrained and Splitter(pretrained.tokenizer, pretrained.window)
+        self._sizes = [len(each.words) + 2 for each in self._sentences]
+        words = sum(self._sizes)
+        self._batch_words = max(min(_BATCH_WORDS, words // _LEAST_BATCHES), 50)
+        effort, least, most = _PRETRAINED_EFFORT if pretrained else _SCRATCH_EFFORT
+        self.epochs = epochs or min(max(round(effort / words), least), most)
+        self._device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+        features = self._vocabulary.numbers(w for each in self._sentences for w in each.words)
+        with torch.random.fork_rng():
+            torch.manual_seed(seed)
+            self.network = Network(
+                torch.from_numpy(np.bincount(features.ravel(), minlength=len(self._vocabulary))),
+                len(inventory.tags),
+                len(inventory.chains),
+                min(max(0.1 + 0.01 * self.epochs, 0.2), 0.4),  # the more epochs, the more to forget
+                pretrained and pretrained.body,
+            ).to(self._device)
+        self._learnt = {n: p for n, p in self.network.named_parameters() if p.requires_grad}
+        self._optimiser = self._new_optimiser()
+
+    def run(
+        self, threads: int, state: bytes | None, keep: Callable[[bytes, int], None], report: Report
+    ) -> None:
+        """Go on from `state`, if there is one. `keep` is given such a state, and its step."""
+        per_epoch = len(self._batches(0))
+        done, saved_at = self._restore(state), time.monotonic()
+        if done:
+            report(f"going on after step {done:,} of the encoder's {self.epochs * per_epoch:,}")
+        self.network.train()
+        with _own_settings(threads):
+            for epoch in range(done // per_epoch, self.epochs):
+                title = f"Encoder, epoch {epoch + 1} of {self.epochs}"
+                loss, words = 0.0, 0
+                with progress(title, per_epoch, "batches") as advance:
+                    advance(done % per_epoch)
+                    for batch in islice(self._batches(epoch), done % per_epoch, None):
+                        loss += self._step(batch, done, self.epochs * per_epoch)
+                        words += sum(self._sizes[sentence] - 2 for sentence in batch)
+                        done += 1
+                        advance(1)
+                        if done % per_epoch == 0 or time.monotonic() - saved_at > _SAVING_INTERVAL:
+                            keep(self._state(done), done)
+                            saved_at = time.monotonic()
+                report(f"{title.lower()}: loss {loss / words:.3f} a word")
+
+    def archive(self, name: str) -> Archive:
+        network = self.network.cpu().eval()
+        return exported(name, network, self._vocabulary, self._inventory, self._pretrained)
+
+    def __str__(self) -> str:
+        place = "the GPU" if self._device.type == "cuda" else "the CPU"
+        return f"{counted(len(self._sentences), 'tree')}, on {place}"
+
+    def _batches(self, epoch: int) -> list[list[int]]:
+        return plan_batches(self._sizes, self._batch_words, [self._seed, epoch])
+
+    def _new_optimiser(self) -> torch.optim.AdamW:
+        by_rate: dict[float, list[torch.Tensor]] = {}
+        for name, parameter in self._learnt.items():
+            rate = _RATE
+            if self._pretrained is not None:
+                rate = self._pretrained.rate if name.startswith("pretrained.") else _RATE / 2
+            by_rate.setdefault(rate, []).append(parameter)
+        groups = [{"params": some, "peak": rate} for rate, some in by_rate.items()]
+        return torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0.05, fused=True)
+
+    def _step(self, sentences: list[int], step: int, steps: int) -> float:
+        torch.manual_seed(hash((self._seed, step)))
+        rising, falling = (step + 1) / (_WARM_UP * steps), (1 - step / steps) / (1 - _WARM_UP)
+        for group in self._optimiser.param_groups:
+            group["lr"] = group["peak"] * min(rising, falling, 1)
+        chosen = [self._sentences[number] for number in sentences]
+        batch = make_batch(chosen, self._vocabulary, self._splitter, self._device)
+        fences, positions = self.network(batch)
+        loss = self.network.scorer.loss(fences, positions, batch)
+        self._optimiser.zero_grad()
+        torch.autograd.backward(loss / self._batch_words)
+        # An embedding's gradient is nearly all zeros, and not worth two passes.
+        clipped = [p for name, p in self._learnt.items() if not name.startswith("embedding.")]
+        torch.nn.utils.clip_grad_norm_(clipped, 1.0, foreach=True)
+        self._optimiser.step()
+        return loss.item()
+
+    def _state(self, done: int) -> bytes:
+        tensors = {"done": torch.tensor(done)}
+        for name, parameter in self._learnt.items():
+            history = self._optimiser.state.get(parameter, {})
+            tensors |= {name: parameter, **{f"{name}/{key}": history[key] for key in history}}
+        return save({name: tensor.detach().cpu().contiguous() for name, tensor in tensors.items()})
+
+    def _restore(self, state: bytes | None) -> int:
+        if state is None:
+            return 0
+        tensors = load(state)
+        done = int(tensors.pop("done"))
+        for key, tensor in tensors.items():
+            name, _, history = key.partition("/")
+            if history:
+                self._optimiser.state[self._learnt[name]][history] = tensor.to(self._device).clone()
+            else:
+                self._learnt[name].data.copy_(tensor)
+        return done
+
+
+@contextmanager
+def _own_settings(threads: int) -> Iterator[None]:
+    """The caller may be a parser that uses PyTorch itself, so all is put back afterwards."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(threads)
+    torch.set_flush_denormal(True)  # small gradients would be many times as slow
+    try:
+        with torch.random.fork_rng(), torch.enable_grad():
+            yield
+    finally:
+        torch.set_flush_denormal(False)
+        torch.set_num_threads(before)

@@ -1,0 +1,63 @@
+"""The network: a BiLSTM over words, which may also read the states of a pretrained encoder."""
+
+import torch
+from torch import Tensor, nn
+
+from hoforest.encoder import layout
+from hoforest.encoder.learning.batches import Batch, Pieces
+from hoforest.encoder.learning.scorer import Scorer
+from hoforest.encoder.spelling import END, UNKNOWN
+
+EMBEDDING = 128
+HIDDEN = 128
+_LAYERS = 2
+_FEATURE_DROPOUT = 0.1
+
+
+class Network(nn.Module):
+    """`counts` says how often the treebank has each feature of the vocabulary."""
+
+    forgetting: Tensor
+
+    def __init__(
+        self, counts: Tensor, tags: int, chains: int, dropout: float, pretrained: nn.Module | None
+    ) -> None:
+        super().__init__()
+        self.pretrained = pretrained
+        self.dropout = nn.Dropout(dropout)
+        self.register_buffer("forgetting", _FEATURE_DROPOUT + 1 / (1 + counts), persistent=False)
+        self.embedding = nn.Embedding(len(counts), EMBEDDING)
+        nn.init.normal_(self.embedding.weight, std=0.1)
+        inputs = EMBEDDING + (pretrained.config.hidden_size if pretrained else 0)  # type: ignore
+        self.layers = nn.ModuleList(
+            nn.LSTM(size, HIDDEN, batch_first=True, bidirectional=True)
+            for size in [inputs, *[2 * HIDDEN] * (_LAYERS - 1)]
+        )
+        dependencies = 2 * layout.WIDTH + layout.RANK_VECTORS * layout.RANK
+        self.fences = nn.Linear(2 * HIDDEN, layout.FENCE_VECTORS * layout.WIDTH)
+        self.words = nn.Linear(2 * HIDDEN, dependencies + tags)
+        self.scorer = Scorer(tags, chains)
+
+    def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
+        """The vectors of the fences and of the positions; see encoder/layout.py."""
+        features = self._forgetful(batch.features) if self.training else batch.features
+        states = nn.functional.embedding_bag(
+            features.flatten(0, 1), self.embedding.weight, mode="sum"
+        ).unflatten(0, features.shape[:2])
+        if batch.pieces is not None:
+            states = torch.cat([states, self._word_states(batch.pieces)], -1)
+        for layer in self.layers:
+            states = layer(self.dropout(states))[0]
+        states = self.dropout(states)
+        fences = torch.cat([states[:, :-1, :HIDDEN], states[:, 1:, HIDDEN:]], -1)
+        return self.fences(fences), self.words(states)
+
+    def _word_states(self, pieces: Pieces) -> Tensor:
+        assert self.pretrained is not None
+        states: Tensor = self.pretrained(input_ids=pieces.ids, attention_mask=pieces.mask)[0]
+        return (states.flatten(0, 1)[pieces.first] + states.flatten(0, 1)[pieces.last]) / 2
+
+    def _forgetful(self, features: Tensor) -> Tensor:
+        """Hide some features, the rarer the likelier, so that the network can do without."""
+        hidden = torch.rand(features.shape, device=features.device) < self.forgetting[features]
+        return features.masked_fill(hidden & (features > END), UNKNOWN)
