@@ -12,7 +12,10 @@ from setuptools.command.build_ext import build_ext
 VERSION = re.findall(r'__version__ = "(.+)"', Path("hoforest/__init__.py").read_text())[0]
 CORE, LIBRARY = "hoforest._kernels.core", "hoforest.lib.libhoforest"
 PACKAGE = ".__init__"
-CORE_SOURCES = [f"csrc/{c}.c" for c in ("arena", "heads", "lexer", "model_file", "text", "weights")]
+CORE_SOURCES = [
+    f"csrc/{name}.c"
+    for name in ("arena", "heads", "lexer", "margins", "model_file", "text", "weights")
+]
 
 C_FLAGS = [
     *["-std=gnu11", "-O3", "-Wall", "-Wextra", "-fno-math-errno", "-fvisibility=hidden"],

@@ -14,7 +14,7 @@
 /* What callers may act on. The wording of a cause is for people alone. */
 typedef enum {
     HF_MALFORMED_INPUT,
-    HF_OTHER_WORDS, /* two trees of one sentence have different words */
+    HF_OTHER_WORDS, /* trees that should be of one sentence are of two */
 } hf_fault_kind;
 
 typedef struct {

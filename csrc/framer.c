@@ -22,6 +22,11 @@ static hf_frame_status framed(hf_frame *frame, const char *start, const char *st
     return frame->cause ? HF_MALFORMED : HF_FRAMED;
 }
 
+static hf_frame_status blank_line(hf_frame *frame, const char *at, const char *next) {
+    frame->blank = true;
+    return framed(frame, at, at, next);
+}
+
 static void blame(hf_frame *frame, const char *place, const char *cause) {
     if (frame->cause) return;
     frame->place = place;
@@ -77,7 +82,10 @@ static long count_trees(hf_frame *frame, const char *start, const char *stop, bo
     long count = 0;
     for (; (event = hf_lex_preamble(&lexer)) == HF_OPEN; count++) {
         const char *cause = skip_tree(&lexer, NULL);
-        if (!cause) continue;
+        if (!cause) {
+            hf_lex_trailer(&lexer);
+            continue;
+        }
         blame(frame, lexer.at, cause == CUT_OFF && !last ? UNCLOSED : cause);
         break;
     }
@@ -100,12 +108,20 @@ static bool is_comment(const char *at, const char *stop) {
     return header_count(at, stop) < 0 && hf_lex_preamble(&lexer) == HF_END;
 }
 
+/* The end of the line at `at`, or of the last line of a comment that starts on it. A comment that
+ * is not closed takes all the text, for the lexer to refuse. */
+static inline const char *end_of_line(const char *at, const char *end) {
+    const char *first = skip_blanks(at, end);
+    if (first < end && (*first == '/' || *first == '<')) at = hf_skip_block_comment(first, end);
+    return at ? next_line(at, end) : end;
+}
+
 static hf_frame_status frame_counted(const hf_framing *framing, const char *at, const char *end,
                                      hf_frame *frame) {
     const char *stop;
     for (;; at = stop) {
         at = skip_filler(at, end);
-        stop = next_line(at, end);
+        stop = end_of_line(at, end);
         if (stop == end && !framing->whole) return HF_NEEDS_TEXT;
         if (at == end) return HF_NO_SENTENCE;
         if (!is_comment(at, stop)) break;
@@ -114,12 +130,12 @@ static hf_frame_status frame_counted(const hf_framing *framing, const char *at, 
     if (starts(at, stop, "(())")) return framed(frame, at, at, stop);
     const char *header = at, *start = stop;
     long promised = header_count(at, stop), found = 0;
-    if (promised < 0) blame(frame, at, "expected a header: the number of trees and an id");
+    if (promised < 0) blame(frame, at, HF_NO_HEADER);
     if (promised > HF_MAX_CANDIDATES) blame(frame, at, HF_TOO_MANY_CANDIDATES);
     if (frame->cause && !framing->recover) return framed(frame, at, at, at);
 
     for (at = start;; at = stop) {
-        stop = next_line(at, end);
+        stop = end_of_line(at, end);
         if (stop == end && !framing->whole) return HF_NEEDS_TEXT;
         if (at == end) break;
         if (*at == '(') {
@@ -163,8 +179,9 @@ static hf_frame_status frame_separated(const hf_framing *framing, const char *at
                                        hf_frame *frame) {
     const char *start = NULL, *stop;
     long lines = 0;
-    for (int blanks = 0;; at = stop) {
-        stop = next_line(at, end);
+    int blanks = 0;
+    for (;; at = stop) {
+        stop = end_of_line(at, end);
         if (stop == end && !framing->whole) return HF_NEEDS_TEXT;
         if (at == end) break;
         if (skip_filler(at, stop) < stop) {
@@ -181,7 +198,7 @@ static hf_frame_status frame_separated(const hf_framing *framing, const char *at
             }
         } else if (!start) {
             if (framing->empty_blocks && lines == 0 && stop[-1] == '\n') {
-                return framed(frame, at, at, stop);
+                return blank_line(frame, at, stop);
             }
             lines = 0;
         } else if (++blanks >= framing->gap) {
@@ -196,6 +213,7 @@ static hf_frame_status frame_separated(const hf_framing *framing, const char *at
     if (at == end) {
         frame->found = count_trees(frame, start, at, true);
         frame->promised = framing->width;
+        frame->unended = blanks == 0;
         if (framing->strict && frame->found < framing->width && framing->width >= TELLING_WIDTH) {
             blame(frame, start,
                   "the file seems cut off: its last block has {found} trees, not {promised}, and "
@@ -228,12 +246,15 @@ static const char *find_surplus(const char *floor, hf_lexer lexer) {
     if (lexer.end <= next) return NULL;
     while (hf_lex_preamble(&lexer) == HF_OPEN) {
         if (skip_tree(&lexer, NULL)) return NULL;
+        hf_lex_trailer(&lexer);
     }
     return starts(lexer.at, lexer.end, ")") ? lexer.at : NULL;
 }
 
 static hf_frame_status frame_single(const hf_framing *framing, const char *at, const char *end,
                                     hf_frame *frame) {
+    const char *rest = skip_blanks(at, end);
+    if (framing->empty_blocks && starts(rest, end, "\n")) return blank_line(frame, at, rest + 1);
     hf_lexer lexer = {.at = at, .end = end};
     hf_event event = hf_lex_preamble(&lexer);
     const char *first = lexer.at, *start = skip_space(at, first);
@@ -244,9 +265,14 @@ static hf_frame_status frame_single(const hf_framing *framing, const char *at, c
     }
     if (event == HF_END) return framing->whole ? HF_NO_SENTENCE : HF_NEEDS_TEXT;
     const char *cause = event == HF_BAD ? lexer.cause : skip_tree(&lexer, NULL);
-    if (!framing->whole && (cause == CUT_OFF || end - lexer.at < LOOKAHEAD)) return HF_NEEDS_TEXT;
+    if (!cause) hf_lex_trailer(&lexer);
+    bool open = cause == CUT_OFF || cause == HF_OPEN_COMMENT;
+    if (!framing->whole && (open || end - lexer.at < LOOKAHEAD)) return HF_NEEDS_TEXT;
     const char *surplus = cause ? NULL : find_surplus(at, lexer);
-    if (!cause && !surplus) return framed(frame, start, lexer.at, lexer.at);
+    if (!cause && !surplus) {
+        rest = skip_blanks(lexer.at, end);
+        return framed(frame, start, lexer.at, starts(rest, end, "\n") ? rest + 1 : lexer.at);
+    }
 
     blame(frame, cause ? lexer.at : surplus, cause ? cause : HF_SURPLUS_BRACKET);
     const char *next = skip_continuation(at, first, end);
@@ -288,6 +314,47 @@ static hf_frame_status frame_ranked(const hf_framing *framing, const char *at, c
     return frame->cause ? HF_MALFORMED : HF_FRAMED;
 }
 
+/* What tells one sentence's trees from the next one's. */
+typedef struct {
+    uint64_t words;
+    hf_text id, text;
+} likeness;
+
+static likeness likeness_of(const hf_frame *tree) {
+    hf_lexer lexer = {.at = tree->start, .end = tree->stop};
+    likeness found = {0};
+    if (hf_lex_preamble(&lexer) != HF_OPEN || skip_tree(&lexer, &found.words)) return (likeness){0};
+    const char *line = lexer.tree, *stop;
+    while (line > tree->start && line[-1] != '\n') line--;
+    for (stop = line; stop < lexer.tree && !hf_is_space(*stop) && *stop != '|';) stop++;
+    found.id = between(line, stop);
+    found.text = between(line, tree->stop);
+    return found;
+}
+
+/* Without ids, a repeated sentence shows in that its first tree and score come again. */
+static hf_frame_status frame_grouped(const hf_framing *framing, const char *at, const char *end,
+                                     hf_frame *frame) {
+    hf_frame_status status = frame_single(framing, at, end, frame);
+    if (status != HF_FRAMED) return status;
+    likeness first = likeness_of(frame);
+    for (long count = 1; !frame->cause && (framing->ids || first.words != 0); count++) {
+        hf_frame tree = {0};
+        status = frame_single(framing, frame->next, end, &tree);
+        if (status == HF_NEEDS_TEXT) return status;
+        if (status != HF_FRAMED) break;
+        likeness next = likeness_of(&tree);
+        if (framing->ids ? !hf_text_equal(first.id, next.id)
+                         : first.words != next.words || hf_text_equal(first.text, next.text)) {
+            break;
+        }
+        if (count == HF_MAX_CANDIDATES) blame(frame, frame->start, HF_TOO_MANY_CANDIDATES);
+        frame->stop = tree.stop;
+        frame->next = tree.next;
+    }
+    return frame->cause ? HF_MALFORMED : HF_FRAMED;
+}
+
 static hf_frame_status frame_lines(const hf_framing *framing, const char *at, const char *end,
                                    hf_frame *frame) {
     const char *start = skip_space(at, end), *stop = skip_continuation(start, start, end);
@@ -302,6 +369,7 @@ hf_frame_status hf_frame_next(const hf_framing *framing, const char *at, const c
     case HF_COUNTED: return frame_counted(framing, at, end, frame);
     case HF_SEPARATED: return frame_separated(framing, at, end, frame);
     case HF_RANKED: return frame_ranked(framing, at, end, frame);
+    case HF_GROUPED: return frame_grouped(framing, at, end, frame);
     case HF_SINGLE: return frame_single(framing, at, end, frame);
     default: return frame_lines(framing, at, end, frame);
     }

@@ -11,6 +11,7 @@ typedef enum {
     HF_COUNTED,   /* a line "COUNT ID", then that many trees */
     HF_SEPARATED, /* trees up to a blank line */
     HF_RANKED,    /* trees under "# Parse 1", "# Parse 2" and so on */
+    HF_GROUPED,   /* neighbouring trees with the same id, or else the same words */
     HF_SINGLE,    /* one tree, on any number of lines */
     HF_LINES,     /* one line, and the indented lines after it */
 } hf_layout;
@@ -19,8 +20,9 @@ typedef struct {
     hf_layout layout;
     bool whole;        /* the text goes on to the end of the file */
     bool recover;      /* find the end of a malformed block, too */
-    bool empty_blocks; /* separated: one more blank line is a failed sentence */
+    bool empty_blocks; /* separated and single: one more blank line is a frame of its own */
     bool strict;       /* separated: a short last block needs its blank line */
+    bool ids;          /* grouped: the first column names the sentence */
     int gap;           /* separated: the number of blank lines that end a block */
     int width;         /* separated: the usual number of trees; a shorter block may be split */
 } hf_framing;
@@ -32,6 +34,8 @@ typedef struct {
     const char *next;         /* where to frame the next one */
     const char *cause, *place; /* after HF_MALFORMED; `cause` may name {promised} and {found} */
     long promised, found;
+    bool blank;   /* a mere blank line */
+    bool unended; /* the file stops where the block's blank line should be */
 } hf_frame;
 
 hf_frame_status hf_frame_next(const hf_framing *framing, const char *at, const char *end,

@@ -61,6 +61,7 @@ const char *hf_decoder_message(const hf_decoder *decoder);
 
 /* Find the k best trees of one sentence. lists[i] is parser i's output for it: trees in brackets,
  * each after its log probability if it has one, as the Charniak and Berkeley parsers print them.
+ * Beside finite scores, a NaN, +infinity or missing one is bad input; -infinity ranks last.
  * sizes[i] is its length in bytes; if `sizes` is NULL, the lists end at a zero byte. A parser that
  * failed gives "". If all did, the call succeeds and finds no tree. */
 hf_status hf_decode_nbest(hf_decoder *decoder, const char *const *lists, const size_t *sizes,

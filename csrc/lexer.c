@@ -1,35 +1,11 @@
 #include "lexer.h"
 
-#include <math.h>
-
 #include "lines.h"
-
-enum { SPACE = 1, BRACKET = 2, CONTROL = 4 };
-
-static const unsigned char CLASS[256] = {
-    [0] = CONTROL,  [' '] = SPACE,  ['\t'] = SPACE,  ['\n'] = SPACE,  ['\v'] = SPACE,
-    ['\f'] = SPACE, ['\r'] = SPACE, ['('] = BRACKET, [')'] = BRACKET,
-};
 
 /* Values of hf_lexer.closers: the kinds of word that take a following ")" as their last letter. */
 enum { UNDECIDED = 0, DECIDED = 1, EMPTY_WORDS = 2, MARKS = 4 };
 
 #define UNTAGGED HF_TEXT("XX")
-#define RARE __attribute__((noinline, cold))
-
-static inline const char *skip_token(const char *at, const char *end) {
-    while (at < end && !CLASS[(unsigned char)*at]) at++;
-    return at;
-}
-
-static inline bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
-static inline bool is_lower(char c) { return c >= 'a' && c <= 'z'; }
-
-static hf_event fail(hf_lexer *lexer, const char *at, const char *cause) {
-    lexer->at = at;
-    lexer->cause = cause;
-    return HF_BAD;
-}
 
 static inline hf_event leaf(hf_lexer *lexer, hf_text tag, hf_text word, const char *next) {
     lexer->label = tag;
@@ -117,6 +93,11 @@ RARE static hf_event end_odd_leaf(hf_lexer *lexer, hf_text tag, hf_text word, co
     return leaf(lexer, tag, word, close + 1);
 }
 
+/* A bracket that is a word with its tag, as the Korean treebanks write it: "(/SS". */
+static bool is_tagged_bracket(const char *at, const char *end) {
+    return end - at > 2 && at[1] == '/' && is_upper(at[2]);
+}
+
 /* The end of a word that may hold brackets, as in "f(x)", "f()" and ":-(". NULL if a bracket in it
  * opens a node. */
 static const char *skip_word(const char *start, const char *end) {
@@ -124,6 +105,7 @@ static const char *skip_word(const char *start, const char *end) {
     for (const char *at = start;; at++) {
         at = skip_token(at, end);
         if (at == end || CLASS[(unsigned char)*at] != BRACKET) return depth ? NULL : at;
+        if (is_tagged_bracket(at, end)) continue;
         if (*at == ')') {
             if (depth-- == 0) return at;
         } else if (!starts(at, end, "()") || (at > start && is_lower(at[-1] | 0x20))) {
@@ -160,8 +142,13 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
     hf_text label = between(start, stop);
     const char *first = skip_space(stop, end);
     if (first == end) return phrase(lexer, label, stop);
-    if (*first == ')') {
+    if (*first == ')' && !is_tagged_bracket(first, end)) {
         if (hf_is_root_label(label)) return phrase(lexer, label, stop);
+        if (first > stop && skip_token(first + 1, end) > first + 1) {
+            lexer->at = first;
+            lexer->cause = "a word starts with a bracket (write -RRB-)";
+            return HF_BAD;
+        }
         if (first > stop) return end_odd_leaf(lexer, label, between(first, first), first);
         if (looks_like_tag(label)) return leaf(lexer, label, between(first, first), first + 1);
         return leaf(lexer, UNTAGGED, label, first + 1);
@@ -174,11 +161,13 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
     for (at = first;;) {
         const char *last = skip_word(at, end), *next = last ? skip_space(last, end) : end;
         if (next == end || last == at) break;
-        if (*next == ')') {
+        if (*next == ')' && !is_tagged_bracket(next, end)) {
             if (*first == '(' && is_bare_tag(label, between(first, last))) break;
             return end_odd_leaf(lexer, label, between(first, last), next);
         }
-        if (*first == '(' || *next == '(' || skip_blanks(last, end) != next) break;
+        if (*first == '(' && !is_tagged_bracket(first, end)) break;
+        if (*next == '(' && !is_tagged_bracket(next, end)) break;
+        if (skip_blanks(last, end) != next) break;
         at = next;
     }
     return phrase(lexer, label, stop);
@@ -187,7 +176,11 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
 RARE static hf_event lex_untagged_word(hf_lexer *lexer, const char *at) {
     const char *stop = skip_word(at, lexer->end);
     if (!stop) stop = skip_token(at, lexer->end);
-    if (stop == at) return fail(lexer, at, "a NUL byte stands in the text");
+    if (stop == at) {
+        lexer->at = at;
+        lexer->cause = "a NUL byte stands in the text";
+        return HF_BAD;
+    }
     return leaf(lexer, UNTAGGED, between(at, stop), stop);
 }
 
@@ -208,7 +201,7 @@ hf_event hf_lex(hf_lexer *lexer) {
     hf_text label = between(start, stop);
     if (stop[1] == '(') {
         const char *next = skip_token(stop + 2, end);
-        if (next < end && *next == ' ') return phrase(lexer, label, stop);
+        if (next < end && *next == ' ' && stop[2] != '/') return phrase(lexer, label, stop);
     } else {
         const char *close = skip_token(stop + 1, end);
         if (close < end && *close == ')' && close > stop + 1 && stop > start) {
@@ -220,181 +213,6 @@ hf_event hf_lex(hf_lexer *lexer) {
         }
     }
     return lex_odd_node(lexer, start);
-}
-
-static const char *skip_name(const char *at, const char *end, const char *lower_case) {
-    for (; *lower_case; at++, lower_case++) {
-        if (at == end || (*at | 0x20) != *lower_case) return NULL;
-    }
-    return at;
-}
-
-/* Exact for up to 15 digits and powers up to 22 (Clinger 1990); otherwise a few ulps off. */
-static double scale(uint64_t digits, long power) {
-    static const double TENS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                  1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-    double value = (double)digits;
-    for (; power > 22 && value > 0 && value < INFINITY; power -= 22) value *= 1e22;
-    for (; power < -22 && value > 0; power += 22) value /= 1e22;
-    if (power > 22 || power < -22) return value;
-    return power < 0 ? value / TENS[-power] : value * TENS[power];
-}
-
-const char *hf_read_number(const char *at, const char *end, double *value) {
-    double sign = at < end && *at == '-' ? -1 : 1;
-    if (at < end && (*at == '-' || *at == '+')) {
-        at++;
-    } else if (starts(at, end, "\xe2\x88\x92")) { /* U+2212, the minus of some of Java's locales */
-        sign = -1;
-        at += 3;
-    }
-    uint64_t digits = 0;
-    long power = 0;
-    bool any = false, fraction = false;
-    for (; at < end; at++) {
-        if (is_digit(*at)) {
-            any = true;
-            if (digits < UINT64_C(1000000000000000000)) {
-                digits = digits * 10 + (uint64_t)(*at - '0');
-                power -= fraction;
-            } else {
-                power += !fraction;
-            }
-        } else if (!fraction && (*at == '.' || (*at == ',' && end - at > 1 && is_digit(at[1])))) {
-            fraction = true; /* Java formats numbers with the locale's decimal comma */
-        } else {
-            break;
-        }
-    }
-    if (!any) {
-        const char *stop;
-        if (fraction) return NULL;
-        if ((stop = skip_name(at, end, "nan"))) {
-            *value = NAN;
-        } else if ((stop = skip_name(at, end, "infinity")) || (stop = skip_name(at, end, "inf"))) {
-            *value = sign * INFINITY;
-        }
-        return stop;
-    }
-    if (end - at > 1 && (*at | 0x20) == 'e') {
-        const char *next = at + 1 + (at[1] == '-' || at[1] == '+');
-        long exponent = 0;
-        bool negative = at[1] == '-';
-        for (; next < end && is_digit(*next); at = ++next) {
-            if (exponent < 100000) exponent = exponent * 10 + (*next - '0');
-        }
-        power += negative ? -exponent : exponent;
-    }
-    *value = sign * scale(digits, power);
-    return at;
-}
-
-/* The names that the Berkeley parser gives its scores under -ec_format. */
-static const char *skip_score_name(const char *at, const char *end) {
-    static const char *const NAMES[] = {"sentenceLikelihood ", "confidence ", "maxRuleScore "};
-    for (size_t i = 0; at < end && is_lower(*at) && i < sizeof NAMES / sizeof *NAMES; i++) {
-        if (starts(at, end, NAMES[i])) return at + strlen(NAMES[i]);
-    }
-    return at;
-}
-
-/* Read numbers up to the end of the line or a tree. NULL if anything else stands there. */
-static const char *read_scores(hf_lexer *lexer, const char *at) {
-    const char *end = lexer->end;
-    double score = 0, other;
-    for (double *value = &score; at < end && *at != '\n' && *at != '('; value = &other) {
-        at = hf_read_number(skip_score_name(at, end), end, value);
-        if (at && at < end && *at == ',') at++;
-        if (!at || (at < end && !hf_is_space(*at) && *at != '(')) return NULL;
-        at = skip_blanks(at, end);
-    }
-    lexer->score = score;
-    lexer->scored = true;
-    return at;
-}
-
-/* The end of a line "COUNT ID" whose id is not a number, or NULL. */
-static const char *skip_header(const char *at, const char *end) {
-    const char *id = at;
-    while (id < end && is_digit(*id)) id++;
-    if (id == at || id == end || (*id != ' ' && *id != '\t')) return NULL;
-    const char *stop = next_line(id, end);
-    for (; id < stop; id++) {
-        if (*id == '(' && hf_is_space(id[-1])) return NULL;
-    }
-    return stop;
-}
-
-/* Skip an SGML tag or a sentence's "<name>", and text that follows it, as in "<DATE>1996". */
-static const char *skip_markup(const char *at, const char *end) {
-    while (at < end && *at != '>' && *at != '\n') at++;
-    if (at == end || *at != '>') return NULL;
-    at = skip_blanks(at + 1, end);
-    if (at < end && *at == '(') return at;
-    while (at < end && *at != '<' && *at != '\n') at++;
-    return at;
-}
-
-/* A line such as "nsubj(barks-2, dog-1)", which Stanford's scripts print under each tree. */
-static bool is_dependency(const char *at, const char *stop) {
-    while (stop > at && hf_is_space(stop[-1])) stop--;
-    return is_lower(*at) && starts(skip_token(at, stop), stop, "(") && stop[-1] == ')' &&
-           (is_digit(stop[-2]) || stop[-2] == '\'') && memchr(at, ',', (size_t)(stop - at));
-}
-
-static const char *skip_comment(hf_lexer *lexer, const char *at) {
-    const char *end = lexer->end;
-    static const char *const MARKERS[] = {
-        "#", "%", ";", "*", "//", "/*", "Sentence skipped:", "SENTENCE_SKIPPED_OR_UNPARSABLE",
-    };
-    const char *stop = next_line(at, end);
-    if (starts(at, end, "# Parse ")) { /* Stanford's "# Parse 1 with score -42.5" */
-        for (at += strlen("# Parse "); at < stop && is_digit(*at);) at++;
-        if (!starts(at, stop, " with score ")) return stop;
-        return read_scores(lexer, at + strlen(" with score "));
-    }
-    for (size_t i = 0; i < sizeof MARKERS / sizeof *MARKERS; i++) {
-        if (starts(at, end, MARKERS[i])) return stop;
-    }
-    return is_dependency(at, stop) ? stop : NULL;
-}
-
-/* Such as "(27.5)" or "(continued)", which must not pass for a sentence. */
-static bool is_lone_word(const char *at, const char *end) {
-    const char *stop = skip_token(at + 1, end);
-    return starts(stop, end, ")") && !hf_is_root_label(between(at + 1, stop));
-}
-
-hf_event hf_lex_preamble(hf_lexer *lexer) {
-    const char *at = lexer->at, *end = lexer->end, *last = at;
-    lexer->scored = false;
-    lexer->closers = UNDECIDED;
-    while ((at = skip_filler(at, end)) < end) {
-        const char *next;
-        if (*at == '(') {
-            if (is_lone_word(at, end)) return fail(lexer, at, "expected a tree or a score");
-            next = starts(at, end, "(ID ") ? skip_token(at + strlen("(ID "), end) : end;
-            if (next == end || *next != ')') {
-                lexer->at = lexer->tree = at;
-                return HF_OPEN;
-            }
-            next++;
-        } else if (*at == ')') {
-            return fail(lexer, at, HF_SURPLUS_BRACKET);
-        } else if (*at == '<') {
-            next = skip_markup(at, end);
-        } else if (!(next = read_scores(lexer, at)) && !(next = skip_header(at, end))) {
-            next = skip_comment(lexer, at);
-        }
-        if (!next) return fail(lexer, at, "expected a tree or a score");
-        last = at;
-        at = next;
-    }
-    /* "0 ID" is the header of a failed sentence. */
-    if (lexer->scored && lexer->score != 0) return fail(lexer, last, "a score has no tree");
-    lexer->at = at;
-    return HF_END;
 }
 
 char *hf_write_word(char *out, hf_text word) {

@@ -5,6 +5,7 @@
 #ifndef HF_LEXER_H
 #define HF_LEXER_H
 
+#include "columns.h"
 #include "text.h"
 
 /* Refused beyond these, before any work that grows with them. */
@@ -23,25 +24,42 @@ typedef enum {
     HF_BAD,   /* see `cause`; `at` is the place */
 } hf_event;
 
-/* Set `at` and `end`, and call hf_lex_preamble before each tree. */
+/* Set `at` and `end`. Call hf_lex_preamble before each tree, and hf_lex_trailer after it. */
 typedef struct {
     const char *at, *end;
     hf_text label;     /* after HF_OPEN and HF_LEAF */
     hf_text word;      /* after HF_LEAF; may be empty, and may hold spaces and brackets */
-    double score;      /* after hf_lex_preamble, if `scored` */
-    bool scored;
     const char *cause; /* after HF_BAD: a static string */
     const char *tree;  /* the bracket at which hf_lex_preamble stopped */
-    int closers;       /* private: which words of this tree end in ")" */
+    int closers;       /* private: which words of this tree end in ")"; 0 until that is known */
+    hf_columns columns; /* of this tree, after hf_lex_trailer */
 } hf_lexer;
 
 /* Read the next event inside a tree. */
 hf_event hf_lex(hf_lexer *lexer);
 
 /* Move to the next tree of a sentence's block, over any header, comment and score. Returns HF_OPEN
- * with `at` on the tree's bracket, HF_END, or HF_BAD. The score is the first number on the last
- * line of numbers before the tree. */
+ * with `at` on the tree's bracket, HF_END, or HF_BAD. The tree's columns start with the last
+ * line of them before it. */
 hf_event hf_lex_preamble(hf_lexer *lexer);
+
+/* Move over the columns that follow a tree, if nothing else does on its line. */
+void hf_lex_trailer(hf_lexer *lexer);
+
+/* The end of a comment of any number of lines, `at` if none starts there, or NULL if it is open. */
+const char *hf_skip_block_comment(const char *at, const char *end);
+
+#define HF_FORMATS                                                                                 \
+    "hoforest reads trees in brackets, alone or in lists (Charniak, Berkeley, Stanford, columns, " \
+    "JSON Lines), Stanza's CoNLL-U and forest files; convert also reads TCT and CoNLL"
+
+/* Causes that are told apart by their address. */
+extern const char HF_UNEXPECTED[], HF_NO_HEADER[], HF_OPEN_COMMENT[];
+
+enum { HF_EXPLANATION = 512 };
+
+/* Write a cause and quote the text at its place, in at most HF_EXPLANATION bytes. */
+void hf_explain(char *out, const char *cause, const char *at, const char *end);
 
 /* Read a number as C, Java or Python print it, whatever the locale. Returns its end, or NULL. */
 const char *hf_read_number(const char *at, const char *end, double *value);

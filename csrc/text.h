@@ -47,7 +47,7 @@ static inline uint64_t hf_hash(hf_text text) {
 /* The labels that parsers and treebanks give the node above the sentence. */
 static inline bool hf_is_root_label(hf_text label) {
     return label.size == 0 || hf_text_is(label, "S1") || hf_text_is(label, "TOP") ||
-           hf_text_is(label, "ROOT");
+           hf_text_is(label, "ROOT") || hf_text_is(label, "VROOT");
 }
 
 /* The tag of a trace or other empty element. */
@@ -67,10 +67,13 @@ static inline hf_text hf_category(hf_text label) {
     return hf_text_of(label.data, size);
 }
 
-/* Whether two spellings are the same word, such as "[" and "-LSB-". */
+/* Whether two spellings are the same word, such as "[" and "-LSB-", or two kinds of quote. */
 bool hf_same_word(hf_text a, hf_text b);
 
 /* A hash that is equal for all spellings of a word. */
 uint64_t hf_word_hash(hf_text word);
+
+/* Go on with a hash of a sentence's letters, which is equal however it is split into words. */
+uint64_t hf_letters_hash(uint64_t hash, hf_text word);
 
 #endif

@@ -4,4 +4,4 @@ from hoforest.errors import InputError
 
 
 class OtherWordsError(InputError):
-    """Two trees of one sentence have different words."""
+    """Trees that should be of one sentence are of two, as when files have slipped."""

@@ -68,15 +68,15 @@ def _goes_on(gold: str, path: str, encoding: str | None) -> bool:
         if not (os.path.isfile(each) or os.path.isdir(each)):  # a pipe can be read only once
             return False
         try:
-            with ListReader(each, ReadOptions(encoding=encoding)) as reader:
+            with ListReader(each, ReadOptions(encoding=encoding, column=1)) as reader:
                 blocks = reader.read(1)
                 starts.append(survey(blocks.text(0), 2) if len(blocks) else [])
         except InputError:
             return False
     if any(len(trees) != 1 for trees in starts):
         return False
-    (*_, gold_words, _), (*_, words, score) = (trees[0] for trees in starts)
-    return score is None and words not in (0, gold_words)
+    (*_, gold_words, _), (*_, words, numbers) = (trees[0] for trees in starts)
+    return not numbers and words not in (0, gold_words)
 
 
 def _unnumbered(path: str) -> str:

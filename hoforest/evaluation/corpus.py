@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, product
 from typing import TypeVar
 
@@ -13,7 +13,9 @@ from hoforest.errors import InputError
 from hoforest.evaluation.unbalanced import mend
 from hoforest.files.streams import Input, Path, is_folder, open_input
 from hoforest.formats.blocks import ReadOptions
+from hoforest.formats.dialects import in_standard_dialect
 from hoforest.formats.nbest.reader import ListReader
+from hoforest.formats.nbest.sources import is_wrapped
 from hoforest.trees.tree import Tree
 
 _T = TypeVar("_T")
@@ -33,6 +35,7 @@ class Corpus:
     line_count: int = 0  # of the file; 0 for a folder or a sequence
     unbalanced: dict[int, InputError] = field(default_factory=dict)  # by line; see `mended`
     text: list[bytes] = field(default_factory=list)  # of a file that may need mending, in chunks
+    had_dialect: bool = False  # and was rewritten
 
     def place(self, index: int) -> tuple[str, int]:
         return self.files[index], self.lines[index]
@@ -64,7 +67,8 @@ class Corpus:
                 if b"(" in text:
                     texts[line] = texts.get(line, b"") + text
         files = [self.name] * len(texts)
-        return Corpus(self.name, list(texts.values()), files, list(texts), 0, self.unbalanced)
+        blocks, lines = list(texts.values()), list(texts)
+        return replace(self, blocks=blocks, files=files, lines=lines, line_count=0, text=[])
 
     def mended(self) -> "Corpus":
         """The reading in which an unbalanced line is a sentence. Itself if there is none."""
@@ -74,7 +78,7 @@ class Corpus:
         counter = _LineCounter()
         stream = Input.of_chunks(self.name, map(counter.passing, [text]))
         corpus = _read_framed(stream, ReadOptions("trees", "log", None), counter)
-        corpus.unbalanced = faults
+        corpus.unbalanced, corpus.had_dialect = faults, self.had_dialect
         return corpus
 
 
@@ -91,7 +95,7 @@ def read_gold(source: Trees, encoding: str | None = None) -> Corpus:
 
 def read_test(source: Trees, encoding: str | None = None) -> Corpus:
     """A parser's output in any format."""
-    return _read(source, "test", ReadOptions(None, "log", encoding))
+    return _read(source, "test", ReadOptions(None, "log", encoding, column=1))
 
 
 def in_step(gold: Corpus, test: Corpus) -> tuple[Corpus, Corpus]:
@@ -139,25 +143,34 @@ def _read(source: Trees, role: str, options: ReadOptions) -> Corpus:
             return _read_framed(source, options)
         source = open_input(source, options.encoding)
     with source as stream:
-        name = stream.name
-        lines, rest = _read_plain_lines(stream)
-        if not rest:
-            numbers = list(range(1, len(lines) + 1))
-            return Corpus(name, lines, [name] * len(lines), numbers, len(lines))
-        chunks = chain(lines, [rest], iter(lambda: stream.read(_CHUNK), b""))
-        # Scored lists can be far larger than their first trees, and are never mended.
-        text = list(chunks) if lines or _UNSCORED.match(rest) else []
-        counter = _LineCounter()
-        passing = map(counter.passing, text or chunks)
-        try:
-            corpus = _read_framed(Input.of_chunks(name, passing), options, counter)
-        except InputError:
-            corpus = Corpus(name, text=text).mended()
-            if not corpus.unbalanced:
-                raise
-        else:
-            corpus.text = text
+        if is_wrapped(stream):
+            return _read_framed(stream, options)
+        standard = in_standard_dialect(stream, _Reader.keeps_features)
+        corpus = _read_brackets(standard, options)
+        corpus.had_dialect |= standard is not stream
         return corpus
+
+
+def _read_brackets(stream: Input, options: ReadOptions) -> Corpus:
+    name = stream.name
+    lines, rest = _read_plain_lines(stream)
+    if not rest:
+        numbers = list(range(1, len(lines) + 1))
+        return Corpus(name, lines, [name] * len(lines), numbers, len(lines))
+    chunks = chain(lines, [rest], iter(lambda: stream.read(_CHUNK), b""))
+    # Scored lists can be far larger than their first trees, and are never mended.
+    text = list(chunks) if lines or _UNSCORED.match(rest) else []
+    counter = _LineCounter()
+    passing = map(counter.passing, text or chunks)
+    try:
+        corpus = _read_framed(Input.of_chunks(name, passing), options, counter)
+    except InputError:
+        corpus = Corpus(name, text=text).mended()
+        if not corpus.unbalanced:
+            raise
+    else:
+        corpus.text = text
+    return corpus
 
 
 def _read_plain_lines(stream: Input) -> tuple[list[bytes], bytes]:
@@ -177,6 +190,10 @@ def _read_plain_lines(stream: Input) -> tuple[list[bytes], bytes]:
     return lines, b""
 
 
+class _Reader(ListReader):
+    keeps_features = True  # the scorer tells SPMRL's trees by them
+
+
 class _LineCounter:
     """Readers pass over blank lines at the end of a file, which may stand for failed parses."""
 
@@ -193,8 +210,8 @@ class _LineCounter:
 def _read_framed(
     source: Path | Input, options: ReadOptions, counter: _LineCounter | None = None
 ) -> Corpus:
-    with ListReader(source, options) as reader:
-        corpus = Corpus(reader.name)
+    with _Reader(source, options) as reader:
+        corpus = Corpus(reader.name, had_dialect=reader.had_dialect)
         while batch := reader.read(_BATCH):
             data, bounds = memoryview(batch.data), batch.bounds
             blocks = [data[i:j].tobytes() for i, j in zip(bounds[::3], bounds[1::3], strict=True)]

@@ -32,6 +32,9 @@ def departure(
 
 def _misreading(scorer: Scorer, gold: Corpus, test: Corpus) -> str | None:
     """Why EVALB would not see the trees that were scored, so that its figures are unknown."""
+    for corpus in gold, test:
+        if corpus.had_dialect:
+            return f"does not read the dialect of {corpus.name}"
     if scorer.illegible:
         index, in_test = scorer.illegible[0]
         file, line = (test if in_test else gold).place(index)

@@ -42,8 +42,10 @@ class Mismatches:
         common = sum(takewhile(bool, map(self._scorer.same_word, gold, test)))
         start = max(common - _SHOWN_WORDS // 2, 0)
         file, line = self._gold.place(index)
+        same_text = self._scorer.same_word(*("".join("".join(w).split()) for w in (gold, test)))
+        how = "; the tokens differ, though the text is the same" * same_text
         return InputError(
-            f"{cause}: sentence {index + 1:,} has other words than {file}:{line}\n"
+            f"{cause}: sentence {index + 1:,} has other words than {file}:{line}{how}\n"
             f"  gold: {_excerpt(gold, start)}\n  test: {_excerpt(test, start)}",
             *self._test.place(index),
         )

@@ -1,5 +1,6 @@
 """The forest files of an experiment, each packed when it is first needed."""
 
+import re
 import tempfile
 from array import array
 from pathlib import Path
@@ -13,6 +14,8 @@ from hoforest.formats.forest_file import ForestWriter
 from hoforest.formats.inputs import Batch, Inputs
 from hoforest.runtime.progress import progress
 from hoforest.runtime.threads import map_in_order, worker
+
+_TRAILER = re.compile(rb"(?m)(?:[^\n(]|\(p=)*$")  # the columns after a tree
 
 
 class Lists(NamedTuple):
@@ -71,5 +74,6 @@ def _cut(blocks: Blocks, k: int | None) -> Blocks:
     bounds = array("q", blocks.bounds)
     for index in range(len(blocks)):
         if trees := survey(blocks.text(index), k):
-            bounds[3 * index + 1] = bounds[3 * index] + trees[-1][1]
-    return Blocks(blocks.name, blocks.data, bounds, blocks.scores)
+            trailer = _TRAILER.match(blocks.text(index), trees[-1][1])
+            bounds[3 * index + 1] = bounds[3 * index] + (trailer.end() if trailer else trees[-1][1])
+    return blocks.within(bounds)

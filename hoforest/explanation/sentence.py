@@ -38,4 +38,4 @@ def read_sentence(batches: Iterable[Batch], number: int, name: str) -> Sentence:
 
 
 def _one(blocks: Blocks, index: int) -> Blocks:
-    return Blocks(blocks.name, blocks.data, blocks.bounds[3 * index : 3 * index + 3], blocks.scores)
+    return blocks.within(blocks.bounds[3 * index : 3 * index + 3])

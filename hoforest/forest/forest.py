@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Literal
 
 from hoforest.errors import UsageError
-from hoforest.forest.from_nbest import NBest, encoded, list_text, tree_text
+from hoforest.forest.from_nbest import NBest, encoded, list_text, tree_text, warn_of_scores
 from hoforest.formats.blocks import SCORES, Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch, Inputs
@@ -48,6 +48,7 @@ class Forest:
         A list is the text that a parser prints for one sentence, or a sequence of trees or of
         (tree, score) pairs. A tree is a `Tree`, an NLTK tree or a string in bracket notation.
         `scores` says what the numbers are: log probabilities, probabilities, or their negated logs.
+        A warning is given if they look like costs, or if some are not finite.
 
         >>> forest = Forest.from_nbest(
         ...     [("(S (NP (N time)) (VP (V flies)))", -3), ("(S (VP (V time)) (N flies))", -5)],
@@ -59,7 +60,10 @@ class Forest:
         if scores not in SCORES:
             raise UsageError(f"scores must be one of {', '.join(SCORES)}, not {scores!r}")
         texts = [list_text(nbest, number, scores) for number, nbest in enumerate(lists, 1)]
-        forest = cls(worker().read(tuple(texts), scores))
+        record, doubts = worker().read(tuple(texts), scores)
+        for doubt in doubts:
+            warn_of_scores(*doubt, scores)
+        forest = cls(record)
         forest._origin = Origin((), [text[:START] for text in texts])
         return forest
 

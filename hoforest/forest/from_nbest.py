@@ -1,10 +1,12 @@
 """A host's lists and trees, as the text that the kernels scan."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hoforest.errors import InputError
+from hoforest.formats.nbest.scores import not_finite_message
 from hoforest.trees.tree import Tree
 
 NBest = str | bytes | Iterable[object]
@@ -37,6 +39,18 @@ def list_text(nbest: NBest, number: int, scores: str) -> bytes:
             raise InputError("give a score to every tree of a list, or to none", name, rank)
         lines.append(text if score is None else f"{score!r} {text}")
     return encoded("\n".join(lines), name)
+
+
+def warn_of_scores(name: str, not_finite: int, rising: bool, scores: str) -> None:
+    """Tell the caller of `Forest.from_nbest` what the kernels found odd in a list's scores."""
+    if not_finite:
+        warnings.warn(f"{name}: {not_finite_message(not_finite)}", stacklevel=3)
+    elif rising and scores == "log":
+        warnings.warn(
+            f"{name}: the scores rise, so the last tree counts as the best; "
+            'if they are costs, pass scores="cost"',
+            stacklevel=3,
+        )
 
 
 def tree_text(tree: object) -> str:

@@ -6,14 +6,17 @@ from hoforest._kernels.text import parse_trees
 from hoforest.errors import InputError, UsageError
 from hoforest.trees.tree import Tree
 
-FORMATS = ("charniak", "berkeley", "blocks", "stanford", "jsonl", "trees")
+FORMATS = ("charniak", "berkeley", "blocks", "grouped", "stanford", "jsonl", "trees")
 SCORES = ("log", "probability", "cost")
 
 
 class ReadOptions:
-    """How to read a file. Whatever is None is detected."""
+    """How to read a file. Whatever is None is detected.
 
-    __slots__ = ("encoding", "format", "keep_going", "scores")
+    `column` holds the scores, and `source` is one list of a forest file. Both count from 1.
+    """
+
+    __slots__ = ("column", "encoding", "format", "keep_going", "scores", "source")
 
     def __init__(
         self,
@@ -21,6 +24,8 @@ class ReadOptions:
         scores: str | None = None,
         encoding: str | None = None,
         keep_going: bool = False,
+        column: int | None = None,
+        source: int | None = None,
     ) -> None:
         for name, value, choices in ("format", format, FORMATS), ("scores", scores, SCORES):
             if value is not None and value not in choices:
@@ -29,6 +34,8 @@ class ReadOptions:
         self.scores = scores
         self.encoding = encoding
         self.keep_going = keep_going
+        self.column = column
+        self.source = source
 
 
 DETECT = ReadOptions()
@@ -38,10 +45,11 @@ class Blocks:
     """The text of some consecutive sentences of one file.
 
     `bounds` has three numbers a sentence: its start and end in `data`, and the line of its start.
-    A sentence that `faults` names was malformed, and its slice is empty.
+    A sentence that `faults` names was malformed, and its slice is empty. The scores are in
+    `column`, counted from 0, and whoever reads them adds to `not_finite` how many are not.
     """
 
-    __slots__ = ("bounds", "data", "faults", "name", "scores")
+    __slots__ = ("bounds", "column", "data", "faults", "name", "not_finite", "scores")
 
     def __init__(
         self,
@@ -50,15 +58,23 @@ class Blocks:
         bounds: "array[int]",
         scores: str = "log",
         faults: dict[int, InputError] | None = None,
+        column: int = 0,
+        not_finite: list[int] | None = None,
     ) -> None:
         self.name = name
         self.data = data
         self.bounds = bounds
         self.scores = scores
         self.faults = faults or {}
+        self.column = column
+        self.not_finite = [] if not_finite is None else not_finite
 
     def __len__(self) -> int:
         return len(self.bounds) // 3
+
+    def within(self, bounds: "array[int]") -> "Blocks":
+        """Other slices of the same text."""
+        return Blocks(self.name, self.data, bounds, self.scores, None, self.column, self.not_finite)
 
     def line(self, index: int) -> int:
         """The line on which a sentence starts."""
@@ -70,5 +86,5 @@ class Blocks:
 
     def candidates(self, index: int) -> list[tuple[Tree, float | None]]:
         """A sentence's trees and scores as they came. A tree without words is no candidate."""
-        trees = parse_trees(self.text(index), Tree, self.name, self.line(index))
+        trees = parse_trees(self.text(index), Tree, self.name, self.line(index), self.column)
         return [(tree, score) for tree, score in trees if tree.words()]

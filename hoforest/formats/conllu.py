@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from hoforest.errors import InputError
 from hoforest.files.streams import Input, numbered_lines
+from hoforest.runtime.progress import notice
 from hoforest.trees.dependencies import Arc, dependencies
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
 
 _SPACES = re.compile(r"\s+", re.ASCII)  # readers take a tab, or two spaces, for a new column
-_START = re.compile(rb"\s*(?:#.*\n\s*)*(?:1(?:-\d+)?(?:\t[^\t\n]*){7})|\s*# sent_id")
+_FAILED = "NoParse=Yes"  # in the last column of the row that stands in for a failed sentence
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _NOT_A_WORD = re.compile(r"[0-9]+[-.][0-9]+")  # a multiword token or an empty node
 
@@ -26,7 +27,7 @@ class DependencyParse(NamedTuple):
 
 
 def conllu_sentence(tree: Tree, table: HeadTable, number: int) -> str:
-    """A tree's lines and the blank one after them. A failed sentence has only its `sent_id`."""
+    """A tree's lines and the blank one after them."""
     arcs = [
         arc._replace(label="root") if arc.head < 0 else arc for arc in dependencies(tree, table)
     ]
@@ -36,11 +37,11 @@ def conllu_sentence(tree: Tree, table: HeadTable, number: int) -> str:
 def conllu_lines(
     words: Sequence[str], tags: Sequence[str], arcs: Sequence[Arc], number: int
 ) -> str:
-    """The same for dependencies that are given."""
+    """The same for dependencies that are given. CoNLL-U has no sentence without a row."""
     words = [_SPACES.sub(" ", word) or "_" for word in words]
-    lines = [f"# sent_id = {number}"]
-    if words:
-        lines.append(f"# text = {' '.join(words)}")
+    lines = [f"# sent_id = {number}", f"# text = {' '.join(words) or '_'}"]
+    if not words:
+        lines.append(f"1\t_\t_\tX\t_\t_\t0\troot\t_\t{_FAILED}")
     for word, tag, arc in zip(words, tags, arcs, strict=True):
         lines.append(
             f"{arc.modifier + 1}\t{word}\t_\t_\t{tag}\t_\t{arc.head + 1}\t{arc.label}\t_\t_"
@@ -48,9 +49,14 @@ def conllu_lines(
     return "\n".join(lines) + "\n\n"
 
 
-def is_conllu(stream: Input) -> bool:
-    """Whether the stream starts like CoNLL. Nothing is consumed."""
-    return _START.match(stream.peek(1 << 16)) is not None
+def starts_sentence(line: str) -> bool:
+    """Whether a line that is not blank shows that there is a sentence, as most comments do not."""
+    return line[0] != "#" or "sent_id" in line
+
+
+def warn_of_cut(name: str, line: int) -> None:
+    """Say that the last sentence has no blank line after it."""
+    notice(f"{name}:{line}: the file may be cut off: no blank line ends its last sentence")
 
 
 def read_conllu(stream: Input) -> Iterator[DependencyParse]:
@@ -61,21 +67,22 @@ def read_conllu(stream: Input) -> Iterator[DependencyParse]:
             if begun:
                 yield _checked(parse, stream.name)
             parse, begun = DependencyParse([], [], [], number + 1), False
-        elif line[0] == "#":
-            begun = begun or "sent_id" in line
         else:
-            begun = True
-            if cause := _add_word(parse, line.rstrip("\r\n").split("\t")):
+            begun = begun or starts_sentence(line)
+            if line[0] != "#" and (cause := _add_word(parse, line.rstrip("\r\n").split("\t"))):
                 raise InputError(cause, stream.name, number)
     if begun:
+        if parse.line > 1:
+            warn_of_cut(stream.name, parse.line)
         yield _checked(parse, stream.name)
 
 
 def _add_word(parse: DependencyParse, columns: list[str]) -> str | None:
     if len(columns) < 8:
-        return f"expected CoNLL's ten columns, parted by tabs, but found {len(columns)}"
+        found = f"{len(columns)}, in {' '.join(columns)[:60]!r}"
+        return f"expected CoNLL's ten columns, parted by tabs, but found {found}"
     index, word, _, coarse, fine, _, head, label = columns[:8]
-    if _NOT_A_WORD.fullmatch(index):
+    if _NOT_A_WORD.fullmatch(index) or _FAILED in columns[-1].split("|"):
         return None
     if index != str(len(parse.words) + 1):
         return f"expected word number {len(parse.words) + 1}, not {index[:20]!r}"

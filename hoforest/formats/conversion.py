@@ -11,12 +11,14 @@ from hoforest.formats.indexed import index_by_dependencies, index_by_table, open
 from hoforest.formats.nbest.reader import ListReader
 from hoforest.formats.tct import format_tct
 from hoforest.formats.writers import WRITERS, Sentence, first_trees, read_sentences
+from hoforest.runtime.progress import notice
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.indexed.indices import encode_heads
 from hoforest.trees.indexed.path_labels import path_dependencies
 from hoforest.trees.tree import Tree
 
 _INDEXED = ("tct", "marked")
+_WHOLE_LISTS = ("charniak", "berkeley", "jsonl")
 TARGETS = (*WRITERS, *_INDEXED)
 
 
@@ -36,7 +38,7 @@ def converted(
     combination: Combination | None = None,
 ) -> Iterator[str]:
     """The text of each sentence of the inputs, which are read one after another."""
-    items = _items(inputs, reading)
+    items = _items(inputs, reading, format in _WHOLE_LISTS)
     if combination is not None:
         with open_input(combination.dependencies, reading.encoding) as parses:
             combined = index_by_dependencies(
@@ -57,7 +59,7 @@ def converted(
             yield from WRITERS[format](map(_as_sentence, items), table)
 
 
-def _items(inputs: Sequence[str], reading: ReadOptions) -> Iterator[Tree | Sentence]:
+def _items(inputs: Sequence[str], reading: ReadOptions, whole: bool) -> Iterator[Tree | Sentence]:
     """An indexed tree for each sentence of a TCT or CoNLL file, and the candidates of any other."""
     for path in inputs:
         with open_trees(path, reading.encoding) as source:
@@ -65,6 +67,11 @@ def _items(inputs: Sequence[str], reading: ReadOptions) -> Iterator[Tree | Sente
                 yield from indexed
             else:
                 with ListReader(source, reading) as reader:
+                    if whole and reader.lists > 1:
+                        notice(
+                            f"{reader.name} holds {reader.lists} lists, and each sentence gets the "
+                            "trees of all; to get one list back, use --list"
+                        )
                     yield from read_sentences(reader, reading.keep_going)
 
 

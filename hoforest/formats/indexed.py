@@ -7,7 +7,8 @@ from itertools import zip_longest
 from hoforest.errors import InputError
 from hoforest.files.streams import Input, Path, is_folder, open_input
 from hoforest.formats.blocks import DETECT, ReadOptions
-from hoforest.formats.conllu import DependencyParse, is_conllu, read_conllu
+from hoforest.formats.conllu import DependencyParse, read_conllu
+from hoforest.formats.nbest.detection import has_constituency, is_conllu
 from hoforest.formats.tct import is_tct, read_tct
 from hoforest.formats.treebank import read_trees
 from hoforest.formats.writers import with_heads
@@ -15,7 +16,7 @@ from hoforest.runtime.progress import notice
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.indexed.from_dependencies import by_dependencies
 from hoforest.trees.indexed.indices import by_table, decode_heads, encode_heads, same_words
-from hoforest.trees.indexed.path_labels import tree_from_paths
+from hoforest.trees.indexed.path_labels import is_path, tree_from_paths
 from hoforest.trees.tree import Tree
 
 
@@ -31,9 +32,9 @@ def open_trees(path: Path, encoding: str | None = None) -> Iterator[Path | Input
 
 def read_indexed(source: Path | Input) -> Iterator[Tree] | None:
     """The indexed trees of what `open_trees` gave, or None if it is neither TCT nor CoNLL."""
-    if isinstance(source, Input):
+    if isinstance(source, Input) and not has_constituency(source):
         if is_conllu(source):
-            return (_tree_of(parse, source.name) for parse in read_conllu(source))
+            return _trees_of(read_conllu(source), source.name)
         if is_tct(source):
             return (tree for tree, _ in read_tct(source))
     return None
@@ -76,6 +77,19 @@ def index_by_dependencies(
     if failed:
         fate = "built from their dependencies" if fallback else "left empty"
         notice(f"sentences without a tree, {fate}: {failed:,}")
+
+
+def _trees_of(parses: Iterable[DependencyParse], name: str) -> Iterator[Tree]:
+    modified = described = False
+    for parse in parses:
+        modified = modified or len(parse.arcs) > 1
+        described = described or any(is_path(arc.label) for arc in parse.arcs)
+        yield _tree_of(parse, name)
+    if modified and not described:
+        notice(
+            f'{name} has neither "# constituency =" comments nor path labels, so its phrases are '
+            "made up: one for each word that has dependents"
+        )
 
 
 def _tree_of(parse: DependencyParse, name: str) -> Tree:

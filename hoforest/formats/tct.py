@@ -11,7 +11,8 @@ from hoforest.trees.tree import Tree
 # After any failed sentences: a phrase, or a sentence that starts with a bare word.
 _START = re.compile(
     rb"""(?:\s*(?:\[ \]|\(\(\)\)))*\s*(?:\d+[ \t]+)?"""
-    rb"""(?:\[[^\s/\[\]{"]+\s|[^\s(\[{<*#][^\s(]*/[^\s(]+(?:\s|$))|\s*\[ \]\s*(?:$|\[ \])"""
+    rb"""(?:\[[^\s/\[\]{"]+\s|(?!/[/*])[^\s(\[{<*#][^\s(]*/[^\s(]+(?![^\n]*[\t|] ?\()(?:\s|$))"""
+    rb"""|\s*\[ \]\s*(?:$|\[ \])"""
 )
 _TOKEN = re.compile(r"[^ \t\r\n\f\v]+")
 _WORD = re.compile(r"(.+)/(.+?)(\]*)")

@@ -27,7 +27,11 @@ def read_sentences(reader: ListReader, keep_going: bool = False) -> Iterator[Sen
             try:
                 if index in blocks.faults:
                     raise blocks.faults[index]
-                candidates = reprint(blocks.text(index), blocks.name, blocks.line(index))
+                candidates = reprint(
+                    blocks.text(index), blocks.name, blocks.line(index), blocks.column
+                )
+                if odd := sum(not math.isfinite(score or 0) for _, score in candidates):
+                    blocks.not_finite.append(odd)
                 yield [(tree, _as_log(score, blocks.scores)) for tree, score in candidates]
             except InputError as error:
                 if not keep_going:

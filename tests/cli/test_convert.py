@@ -50,7 +50,7 @@ def test_conllu(cli, tmp_path):
         ("sleeps", "VBZ", 0, "root"),
         ("-LRB-", ".", 2, "VP:S:."),
     ]
-    assert (len(failed), failed.metadata) == (0, {"sent_id": "2"})
+    assert [(word["form"], word["misc"]) for word in failed] == [("_", {"NoParse": "Yes"})]
     table = write(tmp_path, "S left NP\n", "heads")
     first, _ = conllu.parse(cli("convert", path, "--to", "conllu", "--heads", table).out)
     assert [word["head"] for word in first] == [0, 1, 1]

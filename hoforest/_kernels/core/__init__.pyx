@@ -9,6 +9,7 @@ include "forest/forest.pxi"
 include "forest/arrange.pxi"
 
 include "reading/scan.pxi"
+include "reading/scores.pxi"
 include "reading/wording.pxi"
 include "reading/dummies.pxi"
 include "reading/hyperedges.pxi"

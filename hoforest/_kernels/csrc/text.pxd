@@ -17,3 +17,4 @@ cdef extern from "text.h" nogil:
     hf_text hf_category(hf_text label)
     bint hf_same_word(hf_text a, hf_text b)
     uint64_t hf_word_hash(hf_text word)
+    uint64_t hf_letters_hash(uint64_t hash, hf_text word)

@@ -72,6 +72,7 @@ cdef class Sentence:
         while event == HF_OPEN:
             self.read_tree(&lexer)
             stop = lexer.at
+            hf_lex_trailer(&lexer)
             while lexer.at < lexer.end and lexer.at[0] != b"\n" and hf_is_space(lexer.at[0]):
                 lexer.at += 1
             if lexer.at == lexer.end or lexer.at[0] not in b"()":

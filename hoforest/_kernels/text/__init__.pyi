@@ -5,9 +5,13 @@ from _typeshed import ReadableBuffer
 
 _Node = TypeVar("_Node")
 
+READ_FORMATS: str
+
 class Framer:
     position: int
+    blanks: int
     line: int
+    unended: int
     starved: bool
     finished: bool
     def __init__(
@@ -17,18 +21,33 @@ class Framer:
         *,
         empty_blocks: bool = False,
         strict: bool = False,
+        ids: bool = False,
         gap: int = 1,
         width: int = 0,
     ) -> None: ...
+    def pass_over_blanks(self) -> None: ...
     def frame(
         self, text: ReadableBuffer, whole: bool, bounds: array[int], count: int
     ) -> tuple[str | None, int] | None: ...
 
-def survey(text: ReadableBuffer, limit: int) -> list[tuple[int, int, int, float | None]]: ...
-def reprint(text: ReadableBuffer, file: str, line: int) -> list[tuple[str, float | None]]: ...
+class Columns:
+    def scores(self) -> list[int]: ...
+
+def survey(
+    text: ReadableBuffer, limit: int, columns: Columns | None = None
+) -> list[tuple[int, int, int, list[float | None]]]: ...
+def reprint(
+    text: ReadableBuffer, file: str, line: int, column: int = 0
+) -> list[tuple[str, float | None]]: ...
 def parse_trees(
-    text: ReadableBuffer, node_type: type[_Node], file: str | None = None, line: int = 1
+    text: ReadableBuffer,
+    node_type: type[_Node],
+    file: str | None = None,
+    line: int = 1,
+    column: int = 0,
 ) -> list[tuple[_Node, float | None]]: ...
+def dialect_of(text: bytes, keep_features: bool) -> int: ...
+def standardise(text: bytes, dialect: int, whole: bool) -> tuple[bytes, int]: ...
 def category(label: str) -> str: ...
 def is_root_label(label: str) -> bool: ...
 def is_trace_tag(tag: str) -> bool: ...

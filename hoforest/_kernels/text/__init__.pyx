@@ -1,10 +1,13 @@
-# distutils: sources = csrc/framer.c csrc/lexer.c csrc/text.c
-"""Python's door to the lexer and the framer."""
+# distutils: sources = csrc/dialect.c csrc/framer.c csrc/lexer.c csrc/margins.c csrc/text.c
+"""Python's door to the lexer, the framer and the dialects."""
 
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memchr, memcpy
 
+from hoforest._kernels.csrc.columns cimport *
+from hoforest._kernels.csrc.dialect cimport *
 from hoforest._kernels.csrc.framer cimport *
 from hoforest._kernels.csrc.lexer cimport *
 from hoforest._kernels.csrc.text cimport *
@@ -14,3 +17,4 @@ from hoforest.errors import InputError
 
 include "trees.pxi"
 include "framing.pxi"
+include "dialects.pxi"

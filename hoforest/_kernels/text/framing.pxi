@@ -7,26 +7,37 @@ LAYOUTS = {
     "counted": HF_COUNTED,
     "separated": HF_SEPARATED,
     "ranked": HF_RANKED,
+    "grouped": HF_GROUPED,
     "single": HF_SINGLE,
     "lines": HF_LINES,
 }
 
 
 cdef class Framer:
-    """Walks through a file's text. `position` and `line` say how far it has come."""
+    """Walks through a file's text. `position` and `line` say how far it has come.
+
+    `blanks` counts the frames that are mere blank lines. `unended` is the line of a last block that
+    lacks its blank line, or 0.
+    """
 
     cdef hf_framing framing
-    cdef public Py_ssize_t position
-    cdef readonly int64_t line
+    cdef public Py_ssize_t position, blanks
+    cdef readonly int64_t line, unended
     cdef readonly bint starved, finished
 
     def __init__(
         self, str layout, bint recover, *,
-        bint empty_blocks=False, bint strict=False, int gap=1, int width=0,
+        bint empty_blocks=False, bint strict=False, bint ids=False, int gap=1, int width=0,
     ):
-        self.framing = hf_framing(LAYOUTS[layout], False, recover, empty_blocks, strict, gap, width)
+        self.framing = hf_framing(
+            LAYOUTS[layout], False, recover, empty_blocks, strict, ids, gap, width
+        )
         self.line = 1
         self.starved = True
+
+    def pass_over_blanks(self):
+        """From here on, no blank line is a frame."""
+        self.framing.empty_blocks = False
 
     def frame(self, const unsigned char[::1] text, bint whole, bounds, Py_ssize_t count):
         """Add the bounds of up to `count` sentences to the array `bounds`.
@@ -57,6 +68,8 @@ cdef class Framer:
                 found[size + 1] = frame.stop - base
                 found[size + 2] = self.line
                 size += 3
+                self.blanks += frame.blank
+                self.unended = self.line * frame.unended
                 self.line += hf_count_lines(frame.start, frame.next, &bad)
                 self.position = frame.next - base
                 if status == HF_MALFORMED or bad:
@@ -69,15 +82,33 @@ cdef class Framer:
         if bad and (whole or bad < base + text.shape[0]):  # else the rest is yet to be read
             return None, line + hf_count_lines(at, bad, &ignored)
         if status == HF_MALFORMED:
-            cause = frame.cause.decode().format(promised=frame.promised, found=frame.found)
+            cause = explained(frame.cause, frame.place, base + text.shape[0])
+            if b"{found}" in <bytes>frame.cause:  # the counts say more than a quotation
+                cause = frame.cause.decode().format(promised=frame.promised, found=frame.found)
             return cause, line + hf_count_lines(at, frame.place, &ignored)
         return None
 
 
-def survey(const unsigned char[::1] text, Py_ssize_t limit):
-    """The first sound trees of `text`, as (start, stop, hash of the words, score or None)."""
+cdef class Columns:
+    """What a survey has shown of the numbers beside the trees."""
+
+    cdef hf_column_habits habits
+
+    def scores(self):
+        """The columns that may be the score, counted from 0."""
+        cdef unsigned found = hf_score_columns(&self.habits)
+        return [i for i in range(HF_MAX_COLUMNS) if found >> i & 1]
+
+
+def survey(const unsigned char[::1] text, Py_ssize_t limit, Columns columns=None):
+    """The first sound trees of `text`, as (start, stop, hash of the words, numbers beside it).
+
+    A column of text has None for a number. `columns` takes note of them all.
+    """
     cdef hf_lexer lexer
-    cdef uint64_t words = 0
+    cdef hf_columns before
+    cdef uint64_t words = 0, words_before = 0
+    cdef Py_ssize_t stop
     cdef list trees = []
     if text.shape[0] == 0:
         return trees
@@ -85,16 +116,23 @@ def survey(const unsigned char[::1] text, Py_ssize_t limit):
     lexer.at = base
     lexer.end = base + text.shape[0]
     while len(trees) < limit and lexer.at < lexer.end:
-        if hf_lex_preamble(&lexer) == HF_OPEN and not hf_skip_tree(&lexer, &words):
-            score = lexer.score if lexer.scored else None
-            trees.append((lexer.tree - base, lexer.at - base, words, score))
-        else:
+        if hf_lex_preamble(&lexer) != HF_OPEN or hf_skip_tree(&lexer, &words):
             while lexer.at < lexer.end and lexer.at[0] != c"\n":
                 lexer.at += 1
+            continue
+        stop = lexer.at - base
+        hf_lex_trailer(&lexer)
+        numbers = [score_in(&lexer.columns, i) for i in range(lexer.columns.count)]
+        trees.append((lexer.tree - base, stop, words, numbers))
+        if columns is not None and words != 0:
+            hf_note_columns(
+                &columns.habits, &lexer.columns, &before if words == words_before else NULL
+            )
+        before, words_before = lexer.columns, words
     return trees
 
 
-def reprint(const unsigned char[::1] text, file, Py_ssize_t line):
+def reprint(const unsigned char[::1] text, file, Py_ssize_t line, int column=0):
     """A block's candidates as (tree on one line, score or None). All must have the same words."""
     cdef hf_lexer lexer, again
     cdef hf_event event
@@ -110,7 +148,10 @@ def reprint(const unsigned char[::1] text, file, Py_ssize_t line):
     while not cause and (event := hf_lex_preamble(&lexer)) == HF_OPEN:
         again = lexer
         cause = hf_skip_tree(&lexer, &words)
-        if cause or words == 0:
+        if cause:
+            continue
+        hf_lex_trailer(&lexer)
+        if words == 0:
             continue
         if candidates and words != first_words:
             cause = "this tree has other words than the first of its sentence"
@@ -118,10 +159,11 @@ def reprint(const unsigned char[::1] text, file, Py_ssize_t line):
         elif len(candidates) == HF_MAX_CANDIDATES:
             cause = HF_TOO_MANY_CANDIDATES
         first_words = words
-        candidates.append((print_tree(&again, scratch), lexer.score if lexer.scored else None))
+        candidates.append((print_tree(&again, scratch), score_in(&lexer.columns, column)))
     if cause or event == HF_BAD:
         line += hf_count_lines(base, lexer.at, &again.at)
-        raise InputError((cause if cause else lexer.cause).decode(), file, line)
+        cause = cause if cause else lexer.cause
+        raise InputError(explained(cause, lexer.at, lexer.end), file, line)
     return candidates
 
 

@@ -1,6 +1,11 @@
 # Text in, `Tree` objects out.
 
-def parse_trees(const unsigned char[::1] text, node_type, file=None, Py_ssize_t line=1):
+READ_FORMATS = HF_FORMATS.decode()
+
+
+def parse_trees(
+    const unsigned char[::1] text, node_type, file=None, Py_ssize_t line=1, int column=0
+):
     """Every tree of `text`, which starts on `line` of `file`, as (tree, score or None)."""
     cdef hf_lexer lexer
     cdef hf_event event
@@ -14,9 +19,11 @@ def parse_trees(const unsigned char[::1] text, node_type, file=None, Py_ssize_t 
         while (event := hf_lex_preamble(&lexer)) == HF_OPEN:
             if len(trees) == HF_MAX_CANDIDATES:
                 raise InputError(f"a sentence has more than {<int>HF_MAX_CANDIDATES:,} candidates")
-            trees.append((read_tree(&lexer, node_type), lexer.score if lexer.scored else None))
+            tree = read_tree(&lexer, node_type)
+            hf_lex_trailer(&lexer)
+            trees.append((tree, score_in(&lexer.columns, column)))
         if event == HF_BAD:
-            raise InputError(lexer.cause.decode())
+            raise InputError(explained(lexer.cause, lexer.at, lexer.end))
     except (InputError, UnicodeDecodeError) as error:
         cause = error.cause if isinstance(error, InputError) else "the text is not UTF-8"
         raise InputError(cause, file, line + start[:lexer.at - start].count(b"\n")) from None
@@ -61,12 +68,22 @@ cdef read_tree(hf_lexer *lexer, node_type):
             node = node_type(*open_nodes.pop())
         elif event == HF_END:
             lexer.at = lexer.tree
-            raise InputError("a bracket is never closed")
+            raise InputError(explained("a bracket is never closed", lexer.at, lexer.end))
         else:
-            raise InputError(lexer.cause.decode())
+            raise InputError(explained(lexer.cause, lexer.at, lexer.end))
         if not open_nodes:
             return node
         (<list>open_nodes[len(open_nodes) - 1][1]).append(node)
+
+
+cdef inline object score_in(const hf_columns *columns, int column):
+    return columns.values[column] if hf_has_number(columns, column) else None
+
+
+cdef str explained(const char *cause, const char *at, const char *end):
+    cdef char message[HF_EXPLANATION]
+    hf_explain(message, cause, at, end)
+    return (<bytes>message).decode("utf-8", "replace")
 
 
 cdef inline str decode(hf_text text):

@@ -1,4 +1,4 @@
-"""Rewrite N-best lists or a treebank in another format.
+"""Rewrite N-best lists, a forest file or a treebank in another format.
 
 charniak, berkeley and jsonl keep every candidate, with its score as a log probability.
 The others take each sentence's first tree, without traces, function tags and co-indices.
@@ -9,7 +9,7 @@ TCT input becomes conllu with path labels, and such CoNLL input becomes trees ag
 import argparse
 
 from hoforest.cli.flags.paths import INPUT, OUTPUT
-from hoforest.cli.flags.reading import add_read_options, read_options
+from hoforest.cli.flags.reading import add_read_options, positive, read_options
 from hoforest.cli.flags.scoring import add_heads
 from hoforest.errors import UsageError
 from hoforest.files.output import open_output
@@ -42,6 +42,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=OUTPUT, metavar="OUT", help="default: standard output"
     )
     add_heads(parser)
+    parser.add_argument(
+        "--list",
+        dest="stored_list",
+        type=positive,
+        metavar="N",
+        help="of a forest file, only the Nth list (default: each sentence gets the trees of all)",
+    )
     parser.add_argument(
         "--keep-going",
         action="store_true",

@@ -22,6 +22,12 @@ def add_read_options(parser: argparse.ArgumentParser, lists: bool = True) -> Non
         group.add_argument(
             "--scores", choices=SCORES, help="what the lists' scores are (default: detected)"
         )
+        group.add_argument(
+            "--score-column",
+            type=positive,
+            metavar="N",
+            help="where a tree has several columns beside it, the score's (default: detected)",
+        )
     group.add_argument(
         "--encoding",
         metavar="NAME",
@@ -37,4 +43,6 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
         given.get("scores"),
         args.encoding,
         given.get("keep_going", False),
+        given.get("score_column"),
+        given.get("stored_list"),
     )

@@ -1,18 +1,23 @@
-"""Tell a file's format, and the meaning of its scores, from its start."""
+"""Tell a file's format from its start."""
 
-import math
 import re
 from collections import Counter
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from hoforest._kernels.text import Framer, survey
+from hoforest._kernels.text import Columns, Framer, survey
 from hoforest.errors import InputError
 from hoforest.files.streams import Input
+from hoforest.formats.nbest.scores import Lists
 
 _SIZES = (1 << 18, 1 << 22)  # the second is for trees so large that the first holds too few
-_LAYOUTS = {"charniak": "counted", "stanford": "ranked", "trees": "single", "jsonl": "lines"}
-_HEADER = rb"(?m)^[ \t]*\d+(?:\r?\n[-+\d.][^\n(]*\n|(?![^\n]*[ \t]\()(?:\t| +\S)[^\n]*\n)"
+_TREES = 300
+_LAYOUTS = {"charniak": "counted", "stanford": "ranked"}
+REWRITTEN = ("jsonl", "conllu", "forest")  # formats that come to the framer as a line a sentence
+CONSTITUENCY = r"#[ \t]*constituency[ \t]*="
+_HEADER = rb"(?m)^[ \t]*\d+(?:\r?\n[-+\d.][^\n(]*\n|(?![^\n]*[ \t|]\()(?:\t| +\S)[^\n]*\n)"
+_BLOCK_COMMENT = rb"(?ms)^[ \t]*(?:/\*.*?\*/|/~\*.*?\*~/|<!--.*?-->)"
+_CONLL = rb"\s*+(?:#.*\n\s*+)*+1(?:-\d+)?(?:\t[^\t\n]*){7}|\s*# sent_id.*\n(?:#.*\n)*+\s*?(?:\n|$)"
 
 
 class _Step(NamedTuple):
@@ -31,6 +36,22 @@ def is_json(stream: Input) -> bool:
     return bool(re.match(rb'(?:\s|(?:#|//)[^\n]*+)*+(?:\{|\[\s*["{[\]])', start))
 
 
+def is_conllu(stream: Input) -> bool:
+    """Whether a file starts like CoNLL: with a row that holds no tree, or a sentence of no rows."""
+    start = stream.peek(1 << 16)
+    if start.lstrip()[:1] not in b"#1" or not (match := re.match(_CONLL, start)):
+        return False
+    if b"\t" not in match[0]:
+        return not start[match.end() :].lstrip().startswith(b"(")
+    return not re.search(rb"\t\(\S* \(", match[0].rpartition(b"\n")[2])
+
+
+def has_constituency(stream: Input) -> bool:
+    """Whether a file is CoNLL-U with trees in its comments, as Stanza writes it."""
+    start = stream.peek(1 << 16)
+    return b"constituency" in start and bool(re.search(b"(?m)^" + CONSTITUENCY.encode(), start))
+
+
 class Sample:
     """The trees at the start of a file, and how each follows the one before."""
 
@@ -38,10 +59,12 @@ class Sample:
         self._name = stream.name
         for size in _SIZES:
             self._text = text = stream.peek(size)
-            self._trees = survey(text, 300)
+            self.columns = Columns()
+            self._trees = survey(text, _TREES, self.columns)
             if len(self._trees) >= 8 or len(text) < size:
                 break
-        self._scored = any(score is not None for *_, score in self._trees)
+        self._whole = len(text) < size and len(self._trees) < _TREES
+        self._scored = any(numbers for *_, numbers in self._trees)
         self._steps = []
         for (before, stop, words, _), (start, after, next_words, _) in pairwise(self._trees):
             blanks = sum(not line.strip() for line in text[stop:start].split(b"\n")[1:-1])
@@ -57,57 +80,90 @@ class Sample:
             raise InputError(cause, self._name, 1)
         if b"# Parse 1 with score " in text:
             return "stanford"
-        if re.search(_HEADER, text[: trees[1][0] if len(trees) > 1 else None]):
+        start = text[: trees[1][0] if len(trees) > 1 else None]
+        if b"/" in start or b"<" in start:
+            start = re.sub(_BLOCK_COMMENT, b"", start)
+        if re.search(_HEADER, start):
             return "charniak"
         touching = [step for step in self._steps if not step.blanks]
         same = sum(step.same_words for step in touching)
+        if self._scored and 0 < same < len(touching) == len(self._steps):
+            rivals = any(step.rivals for step in touching)
+            if rivals and (2 * same >= len(touching) or self._has_ids()):
+                return "grouped"
         if 2 * same < len(touching):
             return "trees"
         if any(step.rivals for step in touching) or self._double_spaced():
             return "berkeley"
-        if any(b"\n" in text[start:stop] for start, stop, *_ in trees):
+        if not self._one_a_line() or (self._whole and not touching and not self._scored):
             return "trees"
         # No sentence has shown rival trees yet, but if blank lines part them, a later one may.
         parted = same == len(touching) and re.search(rb"\)[ \t\r]*\n[ \t\r]*\n", text)
-        rescored = touching and len({score for *_, score in trees}) > 1
+        rescored = touching and len({tuple(numbers[-1:]) for *_, numbers in trees}) > 1
         return "berkeley" if parted or rescored else "trees"
 
-    def framer(self, format: str, recover: bool) -> Framer:
-        """A framer for this file in the given format."""
-        if format in _LAYOUTS:
-            return Framer(_LAYOUTS[format], recover)
+    def framer(self, format: str, recover: bool, treebank: bool) -> Framer:
+        """A framer for this file. It frames each blank line that may be a sentence."""
+        if format in _LAYOUTS or format in REWRITTEN:
+            return Framer(_LAYOUTS.get(format, "lines"), recover)
+        if format == "grouped":
+            return Framer("grouped", recover, ids=self._has_ids())
+        if format == "trees":
+            telling = not self._spaced() or (self._whole and not treebank)
+            return Framer("single", recover, empty_blocks=telling and self._one_a_line())
         if self._double_spaced():
             return Framer("separated", recover, gap=2)
-        # Only under -tree_likelihood does the Berkeley parser leave a failed sentence empty.
-        strict = format == "berkeley"
-        empty_blocks = strict and (self._scored or not self._trees)
-        width = self._usual_width()
-        return Framer("separated", recover, empty_blocks=empty_blocks, strict=strict, width=width)
+        strict, width = format == "berkeley", self._usual_width()
+        return Framer("separated", recover, empty_blocks=strict, strict=strict, width=width)
 
-    def scores(self) -> str:
-        """What the scores are. Lists come best first, which tells costs from the others."""
-        lists = []
-        for _, trees in groupby(self._trees, key=lambda tree: tree[2]):
-            scores = [score for *_, score in trees if score is not None and math.isfinite(score)]
-            if scores:
-                lists.append(scores)
-        if not lists:
-            return "log"
-        low, high = min(map(min, lists)), max(map(max, lists))
-        if high <= 0:
-            return "log"
-        fractions = low >= 0 and high <= 1
-        falling = sum(scores[0] > scores[-1] for scores in lists)
-        rising = sum(scores[0] < scores[-1] for scores in lists)
-        if falling >= 3 * rising or (fractions and all(sum(scores) < 1.001 for scores in lists)):
-            return "probability" if fractions else "log"
-        if rising >= 3 * falling and not fractions:
-            return "cost"
-        raise InputError(
-            f"cannot tell what the scores from {low:g} to {high:g} are; "
-            "say so with --scores log, probability or cost",
-            self._name,
-            self._text.count(b"\n", 0, self._trees[0][0]) + 1,
+    def blanks_fail(self, format: str) -> bool:
+        """Whether such a line is a failed sentence, where no other file tells."""
+        if format == "trees":  # a parser's output, and not a treebank, which would have traces
+            return not self._spaced() and b"(-NONE-" not in self._text
+        # Only under -tree_likelihood does the Berkeley parser leave a failed sentence empty.
+        return format == "berkeley" and (self._scored or not self._trees)
+
+    def lists(self) -> Lists:
+        """The numbers beside each tree of each sentence."""
+        sentences = groupby(self._trees, key=lambda tree: tree[2])
+        return [[numbers for *_, numbers in trees] for _, trees in sentences]
+
+    def has_rivals(self) -> bool:
+        """Whether any sentence has several trees."""
+        return any(step.same_words for step in self._steps)
+
+    def first_line(self) -> int:
+        """That of the first tree."""
+        return self._text.count(b"\n", 0, self._trees[0][0] if self._trees else 0) + 1
+
+    def foreign_line(self) -> tuple[int, str] | None:
+        """The number and text of a line that passes for a comment, but may be a tree."""
+        match = None if self._trees else re.search(rb"(?m)^.*?[^\s(]\(.*\)", self._text[:4096])
+        if match is None:
+            return None
+        return self._text.count(b"\n", 0, match.start()) + 1, match[0].decode(errors="replace")
+
+    def _one_a_line(self) -> bool:
+        return all(self._text.find(b"\n", start, stop) < 0 for start, stop, *_ in self._trees)
+
+    def _spaced(self) -> bool:
+        """Whether most trees have a blank line after them."""
+        gaps = [step.blanks > 0 for step in self._steps]
+        if self._whole and self._trees:
+            gaps.append(self._text.count(b"\n", self._trees[-1][1]) > 1)
+        return 2 * sum(gaps) > len(gaps)
+
+    def _has_ids(self) -> bool:
+        """Whether the first column changes with the words, and hardly ever without."""
+        text = self._text
+        starts = (text[text.rfind(b"\n", 0, start) + 1 : start] for start, *_ in self._trees)
+        ids = [b"".join(start.replace(b"|", b" ").split()[:1]) for start in starts]
+        steps = [(a == b, step) for (a, b), step in zip(pairwise(ids), self._steps, strict=True)]
+        within = [same for same, step in steps if step.same_words]
+        return (
+            all(ids)
+            and all(step.same_words for same, step in steps if same)
+            and 2 * sum(within) > len(within)
         )
 
     def _double_spaced(self) -> bool:

@@ -5,11 +5,10 @@ from array import array
 from collections.abc import Iterator, Sequence
 from typing import Self
 
-from hoforest._kernels.text import survey
+from hoforest._kernels.text import READ_FORMATS, survey
 from hoforest.errors import InputError
 from hoforest.files.folders import Folder
 from hoforest.files.streams import (
-    BINARY_MAGIC,
     MAX_BLOCK,
     NOT_UTF8,
     TOO_LARGE,
@@ -20,7 +19,10 @@ from hoforest.files.streams import (
 )
 from hoforest.files.window import Window
 from hoforest.formats.blocks import DETECT, Blocks, ReadOptions
-from hoforest.formats.nbest.detection import Sample, is_json
+from hoforest.formats.nbest.blank_lines import BlankLines
+from hoforest.formats.nbest.detection import REWRITTEN, Sample
+from hoforest.formats.nbest.scores import not_finite_message, score_column, score_kind
+from hoforest.formats.nbest.sources import bracketed
 from hoforest.runtime.progress import notice
 
 _BATCH_BYTES = 3 << 18  # of each file
@@ -32,6 +34,9 @@ class ListReader:
 
     Sentences are framed ahead into a queue, which `read` and `read_aligned` take from.
     """
+
+    is_treebank = False
+    keeps_features = False  # those of SPMRL's labels
 
     def __init__(self, source: Path | Input, options: ReadOptions = DETECT) -> None:
         self._folder = None
@@ -45,6 +50,8 @@ class ListReader:
         self._keep_going = options.keep_going
         self._queue = array("q")
         self._taken = 0
+        self._settled = 0  # sentences, among which no blank line is in doubt
+        self._not_finite: list[int] = []
         self._faults: dict[int, InputError] = {}  # by the sentence's number in the file
         self._json_faults: dict[int, str] = {}  # by line
         try:
@@ -61,26 +68,52 @@ class ListReader:
 
     def close(self) -> None:
         self._source.close()
+        if count := sum(self._not_finite):
+            self._not_finite.clear()
+            notice(f"{self.name}: {not_finite_message(count)}")
 
     def read(self, count: int) -> Blocks:
-        """The next `count` sentences; fewer only at the end of the file."""
+        """The next `count` sentences; fewer only at the end of the file.
+
+        Of blank lines, only the empty blocks of a list with scores count here.
+        """
+        if self.format == "trees" or not self.blanks_fail:
+            self._framer.pass_over_blanks()
         return self._take(min(count, self._frame(count)))
 
     def _detect(self, stream: Input, options: ReadOptions) -> None:
-        start = stream.peek(8)
-        if start.startswith(BINARY_MAGIC):
-            kind = "model" if start[3:4] == b"M" else "forest file"
-            raise InputError(f"expected trees, but this is a {kind}", self.name)
-        format = options.format or ("jsonl" if is_json(stream) else None)
-        if format == "jsonl":
-            from hoforest.formats.nbest.jsonl import as_brackets
-
-            stream = Input.of_chunks(self.name, as_brackets(stream, self._json_faults))
+        text = bracketed(stream, options, self._json_faults, self.keeps_features)
+        stream, format, self.lists, self.had_dialect = text
+        if format == "forest" and self._folder:
+            raise InputError("expected trees, but this folder holds forest files", self.name)
         sample = Sample(stream)
         self.format = format or sample.format()
-        self.scores = options.scores or sample.scores()
-        self._framer = sample.framer(self.format, options.keep_going)
+        self.column, self.scores = 0, options.scores or "log"
+        if self.format == "forest":
+            self.scores = "log"
+        else:
+            self._detect_scores(sample, options)
+        self._framer = sample.framer(self.format, options.keep_going, self.is_treebank)
+        self._frames_blanks = self.format in ("trees", "berkeley")
+        stray = self.format == "trees" and (options.format or self._folder)
+        self.blanks_fail = not stray and sample.blanks_fail(self.format)
+        self._may_be_cut = self.format == "berkeley" and sample.has_rivals()
+        self._foreign_line = sample.foreign_line()
         self._window = Window(stream)
+
+    def _detect_scores(self, sample: Sample, options: ReadOptions) -> None:
+        lists = sample.lists()
+        if self.format not in REWRITTEN:
+            # The Charniak-Johnson reranker's own score is known to come first.
+            matters = sample.has_rivals() and self.format != "charniak" and not self.is_treebank
+            likely, name = sample.columns.scores(), self.name if matters else None
+            self.column = score_column(lists, likely, options.column, name)
+        width = max((len(row) for rows in lists for row in rows), default=0)
+        if self.column >= width > 1:
+            cause = f"--score-column is {self.column + 1}, but the trees have {width} columns"
+            raise InputError(cause, *self._locate(sample.first_line()))
+        if options.scores is None:
+            self.scores = score_kind(lists, self.column, self.name, sample.first_line())
 
     def _frame(self, count: int, budget: int | None = None) -> int:
         """Queue `count` sentences, or about `budget` bytes of them. Returns how many are queued."""
@@ -100,7 +133,21 @@ class ListReader:
             if fault:
                 error = InputError(fault[0] or NOT_UTF8, *self._locate(fault[1]))
                 self._faults[self._taken + len(queue) // 3 - 1] = error
+            elif framer.unended and self._may_be_cut:
+                self._warn_of_cut()
+            elif framer.finished and self._foreign_line and not (self._taken or queue):
+                line, text = self._foreign_line
+                cause = f'there are only comments, such as "{text[:60]}"; {READ_FORMATS}'
+                raise InputError(cause, *self._locate(line))
         return len(queue) // 3
+
+    def _warn_of_cut(self) -> None:
+        self._may_be_cut = False
+        if self._taken + len(self._queue) // 3 > 1:
+            notice(
+                "{}:{}: the file may be cut off: ".format(*self._locate(self._framer.unended))
+                + "this last block lacks the blank line that ends the others"
+            )
 
     def _read_more(self) -> None:
         framer, queue = self._framer, self._queue
@@ -127,7 +174,9 @@ class ListReader:
             name = files[0] if files[0] == files[-1] else name
         del self._queue[: 3 * count]
         self._taken += count
-        return Blocks(name, self._window.text[:], bounds, self.scores, faults)
+        return Blocks(
+            name, self._window.text[:], bounds, self.scores, faults, self.column, self._not_finite
+        )
 
     def _locate(self, line: int) -> tuple[str, int]:
         return self._folder.locate(line) if self._folder else (self.name, line)
@@ -141,83 +190,68 @@ class ListReader:
             count = files.count(files[0])
         return count
 
-    def _empty_slices(self, start: int, stop: int) -> list[int]:
-        queue = self._queue
-        return [index for index in range(start, stop) if queue[3 * index] == queue[3 * index + 1]]
+    # What `BlankLines` asks of a file; its `Queue` says what each means.
 
-    def _is_blank(self, index: int) -> bool:
-        """Whether a queued sentence is a mere blank line: a failed sentence, or else nothing."""
-        return (
-            self.format == "berkeley"
-            and self._frame(index + 1) > index
-            and self._queue[3 * index] == self._queue[3 * index + 1]
-            and self._taken + index not in self._faults
-        )
+    def first_blank(self, count: int) -> int | None:
+        count = min(count, self._frame(count))
+        if self._framer.blanks:
+            for index in range(max(self._settled - self._taken, 0), count):
+                self._settled = self._taken + index
+                if self._is_blank(index):
+                    return index
+        return None
 
-    def _words(self, index: int) -> int | None:
-        """A hash of a queued sentence's words: 0 if it has none, and None past the end."""
+    def blanks_at(self, index: int) -> int:
+        stop = index
+        while stop < index + _BATCH_SENTENCES and self._frame(stop + 1) > stop:
+            if not self._is_blank(stop):
+                break
+            stop += 1
+        return stop - index
+
+    def words(self, index: int) -> int | None:
         if self._frame(index + 1) <= index:
             return None if self._framer.finished else 0
         trees = survey(self._window.text[self._queue[3 * index] : self._queue[3 * index + 1]], 1)
         return trees[0][2] if trees else 0
 
-    def _drop_stray_blanks(self, count: int, others: Sequence["ListReader"]) -> None:
-        """A blank line is stray if the other files go on with the sentence that follows it."""
-        blanks = self._empty_slices(0, count)
-        after = 0
-        while blanks:
-            index = blanks.pop(0)
-            after = max(after, index)
-            while after < index + _BATCH_SENTENCES and self._is_blank(after):
-                after += 1
-            words = self._words(after)
-            if after == index or words == 0:
-                continue
-            if any(
-                other._words(index) == words and (words is None or other._words(after) != words)
-                for other in others
-            ):
-                del self._queue[3 * index : 3 * after]
-                self._faults = {
-                    number - (after - index) * (number > self._taken + index): error
-                    for number, error in self._faults.items()
-                }
-                after, count = index, min(count, self._frame(count))
-                blanks = self._empty_slices(index, count)
+    def settle(self, index: int, kept: int, dropped: int) -> None:
+        self._framer.blanks -= kept + dropped
+        self._settled = self._taken + index + kept
+        del self._queue[3 * (index + kept) : 3 * (index + kept + dropped)]
+        self._faults = {
+            number - dropped * (number > self._settled): error
+            for number, error in self._faults.items()
+        }
+
+    def place(self, index: int) -> tuple[str, int]:
+        return self._locate(self._queue[3 * index + 2])
+
+    def _is_blank(self, index: int) -> bool:
+        return (
+            self._queue[3 * index] == self._queue[3 * index + 1]
+            and self._frames_blanks
+            and self._taken + index >= self._settled
+            and self._taken + index not in self._faults
+        )
 
 
 def read_aligned(readers: Sequence[ListReader]) -> Iterator[list[Blocks]]:
     """The same sentences from every reader, in batches of about a megabyte of each."""
-    warn_of_blanks = all(reader.format == "berkeley" for reader in readers)
+    blank_lines = BlankLines(readers)
+    if len(readers) == 1 and not readers[0].blanks_fail:
+        readers[0]._framer.pass_over_blanks()
     while readers:
         count = _BATCH_SENTENCES
         for reader in readers:
             count = min(count, reader._frame(count, _BATCH_BYTES)) or 1
-        for reader in readers:
-            others = [other for other in readers if other is not reader]
-            if reader.format == "berkeley" and others:
-                reader._drop_stray_blanks(min(count, reader._frame(count)), others)
+        blank_lines.settle(count)
         for reader in readers:
             count = reader._batch_size(min(count, reader._frame(count)))
         if count == 0:
             _check_ends(readers)
             return
-        warn_of_blanks = warn_of_blanks and not _warn_of_blank(readers, count)
         yield [reader._take(count) for reader in readers]
-
-
-def _warn_of_blank(readers: Sequence[ListReader], count: int) -> bool:
-    """Point out the first blank line that no other file shows to be a sentence."""
-    first = readers[0]
-    for index in first._empty_slices(0, count):
-        if all(reader._is_blank(index) for reader in readers):
-            file, line = first._locate(first._queue[3 * index + 2])
-            notice(
-                f"{file}:{line}: an empty block counts as a failed sentence; "
-                "if such blank lines are stray, use --input-format blocks"
-            )
-            return True
-    return False
 
 
 def _check_ends(readers: Sequence[ListReader]) -> None:

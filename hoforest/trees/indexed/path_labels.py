@@ -116,6 +116,11 @@ def _grow(tree: Tree, word: int, joined: list[tuple[int, _Piece]], paths: list[l
     return tree
 
 
+def is_path(label: str) -> bool:
+    """Whether a dependency's label names phrases."""
+    return _PATH.fullmatch(label) is not None
+
+
 def _read_path(label: str) -> list[str]:
     match = _PATH.fullmatch(label)
     if match is None:

@@ -62,6 +62,14 @@ def candidates(Worker worker not None, bytes record not None):
     return [(forest.candidates[i].source, trees[i]) for i in range(count)]
 
 
+def candidate_scores(Worker worker not None, bytes record not None):
+    """The scores of those trees, each less the best of its list."""
+    cdef Inspection found
+    inspect(worker, pack_step, &found, record, None, 0, 1)
+    cdef const Forest *forest = worker.job.forest
+    return [forest.candidates[i].score for i in range(forest.n_candidates if forest else 0)]
+
+
 def decision(
     Worker worker not None, bytes record not None, CompiledModel model, int beam,
     Network network=None

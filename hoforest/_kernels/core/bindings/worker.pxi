@@ -36,13 +36,15 @@ cdef class Column:
     cdef Borrowed data
     cdef const long long[::1] bounds
     cdef bytes name
-    cdef int notation
+    cdef int notation, score_column
+    cdef int64_t not_finite  # scores so far
 
     def __cinit__(self, blocks, Py_ssize_t count):
         cdef Py_ssize_t i
         self.data, self.bounds = Borrowed(blocks.data), blocks.bounds
         self.name = blocks.name.encode("utf-8", "replace")
         self.notation = NOTATIONS.index(blocks.scores)
+        self.score_column = blocks.column
         if self.bounds.shape[0] != 3 * count:
             raise ValueError("the inputs of a batch differ in length")
         for i in range(0, 3 * count, 3):
@@ -51,10 +53,15 @@ cdef class Column:
 
     cdef Source source(self, Py_ssize_t i) noexcept nogil:
         cdef const long long *bounds = &self.bounds[3 * i]
-        return source_of(
+        cdef Source source = source_of(
             hf_text_of(self.data.text.data + bounds[0], bounds[1] - bounds[0]), NULL, bounds[2],
             self.notation
         )
+        source.column = self.score_column
+        return source
+
+    cdef void count(self, const Source *read) noexcept nogil:
+        self.not_finite += read.not_finite
 
 
 @cython.final
@@ -158,6 +165,8 @@ cdef class Worker:
                     status = run_step(&self.job, step)
                     if status != HF_OK:
                         break
+                    for i in range(n_columns):
+                        (<Column>pointers[i]).count(&self.job.sources[i])
                     failed += self.job.forest == NULL
                     done, dropped = done + 1, 0
                     end[done] = self.job.out.size
@@ -174,10 +183,14 @@ cdef class Worker:
                 raise error
             dropped |= <uint64_t>1 << i
             faults.append(error)
+        for i in range(n_columns):
+            if (<Column>columns[i]).not_finite:
+                everything[i].not_finite.append((<Column>columns[i]).not_finite)
         return self.output(), ends, failed, faults
 
     def read(self, tuple lists, str scores):
-        """The record of one sentence's lists, each of them bytes."""
+        """The record of one sentence's lists, each of them bytes, and for each whose scores are odd
+        its name, how many of them are not finite, and whether they rise."""
         cdef Py_ssize_t i
         cdef int notation = NOTATIONS.index(scores)
         if not 1 <= len(lists) <= HF_MAX_SOURCES:
@@ -189,7 +202,11 @@ cdef class Worker:
         self.job.n_sources = len(lists)
         self.start(None, 0, 1)
         self.finish(pack_step, LIST_NAMES)
-        return self.output()
+        return self.output(), [
+            (LIST_NAMES[i], self.job.sources[i].not_finite, self.job.sources[i].rising)
+            for i in range(len(lists))
+            if self.job.sources[i].not_finite or self.job.sources[i].rising
+        ]
 
     def build(
         self, list words, list labels, const int[:, ::1] spans, const int[::1] heads,

@@ -13,7 +13,7 @@ cdef struct Learning:
 
 
 cdef Forest *read_gold(Job *job, const Forest *forest) noexcept nogil:
-    cdef const Source *source = &job.sources[job.n_sources]
+    cdef Source *source = &job.sources[job.n_sources]
     job.blamed = job.n_sources
     cdef Forest *gold = scan(&job.arena, source, 1)
     cdef int i = 0

@@ -136,5 +136,5 @@ cdef void check_words(
     if i < max(forest.n_words, gold.n_words):
         fail_wording(
             arena, 0, gold_source.line, gold.words, gold.n_words,
-            source.name, source.line, forest, i
+            source.name, source.line, forest, i, False
         )

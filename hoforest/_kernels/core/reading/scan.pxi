@@ -16,6 +16,10 @@ cdef struct Source:
     const char *name
     int64_t line  # of the text's start
     int notation
+    int column  # of the scores
+    # What `scan` found odd in them:
+    int not_finite
+    bint rising
 
 
 cdef inline Source source_of(
@@ -23,6 +27,7 @@ cdef inline Source source_of(
 ) noexcept nogil:
     cdef Source source
     source.text, source.name, source.line, source.notation = text, name, line, notation
+    source.column, source.not_finite, source.rising = HF_ANY_COLUMN, 0, False
     return source
 
 
@@ -39,10 +44,16 @@ cdef struct Bracket:  # one that is still open
     bint lost_child  # to a trace
 
 
+cdef struct Row:  # of a list
+    const char *tree
+    double score
+    hf_columns columns
+
+
 cdef struct Scanner:
     hf_arena *arena
     Forest *forest
-    const Source *sources
+    Source *sources
     int source
     hf_lexer lexer
     const char *tree  # where the current one starts
@@ -53,15 +64,15 @@ cdef struct Scanner:
     int *children  # of the open brackets
     Edge *tops  # the distinct hyperedges of the root, which must be added last
     int *top_tails
-    double *scores  # of the current list
-    int spelling_capacity, bracket_capacity, child_capacity, score_capacity
+    Row *rows  # of the current list
+    int spelling_capacity, bracket_capacity, child_capacity, row_capacity
     int n_tops, top_capacity, n_top_tails, top_tail_capacity
     int root_label
     int first_source  # whose tree gave the words, or -1
     const char *first_tree
 
 
-cdef Forest *scan(hf_arena *arena, const Source *sources, int n_sources) noexcept nogil:
+cdef Forest *scan(hf_arena *arena, Source *sources, int n_sources) noexcept nogil:
     """Read one sentence from each source. Returns NULL if none has a tree for it."""
     cdef Scanner s
     cdef size_t size = 0
@@ -102,7 +113,9 @@ cdef int64_t line_at(const Source *source, const char *place) noexcept nogil:
 
 
 cdef void refuse(Scanner *s, const char *place, const char *cause) noexcept nogil:
-    hf_fail(s.arena, s.source, line_at(&s.sources[s.source], place), "%s", cause)
+    cdef char message[HF_EXPLANATION]
+    hf_explain(message, cause, place, s.lexer.end)
+    hf_fail(s.arena, s.source, line_at(&s.sources[s.source], place), "%s", message)
 
 
 cdef void refuse_unclosed(Scanner *s) noexcept nogil:
@@ -132,7 +145,6 @@ cdef void scan_list(Scanner *s) noexcept nogil:
     cdef hf_text text = s.sources[s.source].text
     cdef int count = 0, top
     cdef hf_event event
-    cdef double score
     if text.size == 0:
         return
     s.lexer.at, s.lexer.end = text.data, text.data + text.size
@@ -142,41 +154,16 @@ cdef void scan_list(Scanner *s) noexcept nogil:
             break
         if event == HF_BAD:
             refuse(s, s.lexer.at, s.lexer.cause)
-        score = log_score(s) if s.lexer.scored else NAN
         top = scan_tree(s)
+        hf_lex_trailer(&s.lexer)
         if top >= 0:
             refuse_beyond(s, count + 1, HF_MAX_CANDIDATES, "trees for one sentence")
-            hf_reserve(s.arena, s.scores, s.score_capacity, count + 1)
-            s.scores[count] = score
+            hf_reserve(s.arena, s.rows, s.row_capacity, count + 1)
+            s.rows[count].tree, s.rows[count].columns = s.tree, s.lexer.columns
             count += 1
             add_candidate(s.arena, s.forest, Candidate(s.source, top, 0))
     if count > 0:
-        settle_scores(s.forest.candidates + s.forest.n_candidates - count, s.scores, count)
-
-
-cdef double log_score(Scanner *s) noexcept nogil:
-    cdef int notation = s.sources[s.source].notation
-    if notation == PROBABILITIES and s.lexer.score < 0 and isfinite(s.lexer.score):
-        refuse(s, s.lexer.at, "a negative score among probabilities; see --scores")
-    if notation == PROBABILITIES:
-        return log(s.lexer.score)
-    return -s.lexer.score if notation == COSTS else s.lexer.score
-
-
-cdef void settle_scores(Candidate *candidates, const double *scores, int count) noexcept nogil:
-    """Make scores relative to the best. A list with no usable score is scored by rank."""
-    cdef double best = -INFINITY
-    cdef int i
-    for i in range(count):
-        if isfinite(scores[i]):
-            best = max(best, scores[i])
-    for i in range(count):
-        if best == -INFINITY:
-            candidates[i].score = -2 * hf_log(i + 1)
-        elif isfinite(scores[i]):
-            candidates[i].score = max(scores[i] - best, <double>IMPOSSIBLE)
-        else:
-            candidates[i].score = IMPOSSIBLE
+        settle_scores(s, s.forest.candidates + s.forest.n_candidates - count, count)
 
 
 cdef int scan_tree(Scanner *s) noexcept nogil:

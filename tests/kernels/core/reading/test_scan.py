@@ -116,11 +116,13 @@ def test_every_notation_gives_log_probabilities_less_the_best():
 def test_lists_without_usable_scores_go_by_rank():
     by_rank = scores_in("(A a) (B a) (C a)")
     assert by_rank == sorted(set(by_rank), reverse=True)
-    assert scores_in("NaN (A a) -Infinity (B a) NaN (C a)") == by_rank
+    with pytest.warns(UserWarning, match="3 scores are not finite"):
+        assert scores_in("NaN (A a) -Infinity (B a) NaN (C a)") == by_rank
 
 
 def test_an_impossible_or_missing_tree_scores_just_below_the_worst():
-    assert scores_in("-1 (A a) -Infinity (B a) -4 (C a)", "(D a)") == [0, -4, -3, -4]
+    with pytest.warns(UserWarning, match="1 score is not finite"):
+        assert scores_in("-1 (A a) -Infinity (B a) -4 (C a)", "(D a)") == [0, -4, -3, -4]
 
 
 @pytest.mark.parametrize("failure", ["", "(())", "0\t17\n", "-Infinity\t(())", "(S1 (-NONE- *))"])

@@ -1,0 +1,69 @@
+# From the numbers beside the trees of a list to the scores of its candidates.
+
+cdef void settle_scores(Scanner *s, Candidate *candidates, int count) noexcept nogil:
+    """Make scores relative to the best. A list with no usable score is scored by rank."""
+    cdef Source *source = &s.sources[s.source]
+    cdef Row *rows = s.rows
+    cdef double best = -INFINITY
+    cdef int i, column = source.column
+    # Stanford's parser prints its best tree once more before the list, without a score.
+    if count > 1 and rows[0].columns.count == 0 and candidates[0].edge == candidates[1].edge:
+        rows[0].columns = rows[1].columns
+    if column == HF_ANY_COLUMN:
+        column = score_column(rows, count)
+    source.not_finite = 0
+    for i in range(count):
+        rows[i].score = NAN
+        if hf_has_number(&rows[i].columns, column):
+            rows[i].score = log_score(s, &rows[i], column)
+            if isfinite(rows[i].score):
+                best = max(best, rows[i].score)
+            else:
+                source.not_finite += 1
+    source.rising = count > 1 and 0 <= rows[0].score < rows[count - 1].score
+    for i in range(count):
+        if best == -INFINITY:
+            candidates[i].score = -2 * hf_log(i + 1)
+        elif isfinite(rows[i].score):
+            candidates[i].score = max(rows[i].score - best, <double>IMPOSSIBLE)
+            source.rising &= i == 0 or rows[i].score >= rows[i - 1].score
+        else:
+            candidates[i].score = IMPOSSIBLE
+            check_score(s, &rows[i], column)
+
+
+cdef int score_column(const Row *rows, int count) noexcept nogil:
+    """For a list that comes alone, and not from a file that has shown its columns."""
+    cdef hf_column_habits habits
+    cdef const hf_columns *first = &rows[0].columns
+    cdef int i
+    memset(&habits, 0, sizeof(habits))
+    if count > 1 and rows[1].columns.count == 0 and first.digits & 1 and first.values[0] == count:
+        return HF_NO_COLUMN  # those are the numbers of Charniak's header
+    for i in range(count):
+        hf_note_columns(&habits, &rows[i].columns, &rows[i - 1].columns if i > 0 else NULL)
+    return hf_first_column(hf_score_columns(&habits))
+
+
+cdef inline double log_score(Scanner *s, const Row *row, int column) noexcept nogil:
+    cdef double value = row.columns.values[column]
+    cdef int notation = s.sources[s.source].notation
+    if notation == PROBABILITIES or row.columns.probabilities >> column & 1:
+        if value < 0 and isfinite(value):
+            refuse(s, row.columns.start, "a negative score among probabilities; see --scores")
+        return log(value) if value != -INFINITY else value
+    return -value if notation == COSTS else value
+
+
+cdef void check_score(Scanner *s, const Row *row, int column) noexcept nogil:
+    """Among trees with scores, one of probability zero can be ranked, but no other without one."""
+    if not hf_has_number(&row.columns, column):
+        refuse(s, row.tree, "the score is missing; give one to every tree of a list, or to none")
+    if isnan(row.score):
+        refuse(s, row.columns.start, "the score is NaN")
+    if row.score > 0:
+        refuse(
+            s, row.columns.start,
+            <char *>"the score is inf" if row.columns.values[column] > 0
+            else <char *>"the score is -inf"
+        )

@@ -1,0 +1,57 @@
+"""Whatever holds trees, as the text that the lexer reads. Lines keep their numbers."""
+
+from typing import NamedTuple
+
+from hoforest.errors import InputError, UsageError
+from hoforest.files.streams import BINARY_MAGIC, Input
+from hoforest.formats.blocks import ReadOptions
+from hoforest.formats.dialects import in_standard_dialect
+from hoforest.formats.forest_file import MAGIC, ForestReader
+from hoforest.formats.nbest.detection import has_constituency, is_conllu, is_json
+
+
+class Text(NamedTuple):
+    """Bracketed trees in the standard dialect."""
+
+    stream: Input
+    format: str | None  # of the file, if it was named or had to be rewritten
+    lists: int = 1  # whose trees follow each other in each sentence
+    had_dialect: bool = False
+
+
+def bracketed(
+    stream: Input, options: ReadOptions, faults: dict[int, str], keep_features: bool
+) -> Text:
+    """`faults` gets the cause of each malformed line that was rewritten as a failed sentence."""
+    start = stream.peek(len(MAGIC))
+    if start == MAGIC:
+        from hoforest.formats.nbest import stored
+
+        forests = ForestReader(stream)
+        lines = stored.as_brackets(forests, options.source, first_only=options.format == "trees")
+        lists = 1 if options.source else forests.sources
+        return Text(Input.of_chunks(stream.name, lines), "forest", lists)
+    if start.startswith(BINARY_MAGIC):
+        kind = "model" if start[3:4] == b"M" else "damaged forest file"
+        raise InputError(f"expected trees, but this is a {kind}", stream.name)
+    if options.source:
+        raise UsageError(f"--list chooses among the lists of a forest file; {stream.name} is none")
+    format = options.format or ("jsonl" if is_json(stream) else None)
+    if format == "jsonl":
+        from hoforest.formats.nbest import jsonl
+
+        stream = Input.of_chunks(stream.name, jsonl.as_brackets(stream, faults))
+    elif has_constituency(stream):
+        from hoforest.formats.nbest import stanza
+
+        stream, format = Input.of_chunks(stream.name, stanza.as_brackets(stream)), "conllu"
+    elif options.format is None and is_conllu(stream):
+        cause = 'expected trees, but this is CoNLL, with no "# constituency =" comments'
+        raise InputError(cause, stream.name, 1)
+    standard = in_standard_dialect(stream, keep_features)
+    return Text(standard, format, had_dialect=standard is not stream)
+
+
+def is_wrapped(stream: Input) -> bool:
+    """Whether a file's trees are inside a binary file or CoNLL-U. Nothing is consumed."""
+    return stream.peek(len(BINARY_MAGIC)) == BINARY_MAGIC or has_constituency(stream)
