@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "dialect.h"
 #include "framer.h"
 #include "model_file.c" /* for its private header and checksum */
 
@@ -19,20 +20,49 @@ static void frame_all(const uint8_t *data, size_t size) {
                           .recover = data[1] & 2,
                           .empty_blocks = data[1] & 4,
                           .strict = data[1] & 8,
+                          .ids = data[1] & 8,
                           .gap = 1 + (data[1] >> 4 & 1),
                           .width = data[1] >> 5};
+    /* Only the layouts that have blank frames are asked for them. */
+    framing.empty_blocks &= framing.layout == HF_SEPARATED || framing.layout == HF_SINGLE;
     const char *at = (const char *)data + 2, *end = (const char *)data + size;
+    char message[HF_EXPLANATION];
     for (hf_frame frame; at < end; at = frame.next) {
         hf_frame_status status = hf_frame_next(&framing, at, end, &frame);
         if (status == HF_NEEDS_TEXT || status == HF_NO_SENTENCE) return;
         if (frame.start < at || frame.stop < frame.start || frame.stop > end) abort();
+        if (status == HF_MALFORMED) hf_explain(message, frame.cause, frame.place, end);
         if (status == HF_MALFORMED && !framing.recover) return;
         if (frame.next <= at || frame.next > end) abort(); /* a reader would never finish */
     }
 }
 
+static long count_lines(const char *at, const char *end) {
+    long lines = 0;
+    for (; at < end; at++) lines += *at == '\n';
+    return lines;
+}
+
+/* Rewrite each sound tree in the text's own dialect, or else in any. No line may move. */
+static void standardise_all(const uint8_t *data, size_t size) {
+    const char *at = (const char *)data + 2, *end = (const char *)data + size;
+    int dialect = hf_dialect_of(at, end);
+    hf_framing framing = {.layout = HF_SINGLE, .whole = true, .recover = true};
+    for (hf_frame frame; at < end; at = frame.next) {
+        hf_frame_status status = hf_frame_next(&framing, at, end, &frame);
+        if (status == HF_NO_SENTENCE) return;
+        if (frame.next <= at) abort();
+        if (status != HF_FRAMED) continue;
+        char *out = malloc(hf_standard_room((size_t)(frame.next - at)));
+        char *stop = hf_write_standard(out, dialect ? dialect : data[0] >> 4, at, frame.next);
+        if (count_lines(out, stop) != count_lines(at, frame.next)) abort();
+        free(out);
+    }
+}
+
 static void lists(const uint8_t *data, size_t size) {
     frame_all(data, size);
+    standardise_all(data, size);
     fuzz_lists(data, size);
 }
 

@@ -17,7 +17,19 @@ TOKENS = (
     "(())|(TOP |(S1 |(ROOT |(ID 1)|(-NONE- *)|(LS 1))|(: :-))|( ()|() ))|$( |-LRB-|-LSB-|(X |NaN|"
     "-Infinity|1e-400|# Parse 2 with score |Sentence skipped:|<S ID=1>|sentenceLikelihood |"
     "marks| left | right |*|[0]|[1]|.first-6|.last+6|.complement|.ambiguity|.extent|votes|count|"
-    "logit|sharp|share|choice|score|between|distance|position|agreement|="
+    "logit|sharp|share|choice|score|between|distance|position|agreement|=|(p=0.5)|p=|/*|*/|/~*|*~/|<!--|"
+    "-->|<P>|</P>|(CODE <a>)|(C 0)|(IP-MAT |*T*-1|*LRB*|##|(/SS|)/SS|VROOT|``|''"
+)
+NOTATIONS = (
+    "1 ||| -1.5 ||| (S (A a) (B b))\n1 ||| -2 ||| (X (A a) (B b))\n2 ||| -1 ||| (A c)\n",
+    "d-1\t0\t(S (A a) (B b))\t-1.5\ttext\nd-1\t1\t(X (A a) (B b))\tNaN\ttext\n\n",
+    "(S\n (A a) (B b)) (p=0.5)\n(X (A a) (B b)) (p=0.25)\n\n\n(A c)\n",
+    "( (S (NP-SBJ a b) (VP c (SBAR 0 (S *T*-1))\n (NP $ 0 *U* *LRB*)) .))\n",
+    "7a\t(S (NP (*)) (VB (a)) (NN (b c)) (NNP (D)) (SBAR (0) (S (*T*))) (Z (.)))\n",
+    "( (CODE <P_1>))\n( (IP-MAT (NP;x *pro*) (CODE (N a)) (C 0)\n (V b)) (ID X,1))\n",
+    "(VROOT (S##a## (N##b=c## d) (L (/SS) (R e/F + )/SS)))\n",
+    "/* a\n(b c) */\n<H>(d e)</H>\n<S ID=1>(A a)</S>\n<!-- f -->\n",
+    "-1 (S (A ``) (B can) (C not))\n\udcff-1 (S (A \u201c) (B cannot))\n",
 )
 
 
@@ -37,6 +49,8 @@ def blueprints():
 
 
 def lists(seed):
+    if seed % 3 == 2:
+        return NOTATIONS[seed // 3 % len(NOTATIONS)].encode(errors="surrogateescape")
     if seed % 2:
         writers = reading.charniak, reading.berkeley, reading.stanford, reading.first_trees
         return writers[seed // 2 % 4](reading.random_lists(seed, 1 + seed % 3 // 2, 2)).encode()
@@ -80,7 +94,8 @@ def write(path, data):
 def main(folder):
     for number, blueprint in enumerate(blueprints()):
         write(folder / f"models/{number}.hfm", blueprint.packed(samples.random_weights(blueprint)))
-    write(folder / "tokens", "".join(f'"{token}"\n' for token in TOKENS.split("|")).encode())
+    tokens = [*TOKENS.split("|"), "|||"]
+    write(folder / "tokens", "".join(f'"{token}"\n' for token in tokens).encode())
     for target in (lists, model, record, hyperedges):
         for seed in range(96):
             options = random.Random(seed).randbytes(2)

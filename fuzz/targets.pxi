@@ -112,6 +112,7 @@ cdef public void fuzz_lists(const uint8_t *data, size_t size) noexcept nogil:
         if at == size or (data[at] == SEPARATOR and count < 2):
             lists[count] = copy_of(data + start, at - start)
             job.sources[count] = source_of(lists[count], "list", 1, (data[1] >> 6) % PACKED)
+            job.sources[count].column = HF_ANY_COLUMN + (data[0] >> 6)
             count, start = count + 1, at + 1
     job.n_sources, job.hyperedges = count, NULL
     exercise(models[data[0] % (MODELS + 1)], data[1])
