@@ -12,7 +12,8 @@ from hoforest.forest import packed_records
 from hoforest.forest.arrays import Hypergraph
 from hoforest.formats import forest_file
 from hoforest.formats.blocks import Blocks, ReadOptions
-from hoforest.formats.conllu import is_conllu, read_conllu
+from hoforest.formats.conllu import read_conllu
+from hoforest.formats.nbest.detection import has_constituency, is_conllu
 from hoforest.formats.nbest.reader import ListReader, read_aligned
 from hoforest.formats.tct import is_tct, read_tct
 from hoforest.model import Model, compiled, notes_of
@@ -32,7 +33,7 @@ def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
             return head | _census(reader)
         if start.startswith(BINARY_MAGIC):
             return _model(Model(stream.readall(), stream.name))
-        if options.format is None and is_conllu(stream):
+        if options.format is None and is_conllu(stream) and not has_constituency(stream):
             return _treebank("conll", (len(parse.words) for parse in read_conllu(stream)))
         if options.format is None and is_tct(stream):
             return _treebank("tct", (len(tree.words()) for tree, _ in read_tct(stream)))
