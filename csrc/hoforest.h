@@ -90,7 +90,7 @@ typedef struct {
 hf_status hf_decode_hyperedges(hf_decoder *decoder, const hf_hyperedges *forest, size_t k);
 
 /* What a host's own network says of a sentence of n words. Any table may be NULL. All scores are on
- * a log scale, and -inf forbids. */
+ * a log scale, and at most a million; one below minus a million counts as that. */
 typedef struct {
     size_t n_words;
     /* spans[i][j][l], of shape (n + 1, n + 1, n_labels), scores label l over the words from i up to

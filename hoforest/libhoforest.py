@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -60,22 +60,41 @@ class CDecoder:
         self._decoder = ffi.gc(made[0], free)
         self._check(status, lib.hf_status_message(status))
 
-    def decode_nbest(self, lists: Sequence[bytes], k: int = 1) -> list[tuple[str, float, float]]:
+    def decode_nbest(
+        self, lists: Sequence[bytes], k: int = 1, *, scores: Mapping[str, Any] | None = None
+    ) -> list[tuple[str, float, float]]:
+        """`scores` has the fields of `hf_scores`, with a flat list for each array."""
         texts, sizes = [*map(self._ffi.from_buffer, lists)], [*map(len, lists)]
-        return self._results(self._lib.hf_decode_nbest(self._decoder, texts, sizes, len(texts), k))
+        lib, arguments = self._lib, (self._decoder, texts, sizes, len(texts))
+        if scores is None:
+            return self._results(lib.hf_decode_nbest(*arguments, k))
+        given = self._filled("hf_scores", scores)
+        return self._results(lib.hf_decode_nbest_scored(*arguments, given[0], k))
 
-    def decode_hyperedges(self, k: int = 1, **fields: Any) -> list[tuple[str, float, float]]:
+    def decode_hyperedges(
+        self, k: int = 1, *, scores: Mapping[str, Any] | None = None, **fields: Any
+    ) -> list[tuple[str, float, float]]:
         """Takes the fields of `hf_hyperedges`, with a flat list for each array."""
-        ffi, owned = self._ffi, []
-        forest = ffi.new("hf_hyperedges *")
+        lib, forest = self._lib, self._filled("hf_hyperedges", fields)
+        if scores is None:
+            return self._results(lib.hf_decode_hyperedges(self._decoder, forest[0], k))
+        given = self._filled("hf_scores", scores)
+        return self._results(lib.hf_decode_hyperedges_scored(self._decoder, forest[0], given[0], k))
+
+    def _filled(self, struct: str, fields: Mapping[str, Any]) -> list[Any]:
+        """A pointer to the struct, and then the memory that it points to, which must outlive it."""
+        ffi = self._ffi
+        owned = [filled := ffi.new(f"{struct} *")]
         for name, value in fields.items():
-            if name in ("words", "labels"):
+            if name in ("words", "labels", "tags"):
                 owned.append(value := [ffi.new("char[]", text.encode()) for text in value])
-            if isinstance(value, list):
-                array_type = ffi.getctype(ffi.typeof(getattr(forest, name)).item, "[]")
+            if isinstance(value, str):
+                owned.append(value := ffi.new("char[]", value.encode()))
+            elif isinstance(value, list):
+                array_type = ffi.getctype(ffi.typeof(getattr(filled, name)).item, "[]")
                 owned.append(value := ffi.new(array_type, value))
-            setattr(forest, name, value)
-        return self._results(self._lib.hf_decode_hyperedges(self._decoder, forest, k))
+            setattr(filled, name, value)
+        return owned
 
     def _results(self, status: int) -> list[tuple[str, float, float]]:
         lib, decoder = self._lib, self._decoder

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+from support.networks import RandomRunner, with_random_encoder
 
 from hoforest import Model
 from hoforest.cli import main
@@ -78,6 +79,24 @@ def trained(cli, sample, tmp_path_factory):
         return made[system]
 
     return get
+
+
+@pytest.fixture(scope="session")
+def _random_encoder(trained, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "encoded.hfm"
+    with_random_encoder(trained("default").model, ["NP", "PP", "S VP"], ["NN", "JJ"]).save(path)
+    return path
+
+
+@pytest.fixture
+def encoded(_random_encoder, monkeypatch):
+    """Like trained("default"), with an encoder that needs no extra, and its `runner`."""
+    runner = RandomRunner(tags=2)
+    monkeypatch.setattr("hoforest.encoder.runner.Runner", lambda archive: runner)
+    path = _random_encoder
+    return SimpleNamespace(
+        path=path, model=Model.load(path), flags=["--model", path], runner=runner
+    )
 
 
 @pytest.fixture

@@ -88,3 +88,11 @@ def size(path):
 
 def names(folder):
     return sorted(path.name for path in folder.iterdir())
+
+
+def imported_by(*args):
+    """The modules that a successful run has loaded by its end."""
+    script = "import sys, hoforest.cli as c; s = c.main(); print(*sys.modules, file=sys.stderr)"
+    status, messages = finished(*args, python=("-c", f"{script}; sys.exit(s)"))
+    assert status == 0, messages
+    return set(messages.splitlines()[-1].split())

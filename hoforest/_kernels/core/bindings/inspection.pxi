@@ -76,11 +76,11 @@ def decision(
 ):
     """How the model, or the built-in one, decides: its settings and templates, the local score of
     each hyperedge, and (label, begin, end, is a tag, what it adds to the score) for each node of
-    the output."""
+    the output, with a list of their probabilities."""
     cdef Inspection found
     cdef const Derivation *d
     cdef int i, j, node, arity
-    cdef list gains = []
+    cdef list gains = [], probabilities = []
     inspect(worker, decision_step, &found, record, model, beam, 1, network)
     cdef const Forest *forest = worker.job.result.forest
     for i in range(1, found.steps.count):
@@ -93,11 +93,13 @@ def decision(
                 string_of(label_of(forest, node)), forest.nodes[node].begin,
                 forest.nodes[node].end, arity == 0, gain
             ))
+            probabilities.append(worker.job.result.probabilities[node])
     return {
         "settings": worker.job.used_model.file.settings,
         "templates": string_of(worker.job.used_model.file.templates),
         "edge_scores": [found.search.edge_scores[i] for i in range(worker.job.forest.n_edges)],
         "gains": gains,
+        "probabilities": probabilities,
     }
 
 

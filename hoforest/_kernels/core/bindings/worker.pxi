@@ -93,6 +93,8 @@ cdef class Worker:
     cdef void follow(self, Network network) noexcept:
         cdef Guide *guide = &self.job.guide
         self.network, guide.given, guide.encode = network, NULL, NULL
+        if len(self.outputs) == 1:  # an error that a signal overtook
+            self.outputs.pop()
         if isinstance(network, Encoder):
             self.encoding = Encoding(<PyObject *>network, <PyObject *>self.outputs)
             guide.encode, guide.encoder = encode_sentence, &self.encoding

@@ -3,7 +3,7 @@
 cdef struct Constituent:
     int begin, end, label
     int copy  # how often its label recurs below it on its span; -1 for a tag
-    uint64_t category
+    uint64_t name  # the network's
     float by_forest, by_network
     float height  # how many brackets on its span lie below it, summed over those two beliefs
     int next  # on the same span, or -1
@@ -24,7 +24,7 @@ cdef struct Constituents:
     Extent *extents  # each word's tags, and then the spans
     int count, capacity, n_extents, extent_capacity
     hf_index spans, labels
-    hf_index known  # the categories of phrase that the network has
+    hf_index known  # the names of the phrases that the network has
 
 
 cdef extern from *:
@@ -50,8 +50,8 @@ cdef Constituents *weigh_constituents(
     for i in range(forest.n_words):
         c.extents[i] = Extent(-1, 0)
     c.n_extents = forest.n_words
-    gather_forest(c, forest, posteriors)
     note_known(c, &dense.given)
+    gather_forest(c, forest, posteriors)
     if dense.given.n_labels > 0:
         weigh_spans(c, dense)
     if dense.given.n_tags > 0:
@@ -66,9 +66,8 @@ cdef inline float mean_height(const Constituent *item) noexcept nogil:
     return item.height / (item.by_forest + item.by_network + <float>1e-9)
 
 
-cdef inline uint64_t category_of(hf_text label, bint is_tag) noexcept nogil:
-    """The network knows no function tags, so its NP speaks for a list's NP-SBJ."""
-    return hf_mix(hf_hash(label if is_tag else hf_category(label)), is_tag)
+cdef inline uint64_t name_of(hf_text label, bint is_tag) noexcept nogil:
+    return hf_mix(hf_hash(label), is_tag)
 
 
 cdef int extent_of(Constituents *c, int begin, int end) noexcept nogil:
@@ -85,7 +84,9 @@ cdef Constituent *add_constituent(
     hf_reserve(c.arena, c.items, c.capacity, c.count + 1)
     cdef Constituent *item = <Constituent *>memset(&c.items[c.count], 0, sizeof(Constituent))
     item.begin, item.end, item.label, item.copy = begin, end, label, copy
-    item.category = category_of(c.forest.labels[label], copy < 0)
+    item.name = name_of(c.forest.labels[label], copy < 0)
+    if copy >= 0 and hf_find(&c.known, item.name) < 0:  # then its NP speaks for a list's NP-SBJ
+        item.name = name_of(hf_category(c.forest.labels[label]), False)
     item.next, c.extents[extent].first = c.extents[extent].first, c.count
     c.count += 1
     return item
@@ -133,7 +134,7 @@ cdef void note_known(Constituents *c, const hf_scores *given) noexcept nogil:
     for i in range(given.n_labels):
         chain = chain_text(given.labels[i])
         while chain.size > 0:
-            hf_intern(c.arena, &c.known, category_of(next_token(&chain), False), 0)
+            hf_intern(c.arena, &c.known, name_of(next_token(&chain), False), 0)
 
 
 cdef void credit(
@@ -141,10 +142,10 @@ cdef void credit(
     float probability
 ) noexcept nogil:
     """Add to the network's belief in a constituent, which may be in no list."""
-    cdef uint64_t category = category_of(label, copy < 0)
+    cdef uint64_t name = name_of(label, copy < 0)
     cdef int at = c.extents[extent].first, found = -1
     while at >= 0:
-        if c.items[at].category == category and c.items[at].copy == copy:
+        if c.items[at].name == name and c.items[at].copy == copy:
             if found < 0 or c.items[at].by_forest > c.items[found].by_forest:
                 found = at
         at = c.items[at].next
@@ -198,7 +199,8 @@ cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
             at = c.extents[extent].first
             while at >= 0:
                 item, at = &c.items[at], c.items[at].next
-                if hf_find(&c.known, item.category) < 0:  # the network can judge only its span
+                if hf_find(&c.known, item.name) < 0:  # the network can judge only its span
+                    item.height += min(by_end[end], item.by_forest) * mean_height(item)
                     item.by_network = min(by_end[end], item.by_forest)
                 item.clues[<int>NETWORK_SPAN_ODDS] = log_odds(by_end[end])
                 item.clues[<int>FOREST_SPAN_ODDS] = log_odds(c.extents[extent].by_forest)

@@ -99,11 +99,11 @@ cdef void chain_probabilities(
 
 cdef void tag_probabilities(Dense *dense, int word, float *by_tag) noexcept nogil:
     cdef size_t i, count = dense.given.n_tags
+    if not is_encoded(dense):
+        given_softmax(dense, dense.given.tag_scores, word, count, "tags", by_tag)
+        return
     for i in range(count):
-        if is_encoded(dense):
-            by_tag[i] = (position_vectors(dense, word + 2) - count)[i]
-        else:
-            by_tag[i] = given_score(dense, dense.given.tag_scores, word * count + i, "tags")
+        by_tag[i] = (position_vectors(dense, word + 2) - count)[i]
     normalise(by_tag, count, 1)
 
 

@@ -19,7 +19,8 @@ cdef void take_given(Dense *dense, const hf_scores *given, const Forest *forest)
     check_names(dense, given.tags, dense.given.n_tags, "tag", False)
     weighing.brackets[<int>NETWORK_ODDS] = weighing.tags[<int>NETWORK_ODDS] = 0.8 * trust
     weighing.brackets[<int>FOREST_ODDS] = weighing.tags[<int>FOREST_ODDS] = 0.8 * (1 - trust)
-    weighing.threshold, weighing.margin, weighing.beam = 0.45, 0.7, 5
+    weighing.threshold, weighing.beam = 0.45, 5
+    weighing.margin = max(0.7, 7 * given.dependency_weight)  # the more they weigh, the more they buy
     for kind in range(DENSE_KINDS):
         orders += given_table(given, kind) != NULL
     for kind in range(DENSE_KINDS):
@@ -64,12 +65,23 @@ cdef inline float given_score(
     return max(table[place], <float>-SCORE_LIMIT)
 
 
-cdef void given_chains(Dense *dense, int begin, int end, float *by_label) noexcept nogil:
-    cdef size_t i, count = dense.given.n_labels
-    cdef size_t first = (begin * (dense.given.n_words + 1) + end) * count
+cdef void given_softmax(
+    Dense *dense, const float *table, size_t row, size_t count, const char *name, float *found
+) noexcept nogil:
+    """A row of nothing but -inf gives nothing a probability."""
+    cdef size_t i
+    cdef float top = -SCORE_LIMIT
     for i in range(count):
-        by_label[i] = given_score(dense, dense.given.spans, first + i, "spans")
-    normalise(by_label, count, 1)
+        found[i] = given_score(dense, table, row * count + i, name)
+        top = max(top, found[i])
+    for i in range(count):
+        found[i] -= top
+    normalise(found, count, top > -SCORE_LIMIT)
+
+
+cdef void given_chains(Dense *dense, int begin, int end, float *by_label) noexcept nogil:
+    cdef size_t row = begin * (dense.given.n_words + 1) + end
+    given_softmax(dense, dense.given.spans, row, dense.given.n_labels, "spans", by_label)
 
 
 cdef void given_spans(Dense *dense, int begin, float *by_end) noexcept nogil:

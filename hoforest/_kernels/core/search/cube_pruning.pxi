@@ -67,6 +67,8 @@ cdef void fill_beam(Cube *cube, int node) noexcept nogil:
             beam.size += 1
             if beam.size == cube.width:
                 break
+        elif cube.search.dense != NULL:
+            keep_better(beam, d)
         push_neighbours(cube, &corner, d)
     sort_beam(beam)
 
@@ -74,6 +76,14 @@ cdef void fill_beam(Cube *cube, int node) noexcept nogil:
 cdef inline bint is_new(Cube *cube, uint64_t key) noexcept nogil:
     cube.arrivals += 1
     return hf_intern(cube.search.arena, &cube.seen, key, cube.arrivals) == cube.arrivals
+
+
+cdef void keep_better(Beam *beam, Derivation *d) noexcept nogil:
+    """A bracket that may be repeated has a node for each copy, so one tree can have two scores."""
+    cdef int i
+    for i in range(beam.size):
+        if beam.items[i].hash == d.hash and beam.items[i].score < d.score:
+            beam.items[i] = d
 
 
 cdef void sort_beam(Beam *beam) noexcept nogil:

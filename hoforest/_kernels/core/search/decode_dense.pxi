@@ -3,7 +3,7 @@
 # whose brackets, tags and dependencies are worth most.
 
 cdef enum:
-    MOST_RULES = 16  # of a node, unless more trees are wanted
+    MOST_RULES = 16  # of a node, unless more trees are wanted or the beam is wider
 
 
 cdef Result decode_dense(
@@ -12,18 +12,19 @@ cdef Result decode_dense(
 ) noexcept nogil:
     cdef const Weighing *weighing = &dense.weighing
     cdef const Constituents *found = weigh_constituents(dense, forest, posteriors)
-    cdef int i
+    cdef int beam = width if width > 0 else weighing.beam, i
     cdef LikelyRules rules = likely_rules(
         found, forest.nodes[root_of(forest)].label, is_covered(forest, posteriors),
-        weighing.threshold, weighing.margin if k == 1 else INFINITY, max(k, <int>MOST_RULES)
+        weighing.threshold, weighing.margin if k == 1 and beam <= MOST_RULES else INFINITY,
+        max(k, beam, <int>MOST_RULES)
     )
     cdef Context *c = headed_context(dense.arena, model, rules.forest, dense.heads)
     cdef Search search = Search(
         dense.arena, rules.forest, rules.gains, NULL, new_dense_scorer(dense, c)
     )
     cdef Result result = Result(
-        rules.forest, best_derivations(&search, width if width > 0 else weighing.beam, k),
-        rules.probabilities, 0, &weighing.calibration[0]
+        rules.forest, best_derivations(&search, beam, k), rules.probabilities, 0,
+        &weighing.calibration[0]
     )
     for i in range(found.count):
         if found.items[i].copy >= 0:
