@@ -29,6 +29,14 @@ class Runner:
             self._body = open_session(archive.body)
 
     def __call__(self, words: list[str]) -> Vectors:
+        try:
+            return self._vectors(words)
+        except MemoryError:
+            raise
+        except Exception as error:  # those of the libraries have no common class
+            raise InputError(f"the model's encoder failed on this sentence: {error}") from error
+
+    def _vectors(self, words: list[str]) -> Vectors:
         inputs: dict[str, NDArray[Any]] = {"features": self._vocabulary.numbers(words)}
         if self._splitter is not None:
             windows = self._splitter.windows(words)

@@ -2,11 +2,13 @@
 
 import operator
 import os
+import sys
 import threading
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, count, islice
+from itertools import chain, count, islice, takewhile
 
 import numpy as np
 
@@ -83,11 +85,7 @@ def train(
     if dev is not None:
         first, batches = _peeked(dev)
         data = data._replace(dev=batches, dev_origin=origin_of(first))
-    messages: list[str] = []
-    model = train_system(options, data, threads, messages.append)
-    for message in messages:
-        _warn(message)
-    return model
+    return train_system(options, data, threads, _warn)
 
 
 class Trainer:
@@ -191,9 +189,13 @@ def _peeked(examples: Iterable[tuple[Forest, object]]) -> tuple[Forest, Iterator
 
 
 def _warn(message: str) -> None:
-    """Of all that the command line would print, Python hears the warnings."""
+    """Of all that the command line would print, Python hears the warnings, at its own call."""
     if message.startswith("warning: "):
-        warnings.warn(message.removeprefix("warning: "), stacklevel=3)
+        modules = (
+            f.f_globals.get("__name__", "") for f, _ in traceback.walk_stack(sys._getframe())
+        )
+        ours = list(takewhile(lambda name: name.startswith("hoforest."), modules))
+        warnings.warn(message.removeprefix("warning: "), stacklevel=len(ours) + 1)
 
 
 def _batches(pairs: Iterator[tuple[Forest, object]]) -> Iterator[Batch]:
