@@ -14,6 +14,9 @@ from hoforest.errors import InputError
 
 Vectors = tuple[NDArray[np.float32], NDArray[np.float32]]
 
+# What a `Weighing` has a weight for, in the log odds of a bracket or a tag.
+CLUES = ("network", "forest", "network span", "forest span", "outside forest", "bias")
+
 _ABOUT = "encoder.json"
 _FILES = {"network": "network.onnx", "body": "pretrained.onnx", "tokenizer": "tokenizer.json"}
 

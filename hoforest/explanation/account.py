@@ -1,7 +1,7 @@
 """The difference in score between the output and the parser's tree, term by term."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from hoforest._kernels.core import OBJECTIVES, decision, derivations, features
 from hoforest.explanation.differences import Constituent, excerpt, rooted
 from hoforest.explanation.nearest import nearest_derivation
 from hoforest.forest.arrays import Hypergraph
-from hoforest.model import Model, compiled
+from hoforest.model import Model, compiled, encoder_of, has_encoder
 from hoforest.runtime.threads import worker
 from hoforest.trees.tree import Tree
 
@@ -29,7 +29,7 @@ class Term(NamedTuple):
 class Account(NamedTuple):
     """The terms, largest first, sum to `score - parser_score`."""
 
-    objective: str
+    objective: str  # the model's, or "network" if its encoder scored the sentence
     threshold: float
     parser: Tree
     parser_score: float
@@ -41,9 +41,11 @@ class Account(NamedTuple):
 def account_for(
     record: bytes, model: Model | None, beam: int, graph: Hypergraph, source: int, output: Tree
 ) -> Account:
-    """The parser is `source`, and `graph` is the record as the model sees it."""
-    searcher = compiled(model)
-    decided = decision(worker(), record, searcher, beam)
+    """The parser is `source`, and `graph` is the record as the model sees it.
+
+    Any encoder is skipped."""
+    searcher, skipped = compiled(model), encoder_of(model, 0 if has_encoder(model) else None)
+    decided = decision(worker(), record, searcher, beam, skipped)
     objective = OBJECTIVES[decided["settings"]["objective"]]
     templates = decided["templates"].splitlines()
 
@@ -52,7 +54,7 @@ def account_for(
         terms = [Term(templates[n], words, value, value * w) for n, words, value, w in found]
         return rooted(Tree.from_string(text)), terms
 
-    parser_edges = np.flatnonzero(graph.evidence["vote"][:, source] > 0.5).tolist()
+    parser_edges = _parser_edges(graph, source)
     parser, theirs = weighed(parser_edges)
     if objective == "votes":
         scored, theirs = output, _votes_of(graph, parser_edges, decided)
@@ -63,9 +65,34 @@ def account_for(
         scored, ours = weighed(
             parser_edges if parser == output else nearest_derivation(graph, output)
         )
-    threshold = decided["settings"]["threshold"]
+    return summed(objective, decided["settings"]["threshold"], parser, theirs, scored, ours)
+
+
+def summed(
+    objective: str,
+    threshold: float,
+    parser: Tree,
+    theirs: list[Term],
+    scored: Tree,
+    ours: list[Term],
+) -> Account:
+    """The account of two trees, given the terms of each."""
     terms = _difference(ours, theirs)
     return Account(objective, threshold, parser, _sum(theirs), scored, _sum(ours), terms)
+
+
+def parser_tree(record: bytes, model: Model, graph: Hypergraph, source: int) -> Tree:
+    text, _ = features(worker(), record, compiled(model), _parser_edges(graph, source))
+    return rooted(Tree.from_string(text))
+
+
+def named(key: Constituent, words: Sequence[str]) -> tuple[str, ...]:
+    """The words of a bracket's or a tag's term."""
+    return key.label, f"{key.start}:{key.end}", excerpt(words[key.start : key.end], 5)
+
+
+def _parser_edges(graph: Hypergraph, source: int) -> list[int]:
+    return np.flatnonzero(graph.evidence["vote"][:, source] > 0.5).tolist()
 
 
 def _votes_of(graph: Hypergraph, edges: list[int], decided: dict[str, Any]) -> list[Term]:
@@ -82,7 +109,7 @@ def _votes_of(graph: Hypergraph, edges: list[int], decided: dict[str, Any]) -> l
 
 
 def _vote(graph: Hypergraph, key: Constituent, gain: float) -> Term:
-    words = key.label, f"{key.start}:{key.end}", excerpt(graph.words[key.start : key.end], 5)
+    words = named(key, graph.words)
     return Term("tag: votes" if key.is_tag else "bracket: votes - threshold", words, 1, gain)
 
 

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 
 from hoforest._kernels.core import OBJECTIVES, SPACES, candidates
+from hoforest.encoder.archive import CLUES, Archive
+from hoforest.encoder.parts import KINDS
+from hoforest.errors import InputError
 from hoforest.files.streams import BINARY_MAGIC, Input, is_folder, open_input
 from hoforest.forest import packed_records
 from hoforest.forest.arrays import Hypergraph
@@ -16,7 +19,7 @@ from hoforest.formats.conllu import read_conllu
 from hoforest.formats.nbest.detection import has_constituency, is_conllu
 from hoforest.formats.nbest.reader import ListReader, read_aligned
 from hoforest.formats.tct import is_tct, read_tct
-from hoforest.model import Model, compiled, notes_of
+from hoforest.model import Model, compiled, has_encoder, notes_of
 from hoforest.runtime.progress import progress
 from hoforest.runtime.threads import worker
 
@@ -32,7 +35,7 @@ def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
             head = {"kind": "forest file", "version": reader.version, "lists": reader.sources}
             return head | _census(reader)
         if start.startswith(BINARY_MAGIC):
-            return _model(Model(stream.readall(), stream.name))
+            return _model(Model(stream.readall(), stream.name), stream.name)
         if options.format is None and is_conllu(stream) and not has_constituency(stream):
             return _treebank("conll", (len(parse.words) for parse in read_conllu(stream)))
         if options.format is None and is_tct(stream):
@@ -40,7 +43,7 @@ def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
         return _lists(stream, options)
 
 
-def _model(model: Model) -> dict[str, Any]:
+def _model(model: Model, file: str) -> dict[str, Any]:
     searcher = compiled(model)
     settings, weights = searcher.settings, np.asarray(searcher.weights)
     kinds = Counter(template.partition(":")[0] for template in model.templates)
@@ -54,7 +57,35 @@ def _model(model: Model) -> dict[str, Any]:
         **{name: round(settings[name], 6) for name in ("threshold", "temperature", "prune")},
         "templates": dict(kinds),
         "weights": {"slots": len(weights), "used": int(np.count_nonzero(weights))},
+        **({"encoder": _encoder(model, file)} if has_encoder(model) else {}),
         "training": {name: note for name, note in notes_of(model).items() if name != "system"},
+    }
+
+
+def _encoder(model: Model, file: str) -> dict[str, Any]:
+    """The network is not opened, so this needs no extra."""
+    data = compiled(model).encoder
+    try:
+        archive = Archive.unpacked(data)
+    except InputError as error:
+        raise InputError(error.cause, file) from None
+    weighing = archive.weighing
+
+    def by_name(names: Iterable[str], weights: Iterable[float]) -> dict[str, float]:
+        return {name: round(weight, 6) for name, weight in zip(names, weights, strict=False)}
+
+    return {
+        "name": archive.name,
+        "order": notes_of(model).get("order"),
+        "bytes": len(data),
+        "pretrained": bool(archive.body),
+        "labels": len(archive.chains),
+        "tags": len(archive.tags),
+        "beam": weighing.beam,
+        "threshold": weighing.threshold,
+        "bracket_weights": by_name(CLUES, weighing.brackets),
+        "tag_weights": by_name(CLUES, weighing.tags),
+        "part_weights": by_name(KINDS, weighing.dependencies),
     }
 
 

@@ -14,10 +14,11 @@ from hoforest.drawing.trees import Node
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.explanation.account import Account, account_for
 from hoforest.explanation.differences import Constituent, constituents, marked, rooted
+from hoforest.explanation.network_account import Beliefs, belief_in, network_account
 from hoforest.explanation.sentence import Sentence
 from hoforest.forest import record_of
 from hoforest.forest.arrays import Hypergraph
-from hoforest.model import Model, compiled
+from hoforest.model import Model, compiled, has_encoder
 from hoforest.runtime.threads import worker
 from hoforest.trees.cleaning import clean
 from hoforest.trees.dependencies import Arc, dependencies
@@ -33,6 +34,7 @@ class Change(NamedTuple):
     posteriors: list[float]  # in each list
     probability: float  # the model's own if it has any, else the lists' mean
     right: bool | None  # whether the gold agrees with the change
+    weighed_from: dict[str, float]  # with a network: the probability by it, and by the forest
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Findings:
     account: Account
     changes: list[Change]  # from the parser's tree to the output
     last_changes: list[Change]  # from the derivation that was scored to the output
+    sure_at: float | None  # the confidence for which the encoder was skipped, if it was
 
     @property
     def words(self) -> list[str]:
@@ -61,7 +64,9 @@ class Findings:
     def as_json(self) -> dict[str, Any]:
         def listed(changes: list[Change]) -> list[dict[str, Any]]:
             rows = [change._asdict() for change in changes]
-            return [{**row.pop("constituent")._asdict(), **row} for row in rows]
+            return [
+                row.pop("constituent")._asdict() | row.pop("weighed_from") | row for row in rows
+            ]
 
         account = self.account
         return {
@@ -82,18 +87,28 @@ class Findings:
 
 
 def examine(
-    sentence: Sentence, model: Model | None, beam: int | None = None, names: Sequence[str] = ()
+    sentence: Sentence,
+    model: Model | None,
+    beam: int | None = None,
+    names: Sequence[str] = (),
+    sure: float | None = None,
 ) -> Findings:
     """Decode a sentence that has a forest, and find out why the result won."""
     forest, record = sentence.forest, record_of(sentence.forest)
-    parse = Decoder(model, beam=beam).decode(forest)
+    parse = Decoder(model, beam=beam, sure=sure).decode(forest)
     output, graph = rooted(parse.tree), Hypergraph(record, model)
     lists: dict[int, list[str]] = defaultdict(list)
     for source, text in candidates(worker(), record):
         lists[source].append(text)
     source = min(lists, default=0)
     ranks = [_rank(str(parse), lists.get(n, [])) for n in range(forest.sources) if lists]
-    account = account_for(record, model, beam or 0, graph, source, output)
+    sure_at, beliefs = None, None
+    if sure is not None and (alone := Decoder(model, sure=0).decode(forest)).confidence >= sure:
+        sure_at = alone.confidence
+    if model is not None and has_encoder(model) and sure_at is None:
+        account, beliefs = network_account(record, model, beam or 0, graph, source, output)
+    else:
+        account = account_for(record, model, beam or 0, graph, source, output)
     trees, scores, gold = {"parser": account.parser, "output": output}, {}, None
     if sentence.gold is not None:
         for name, tree in (*trees.items(), ("oracle", forest.oracle(sentence.gold))):
@@ -111,8 +126,9 @@ def examine(
         {name: dependencies(tree, table) for name, tree in trees.items()},
         scores,
         account,
-        _changes(graph, account.parser, output, gold),
-        _changes(graph, account.scored, output, gold),
+        _changes(graph, account.parser, output, gold, beliefs),
+        _changes(graph, account.scored, output, gold, beliefs),
+        sure_at,
     )
 
 
@@ -127,7 +143,9 @@ def _respelt(gold: Tree, words: list[str]) -> Tree:
     return gold
 
 
-def _changes(graph: Hypergraph, old: Tree, new: Tree, gold: Tree | None) -> list[Change]:
+def _changes(
+    graph: Hypergraph, old: Tree, new: Tree, gold: Tree | None, beliefs: Beliefs | None
+) -> list[Change]:
     before, after = constituents(old), constituents(new)
     wanted = None if gold is None else constituents(gold)
     columns = np.column_stack([graph.evidence["posterior"][:, :-1], graph.posteriors])
@@ -144,5 +162,10 @@ def _changes(graph: Hypergraph, old: Tree, new: Tree, gold: Tree | None) -> list
                 # The sums count a repeated bracket as often as a tree has it.
                 shares = [min(max(total - copy, 0.0), 1.0) for total in (*posteriors, probability)]
                 right = None if wanted is None else (wanted[plain] > copy) == added
-                changes.append(Change(key, added, shares[:-1], shares[-1], right))
+                both = {}
+                if beliefs is not None:
+                    *_, both["by_forest"], both["by_network"], shares[-1] = belief_in(
+                        beliefs, key, copy
+                    )
+                changes.append(Change(key, added, shares[:-1], shares[-1], right, both))
     return sorted(changes, key=lambda change: (change.constituent.start, -change.constituent.end))

@@ -29,7 +29,8 @@ def explanation_page(found: Findings, full: bool) -> str:
         shown.append(pages.disclosure(summary, tree_cards(captions, whole)))
     graph = graph_of(record_of(found.sentence.forest), found.model)
     forest = pages.picture(forest_figure(graph, _marks(graph, *whole[:2])), "The forest")
-    whose = "model's" if found.account.objective == "marginals" else "lists' mean"
+    believers = {"marginals": "model's", "network": "hashed features'"}
+    whose = believers.get(found.account.objective, "lists' mean")
     return pages.page(
         title,
         element("h1", title),

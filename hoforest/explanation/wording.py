@@ -6,9 +6,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hoforest.explanation.account import Term
+from hoforest.encoder.parts import KINDS
+from hoforest.explanation.account import Account, Term
 from hoforest.explanation.differences import SHORT, excerpt
 from hoforest.explanation.findings import Change, Findings
+from hoforest.explanation.network_account import FIRST, LEFT_END, RIGHT_END
 from hoforest.runtime.progress import counted
 
 NO_TREE = "No list has a tree for this sentence, so rerank prints (())."
@@ -58,6 +60,10 @@ def verdict(found: Findings) -> str:
 def setting(found: Findings) -> str:
     forest = found.sentence.forest
     model = "No model" if found.model is None else f"System {found.model.system}"
+    if found.account.objective == "network":
+        model += ", with its encoder"
+    elif found.sure_at is not None:
+        model += f", without its encoder, at a confidence of {found.sure_at:.3f}"
     trees = f"{forest.tree_count:,.0f}" if forest.tree_count < 1e9 else f"{forest.tree_count:.1e}"
     return f"{model}; the lists' forest packs {trees} tree{'s' * (forest.tree_count != 1)}."
 
@@ -74,20 +80,23 @@ def captions(found: Findings) -> list[tuple[str, str]]:
 
 def changes(found: Findings) -> list[Section]:
     note = "Each list's posterior of the brackets and tags that differ."
+    if found.account.objective == "network":
+        note += " Then their probabilities by the hashed features, by the network, and weighed."
     table = _change_table(found, found.changes)
     return [Section("What changed", note, [table])] if found.changes else []
 
 
 def _change_table(found: Findings, listed: list[Change]) -> Table:
-    belief = "Model" if found.account.objective == "marginals" else "Mean"
-    header = ["Change", "Span", "Words", *found.names, belief, *["By the gold"] * bool(found.f1)]
+    beliefs = {"marginals": ["Model"], "network": ["Forest", "Network", "Weighed"]}
+    figures = [*found.names, *beliefs.get(found.account.objective, ["Mean"])]
+    header = ["Change", "Span", "Words", *figures, *["By the gold"] * bool(found.f1)]
     rows = []
-    for (label, start, end, _), added, posteriors, probability, right in listed:
+    for (label, start, end, _), added, posteriors, probability, right, both in listed:
         row: list[Cell] = [Styled(f"+ {label}", "new") if added else Styled(f"- {label}", "old")]
         row += Styled(f"{start}:{end}", "soft"), excerpt(found.words[start:end], 6)
-        row += (f"{value:.2f}" for value in (*posteriors, probability))
+        row += (f"{value:.2f}" for value in (*posteriors, *both.values(), probability))
         rows.append(row if right is None else [*row, "right" if right else Styled("wrong", "gold")])
-    return Table(header, "lll" + "r" * (len(found.names) + 1) + "l" * bool(found.f1), rows)
+    return Table(header, "lll" + "r" * len(figures) + "l" * bool(found.f1), rows)
 
 
 def arcs(found: Findings, full: bool) -> Section:
@@ -115,6 +124,8 @@ def reasons(found: Findings, full: bool) -> list[Section]:
         return []
     scores = f"scores {account.score:.3f} and the parser's tree {account.parser_score:.3f}."
     note = f"The output {scores}"
+    if account.objective == "network":
+        return [_network_reasons(account, note, full)]
     if account.objective == "votes":
         note += f" A tag is worth its votes, and a bracket its votes less {account.threshold:.2f}."
     elif account.scored != found.trees["output"]:
@@ -138,6 +149,63 @@ def reasons(found: Findings, full: bool) -> list[Section]:
     return sections
 
 
+def _network_reasons(account: Account, note: str, full: bool) -> Section:
+    """Brackets and tags, then dependencies, and then the sums of both by kind."""
+    note += (
+        " A tag is worth its weighed probability, a bracket that less "
+        f"{account.threshold:.2f}, and a dependency its weighted score."
+    )
+    parts = [term for term in account.terms if term.template in KINDS]
+    nodes = [term for term in account.terms if term.template not in KINDS]
+    difference, by_nodes = account.score - account.parser_score, _total(nodes)
+    if difference < 0:
+        note += " The search missed the parser's tree, or cannot build it; try a wider --beam."
+    elif parts and by_nodes <= 0:
+        note += " The dependencies decided: the brackets and tags alone do not favour the output."
+    if not account.terms:
+        return Section("Why", note)
+    note += " Counts and weights are differences from the parser's tree."
+    tables, kinds = [], defaultdict(list)
+    for title, terms in ("Bracket or tag", nodes), ("Dependency", parts):
+        shown = _how_many(terms, full)
+        rows: list[_Row] = [
+            ([Styled(kind, "code"), _in_words(words, kind), f"{value:+g}"], weight)
+            for kind, words, value, weight in terms[:shown]
+        ]
+        rows.sort(key=lambda row: -row[1])
+        rows += [_group("all others", terms[shown:], "", noun="part")] if terms[shown:] else []
+        if rows:
+            tables.append(_weight_table([title, "Words", "Count"], rows, _total(terms), "Sum"))
+    for term in account.terms:
+        kinds[term.template].append(term)
+    rows = [_group(k, kinds[k], noun="part") for k in ("bracket", "tag", *KINDS) if kinds[k]]
+    tables.append(_weight_table(["All, by kind of part", ""], rows, difference))
+    return Section("Why", note, tables)
+
+
+def _in_words(roles: Sequence[str], kind: str) -> str:
+    """A part as a phrase, with an arrow from each head to its modifier.
+
+    >>> _in_words(["saw/1", "man/3", "with/4"], "sibling")
+    'saw/1 → with/4 after man/3'
+    >>> _in_words(["saw/1", "with/4", FIRST, LEFT_END], "grand-sibling")
+    'saw/1 → with/4 → nothing on the left'
+    """
+    if not kind.endswith("sibling"):
+        return (" → " if kind in KINDS else " ").join(roles)
+    *heads, before, modifier = roles
+    if side := {LEFT_END: "left", RIGHT_END: "right"}.get(modifier):
+        last = f"nothing on the {side}" if before == FIRST else f"nothing after {before}"
+    else:
+        last = f"{modifier} first" if before == FIRST else f"{modifier} after {before}"
+    return " → ".join([*heads, last])
+
+
+def _how_many(terms: list[Term], full: bool) -> int:
+    """The terms to name. A row for all the others would not be worth it for one."""
+    return len(terms) if full or len(terms) <= _FEATURES + 1 else _FEATURES
+
+
 def _weight_tables(terms: list[Term], difference: float, full: bool) -> list[Table]:
     """The largest features; and if that leaves some out, all of them by their kind of part."""
     evidence = [term for term in terms if _EVIDENCE.search(term.template)]
@@ -145,7 +213,7 @@ def _weight_tables(terms: list[Term], difference: float, full: bool) -> list[Tab
         evidence = []
     merged = set(evidence)
     named = [term for term in terms if term not in merged]
-    shown = len(named) if full or len(named) <= _FEATURES + 1 else _FEATURES
+    shown = _how_many(named, full)
     rows: list[_Row] = [
         ([Styled(template, "code"), " ".join(words), f"{value:+.3g}"], weight)
         for template, words, value, weight in named[:shown]
@@ -166,16 +234,21 @@ def _weight_tables(terms: list[Term], difference: float, full: bool) -> list[Tab
     ]
 
 
-def _group(name: str, terms: list[Term], *blanks: str) -> _Row:
-    size = Styled(counted(len(terms), "feature"), "soft")
-    return [name, size, *blanks], math.fsum(term.weight for term in terms)
+def _group(name: str, terms: list[Term], *blanks: str, noun: str = "feature") -> _Row:
+    return [name, Styled(counted(len(terms), noun), "soft"), *blanks], _total(terms)
 
 
-def _weight_table(header: list[str], rows: list[_Row], difference: float) -> Table:
+def _total(terms: list[Term]) -> float:
+    return math.fsum(term.weight for term in terms)
+
+
+def _weight_table(
+    header: list[str], rows: list[_Row], total: float, name: str = "Difference in score"
+) -> Table:
     return Table(
         [*header, "Weight"],
         "ll".ljust(len(header) + 1, "r"),
         [[*cells, f"{weight:+.3f}"] for cells, weight in rows],
-        ["Difference in score", *[""] * (len(header) - 1), f"{difference:+.3f}"],
+        [name, *[""] * (len(header) - 1), f"{total:+.3f}"],
         [weight for _, weight in rows],
     )

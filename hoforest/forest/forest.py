@@ -14,7 +14,7 @@ from hoforest.formats.blocks import SCORES, Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch, Inputs
 from hoforest.formats.nbest.origin import START, Origin, origin_of_lists
-from hoforest.model import Model
+from hoforest.model import Model, encoder_of
 from hoforest.runtime.threads import worker
 from hoforest.trees.tree import NO_PARSE, Tree
 
@@ -165,13 +165,21 @@ class Forest:
     def posteriors(self, model: Model | None = None) -> dict[tuple[str, int, int], float]:
         """The probability of each phrase, by (label, start, end), as the sources or a model see it.
 
+        A model with an encoder weighs that in, and may add phrases that no source has.
+
         >>> Forest.from_nbest("(S (NP (N rain)))", "(S (VP (V rain)))").posteriors()
         {('NP', 0, 1): 0.5, ('VP', 0, 1): 0.5, ('S', 0, 1): 1.0}
         """
         from hoforest.forest.arrays import Hypergraph
 
         totals: dict[tuple[str, int, int], float] = {}
-        if self:
+        if self and isinstance(model, Model) and (encoder := encoder_of(model)) is not None:
+            from hoforest.forest.opinion import opinion_of
+
+            for each in opinion_of(self._record, model, encoder).beliefs:
+                if each.copy >= 0 and (each.probability > 0 or each.by_forest > 0):
+                    totals.setdefault((each.label, each.start, each.end), each.probability)
+        elif self:
             graph = self._graph if model is None else Hypergraph(self._record, model)
             nodes, posteriors = graph.nodes.tolist(), graph.node_posteriors.tolist()
             for node in graph.brackets:

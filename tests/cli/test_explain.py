@@ -131,3 +131,37 @@ def test_a_very_deep_tree(cli, tmp_path):
     lists = [tmp_path / name for name in "abb"]
     result = cli("explain", *lists, "--sentence", 1, "--html", tmp_path / "page.html")
     assert result.status == 0 and "[N] x" in result.out and "[V] x" in result.out
+
+
+def test_a_model_with_an_encoder(cli, encoded, sample, tmp_path):
+    reranked = cli("rerank", *sample.lists, *encoded.flags, "--format", "jsonl").out.splitlines()
+    arguments = "explain", *sample.lists, *encoded.flags, "--gold", sample.gold, "--sentence", 3
+    found, expected = json.loads(cli(*arguments, "--json").out), json.loads(reranked[2])
+    output = Tree.from_string(found["trees"]["output"])
+    assert output.children == Tree.from_string(expected["tree"]).children
+    assert (found["objective"], found["last_changes"]) == ("network", [])
+    assert found["score"] == pytest.approx(expected["score"], abs=1e-5)
+    difference = found["score"] - found["parser_score"]
+    assert sum(term["weight"] for term in found["features"]) == pytest.approx(difference)
+    assert {"by_forest", "by_network", "probability"} < found["changes"][0].keys()
+    text = cli(*arguments, "--html", tmp_path / "page.html").out
+    for shown in "Network", "Weighed", "grand-sibling", "Difference in score":
+        assert shown in text and shown in Page(tmp_path / "page.html").texts
+    assert "all others" in text and "all others" not in cli(*arguments, "--full").out
+
+
+def test_a_sentence_for_which_the_encoder_is_skipped(cli, encoded, sample, trained):
+    plain, sentence = trained("default").flags, ("--sentence", 3)
+    line = cli("rerank", *sample.lists, *plain, "--format", "jsonl").out.splitlines()[2]
+    confidence = json.loads(line)["confidence"]
+
+    def explained(*flags):
+        return cli("explain", *sample.lists, *sentence, *flags)
+
+    below, above = (("--sure", confidence + step) for step in (-1e-3, 1e-3))
+    assert explained(*encoded.flags, *below, "--json").out == explained(*plain, "--json").out != ""
+    assert "without its encoder, at a confidence of" in explained(*encoded.flags, *below).out
+    assert encoded.runner.asked == []
+    assert explained(*encoded.flags, *above).out == explained(*encoded.flags).out != ""
+    refused = explained(*plain, *below)
+    assert refused.status == 2 and "needs a --model that has one" in refused.err

@@ -1,7 +1,10 @@
 import gzip
 import json
+import sys
 
 from support.sample_files import lists_of, training_arguments
+
+from hoforest.encoder.archive import Weighing
 
 
 def test_a_list_and_its_forest_file(cli, tmp_path):
@@ -48,3 +51,16 @@ def test_a_treebank_with_heads(cli, file):
     assert json.loads(cli("info", conll, "--json").out)["words"] == {"mean": 1, "max": 1}
     broken = file("[np-0 水/n ]\n[np-0 茶/n\n")
     assert f"{broken}:2: the bracket [np-0 is never closed" in cli("info", broken).err
+
+
+def test_an_encoder_is_described_without_being_opened(cli, encoded, trained, monkeypatch):
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    monkeypatch.setitem(sys.modules, "hoforest.encoder.runner", None)
+    found = json.loads(cli("info", encoded.path, "--json").out)["encoder"]
+    assert [found[key] for key in ("name", "order", "labels", "tags")] == ["random", 3, 3, 2]
+    added = encoded.path.stat().st_size - trained("default").path.stat().st_size
+    assert added - 20 < found["bytes"] <= added
+    assert (found["threshold"], found["part_weights"]["grandchild"]) == (0.4, 0.04)
+    assert [*found["bracket_weights"].values()] == [*Weighing.brackets]
+    assert "\nencoder\n  name              random\n" in cli("info", encoded.path).out
+    assert "encoder" not in cli("info", trained("default").path).out

@@ -2,6 +2,7 @@
 
 The parser's tree stands beside the output with their differences marked. Then come the dependency
 arcs, and the features whose weights sum to the difference in score. The parser is the first list.
+With an encoder, those terms are the brackets, tags and dependency parts that differ.
 """
 
 import argparse
@@ -10,7 +11,7 @@ import os
 from contextlib import ExitStack
 
 from hoforest.batch.fit import checked_batches
-from hoforest.cli.flags.decoding import add_lists, add_rescored, check_beam
+from hoforest.cli.flags.decoding import add_lists, add_rescored, add_sure, check_beam, check_sure
 from hoforest.cli.flags.paths import GOLD, INPUT, OUTPUT
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.errors import UsageError
@@ -40,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--gold", type=GOLD, metavar="G", help="the lists' gold trees")
     add("--beam", type=positive, metavar="K", help="as for rerank")
+    add_sure(parser)
     add_rescored(parser)
     add = parser.add_argument_group("output").add_argument
     add("--full", action="store_true", help="fold nothing: whole trees, every arc and feature")
@@ -55,6 +57,7 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("two outputs would go to the same place")
     model = None if args.model is None else Model.load(args.model)
     check_beam(args.beam, model)
+    check_sure(args.sure, model)
     lists = args.lists + args.rescored
     with Inputs(lists, args.gold, read_options(args)) as inputs:
         batches = checked_batches(model, inputs, notice)
@@ -63,7 +66,7 @@ def run(args: argparse.Namespace) -> None:
         if not inputs.formats or len(set(names) - {"-"}) < len(names):
             names = []  # they would not tell the lists apart
     forest = sentence.forest
-    found = examine(sentence, model, args.beam, names) if forest else None
+    found = examine(sentence, model, args.beam, names, args.sure) if forest else None
     outputs = {}
     if args.html is not None:
         page = explanation_page(found, args.full) if found else empty_page(sentence.number)

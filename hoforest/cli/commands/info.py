@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _lines(facts: dict[str, Any]) -> Iterator[str]:
     for name, value in facts.items():
-        if name in ("templates", "training", "forests"):
+        if name in ("templates", "encoder", "training", "forests"):
             yield name
             yield from (f"  {_line(key, each, 17)}" for key, each in value.items() if each != [])
         else:

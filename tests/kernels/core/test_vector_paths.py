@@ -22,3 +22,16 @@ def test_all_paths_give_the_same_model_trees_and_scores(cli, monkeypatch, tmp_pa
     if not results:
         pytest.skip("this processor has only the portable path")
     assert all(result == portable for result in results.values())
+
+
+def test_all_paths_give_the_same_scores_from_an_encoder(encoded, monkeypatch):
+    results, forests = {}, [*read_forests(*lists_of("dev"))][:8]
+    for wanted in ("portable", "avx2", "avx512"):
+        monkeypatch.setenv("HOFOREST_VECTOR", wanted)
+        decoder = Decoder(Model.load(encoded.path))
+        parses = map(decoder.decode, forests)
+        results[vector_path()] = [(str(parse), parse.score, parse.confidence) for parse in parses]
+    portable = results.pop("portable")
+    if not results:
+        pytest.skip("this processor has only the portable path")
+    assert all(result == portable for result in results.values())

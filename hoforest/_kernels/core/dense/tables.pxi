@@ -20,7 +20,7 @@ cdef void take_given(Dense *dense, const hf_scores *given, const Forest *forest)
     weighing.brackets[<int>NETWORK_ODDS] = weighing.tags[<int>NETWORK_ODDS] = 0.8 * trust
     weighing.brackets[<int>FOREST_ODDS] = weighing.tags[<int>FOREST_ODDS] = 0.8 * (1 - trust)
     weighing.threshold, weighing.beam = 0.45, 5
-    weighing.margin = max(0.7, 7 * given.dependency_weight)  # the more they weigh, the more they buy
+    weighing.margin = max(0.7, 7 * given.dependency_weight)  # heavier ones make up for more
     for kind in range(DENSE_KINDS):
         orders += given_table(given, kind) != NULL
     for kind in range(DENSE_KINDS):
