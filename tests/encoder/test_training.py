@@ -1,12 +1,39 @@
 """Training with an encoder, from end to end."""
 
+import os
+import shutil
+import signal
+import sys
+
 import pytest
+from support.processes import finished, names
 from support.sample_files import gold_of, lists_of
 
+from hoforest import Decoder, Forest, Model, UsageError, read_forests, train
+from hoforest.encoder.archive import Archive
 from hoforest.evaluation import bracket_counts, f1
+from hoforest.model import compiled, notes_of
 
-pytestmark = pytest.mark.encoder
-pytest.importorskip("torch", reason="needs the extra train-encoder")
+pytestmark = [pytest.mark.encoder, pytest.mark.usefixtures("torch")]
+
+# Saves after every step, and is killed in the middle of an epoch.
+DOOMED = """
+import os, signal, hoforest.cli
+from hoforest.encoder.learning import fitting
+from hoforest.training.checkpoint import Checkpoint
+
+def keep(self, pieces, moment, keep=Checkpoint.keep):
+    keep(self, pieces, moment)
+    if moment == "step 2":
+        os.kill(os.getpid(), signal.SIGKILL)
+
+fitting._SAVING_INTERVAL, Checkpoint.keep = -1, keep
+hoforest.cli.main()
+"""
+
+
+def archive_of(model):
+    return Archive.unpacked(compiled(model).encoder)
 
 
 def test_the_small_encoder_learns_its_treebank(cli, tmp_path):
@@ -23,3 +50,122 @@ def test_the_small_encoder_learns_its_treebank(cli, tmp_path):
         for sure in ([], ["--sure", 0])
     ]
     assert scores[0] > scores[1] + 1
+
+
+def test_a_killed_training_goes_on_to_the_same_bytes(cli, few, learnt, tmp_path):
+    command = *few.arguments, "--encoder", "small", "-o", tmp_path / "m", "--resume"
+    assert finished(*command, python=("-c", DOOMED))[0] == -signal.SIGKILL
+    refused = cli(*command, "--seed", 1)
+    assert refused.status == 1 and "cannot resume, because the options changed" in refused.err
+    assert "going on after step 2 " in cli(*command).err
+    assert (tmp_path / "m").read_bytes() == learnt("small").path.read_bytes()
+    assert names(tmp_path) == ["m"]
+
+
+def test_interrupted_fine_tuning_goes_on_to_the_same_bytes(
+    cli, few, bert, learnt, monkeypatch, tmp_path
+):
+    def interrupt(message):
+        if "epoch 1 of 2" in message:
+            raise KeyboardInterrupt
+
+    command = *few.arguments, "--encoder", bert, "-o", tmp_path / "m", "--resume"
+    with monkeypatch.context() as patch:
+        patch.setattr("hoforest.cli.commands.train.notice", interrupt)
+        assert cli(*command).status == 130
+    assert "going on after step" in cli(*command).err
+    assert (tmp_path / "m").read_bytes() == learnt("bert").path.read_bytes()
+
+
+def test_without_dev_the_last_sentences_weigh_the_encoder(learnt):
+    notes = notes_of(learnt("small").model)
+    assert "the last 1 sentence will weigh the encoder" in learnt("small").err
+    assert notes["encoder_trees"] == notes["sentences"] == 11 and "dev_f1_with_encoder" in notes
+
+
+def test_a_treebank_that_repeats_the_gold_teaches_nothing_new(cli, few, learnt, tmp_path):
+    flags = "--encoder", "small", "--treebank", few.gold, "-o", tmp_path / "m"
+    messages = cli(*few.arguments, *flags).err
+    assert "11 trees left out" in messages and "held-out sentences: 1 tree left out" in messages
+    assert (tmp_path / "m").read_bytes() == learnt("small").path.read_bytes()
+
+
+def test_the_dev_sentences_are_kept_from_the_network(cli, few, sample, tmp_path):
+    flags = "--encoder", "small", "--encoder-epochs", 1, "-o", tmp_path / "m"
+    dev = "--dev", *sample.lists, "--dev-gold", sample.gold
+    assert "30 trees left out" in cli(*few.arguments, *flags, *dev, "--treebank", sample.gold).err
+    model = Model.load(tmp_path / "m")
+    assert notes_of(model)["encoder_trees"] == 12
+    weighing = archive_of(model).weighing
+    assert weighing.brackets != type(weighing).brackets
+    assert weighing.calibration != type(weighing).calibration
+    refused = cli(*few.arguments, *flags, "--dev", *few.lists, "--dev-gold", few.gold)
+    assert refused.status == 1 and "no tree left to learn from" in refused.err
+
+
+def test_python_trains_what_the_command_does(torch, few, learnt):
+    state, examples = torch.get_rng_state(), zip(read_forests(*few.lists), few.trees, strict=True)
+    model = train(examples, encoder="small", epochs=1, encoder_epochs=2, threads=1)
+    assert bytes(compiled(model).data) == learnt("small").path.read_bytes()
+    assert torch.equal(torch.get_rng_state(), state)  # the host may be drawing from it
+
+
+@pytest.mark.parametrize(
+    ("order", "used"), [(0, [0, 0, 0, 0]), (1, [1, 0, 0, 0]), (2, [1, 1, 1, 0]), (3, [1, 1, 1, 1])]
+)
+def test_each_order_on_a_treebank_of_one_sentence(order, used):
+    forest = Forest.from_nbest(["(S (NP (N rain)))", "(S (VP (V rain)))"])
+    more = ["(S (NP (N snow)) (ADVP (R too)))"] * (order == 3)
+    model = train(
+        [(forest, "(S (VP (V rain)))")], encoder="small", order=order, treebank=more, threads=1
+    )
+    archive = archive_of(model)
+    assert [weight > 0 for weight in archive.weighing.dependencies] == used
+    assert (notes_of(model)["order"], "R" in archive.tags) == (order, order == 3)
+    assert str(Decoder(model).decode(forest)) == "(S (VP (V rain)))"
+
+
+def test_a_treebank_is_trees_for_an_encoder(few):
+    with pytest.raises(UsageError, match="only an encoder can learn"):
+        train([], treebank=few.trees)
+    with pytest.raises(TypeError, match="not one tree or the name of a file"):
+        train([], encoder="small", treebank=few.gold)
+
+
+def test_lists_that_have_seen_the_gold_are_warned_of_before_the_long_work(cli, few, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("hoforest.encoder.learning.fitting.Fitting.run", interrupt)
+    done = cli("train", few.gold, "--gold", few.gold, "--encoder", "small", "-o", os.devnull)
+    assert done.status == 130 and "seems to have seen the gold" in done.err
+    with pytest.warns(UserWarning) as heard, pytest.raises(KeyboardInterrupt):
+        train([(Forest.from_nbest(tree), tree) for tree in few.trees], encoder="small")
+    assert [each.filename for each in heard if "seen the gold" in str(each.message)] == [__file__]
+
+
+@pytest.mark.parametrize("lost", ["config.json", "model.safetensors", "tokenizer*"])
+def test_a_folder_that_is_no_whole_encoder(cli, few, bert, tmp_path, lost):
+    folder = shutil.copytree(bert, tmp_path / "copy", ignore=shutil.ignore_patterns(lost))
+    result = cli(*few.arguments, "--encoder", folder, "-o", tmp_path / "m")
+    assert result.status == 1 and f"error: {folder}: " in result.err and names(tmp_path) == ["copy"]
+
+
+def test_only_a_pretrained_encoder_needs_transformers(cli, few, bert, monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "transformers", None)
+    result = cli(*few.arguments, "--encoder", bert, "-o", tmp_path / "m")
+    assert result.status == 2 and 'pip install ".[train-encoder]"' in result.err
+
+
+@pytest.mark.skipif(
+    os.environ.get("HOFOREST_DOWNLOADS") != "1", reason="HOFOREST_DOWNLOADS is not 1"
+)
+def test_an_encoder_from_the_hub(cli, few, tmp_path):
+    name, path = "sentence-transformers/all-MiniLM-L6-v2", tmp_path / "m"
+    done = cli(*few.arguments, "--encoder", name, "--encoder-epochs", 1, "-o", path)
+    assert done.status == 0, done.err
+    assert archive_of(Model.load(path)).name == name
+    assert (
+        f1(bracket_counts(few.gold, cli("rerank", *few.lists, "--model", path).out.splitlines()))
+        > 60
+    )

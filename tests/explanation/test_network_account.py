@@ -71,7 +71,7 @@ def test_a_bracket_that_no_list_has(model_with):
 def test_it_says_which_dependencies_decided(model_with):
     """The lists are split evenly, and the network's spans count for nothing."""
     left, right = "(TOP (VP (VB a) (NN b)))", "(TOP (NP (VB a) (NN b)))"
-    model = model_with(brackets=(0,) * 6, tags=FOREST_ALONE, dependencies=(1, 0, 0, 0))
+    model = model_with(brackets=(0,) * 6, tags=FOREST_ALONE, dependencies=(1, 0, 0, 0), beam=99)
     findings = [
         examine(Sentence(1, Forest.from_nbest(*lists)), model)
         for lists in ((left, right), (right, left))

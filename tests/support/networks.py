@@ -33,7 +33,7 @@ def random_archive(chains, tags, /, **weighing):
     tables = {
         name: 0.4 * random.standard_normal(size, dtype=np.float32) for name, size in shapes.items()
     }
-    usual = {"dependencies": (0.03, 0.02, 0.04, 0.01), "threshold": 0.4}
+    usual = {"dependencies": (0.03, 0.02, 0.04, 0.01), "threshold": 0.4, "margin": 0.7, "beam": 5}
     chains = [chain.split() for chain in chains]
     return Archive("random", [], tags, chains, tables, b"?", weighing=Weighing(**usual | weighing))
 
