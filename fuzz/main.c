@@ -10,7 +10,7 @@
 void fuzz_start(const char *folder);
 void fuzz_lists(const uint8_t *data, size_t size);
 void fuzz_record(const uint8_t *data, size_t size);
-void fuzz_forest(const hf_hyperedges *forest, int model, int options);
+void fuzz_forest(const hf_hyperedges *forest, const hf_scores *scores, int model, int options);
 void fuzz_model(char *bytes, size_t size, int options);
 
 /* Frame the text as a file, in every state that a reader can be in. */
@@ -93,6 +93,29 @@ static float score_of(int byte) {
     return byte == -128 ? -INFINITY : byte == 127 ? NAN : byte == 126 ? 3e38f : (float)byte / 8;
 }
 
+/* A table of scores, for which the input's bytes are read round and round from `start`. */
+static float *table_of(const uint8_t *data, size_t size, size_t start, size_t count) {
+    float *table = malloc(count * sizeof(float));
+    for (size_t i = 0; i < count; i++) table[i] = 16 * score_of((int8_t)data[(start + i) % size]);
+    return table;
+}
+
+static void scored_forest(const hf_hyperedges *forest, const uint8_t *data, size_t size) {
+    static const char *const CHAINS[5] = {"", "NP", "S VP", "NP NP", "TOP PP-LOC"};
+    static const char *const TAGS[2] = {"NN", "JJ"};
+    size_t n = forest->n_words, m = n + 2;
+    size_t counts[6] = {(n + 1) * (n + 1) * 5, n * 2, m * m, m * m * m, m * m * m, m * m * m * m};
+    float *t[6];
+    for (size_t i = 0; i < 6; i++) {
+        t[i] = data[size - 1] >> i & 1 ? NULL : table_of(data, size, i, counts[i]);
+    }
+    const char *heads = data[1] & 128 ? "NP right NN\nS|VP left VP VB" : NULL;
+    hf_scores scores = {n,    5,    CHAINS, t[0],  2, TAGS, t[1], t[2],
+                        t[3], t[4], t[5],   heads, (float)(data[0] >> 3) / 31, 0.25f};
+    fuzz_forest(forest, &scores, data[0], data[1] & ~16); /* no learner takes them */
+    for (size_t i = 0; i < 6; i++) free(t[i]);
+}
+
 /* Counts of words and nodes; label, begin and end of each node; then for each hyperedge its head,
  * score, number of tails and tails. */
 static void hyperedges(const uint8_t *data, size_t size) {
@@ -117,7 +140,11 @@ static void hyperedges(const uint8_t *data, size_t size) {
     }
     hf_hyperedges forest = {n_words, words, n_nodes, labels, spans, n, heads,
                             starts,  tails, 1,       NULL,   scores};
-    fuzz_forest(&forest, data[0], data[1]);
+    if (data[1] & 64 && n_words <= 8) {
+        scored_forest(&forest, data, size);
+    } else {
+        fuzz_forest(&forest, NULL, data[0], data[1]);
+    }
 }
 
 static void (*target)(const uint8_t *, size_t);

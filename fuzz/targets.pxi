@@ -125,9 +125,12 @@ cdef public void fuzz_record(const uint8_t *data, size_t size) noexcept nogil:
     exercise(models[data[0] % (MODELS + 1)], data[1])
 
 
-cdef public void fuzz_forest(const hf_hyperedges *forest, int model, int options) noexcept nogil:
-    job.hyperedges = forest
+cdef public void fuzz_forest(
+    const hf_hyperedges *forest, const hf_scores *scores, int model, int options
+) noexcept nogil:
+    job.hyperedges, job.guide.given = forest, scores
     exercise(models[model % (MODELS + 1)], options)
+    job.guide.given = NULL
 
 
 cdef public void fuzz_model(char *bytes, size_t size, int options) noexcept nogil:
