@@ -1,0 +1,137 @@
+"""Measure models that were trained with --encoder on a folder of lists and gold trees.
+
+python benchmarks/encoder.py FOLDER small.hfm            # test accuracy of each order, and --sure
+python benchmarks/encoder.py FOLDER small.hfm --speed    # beside the Charniak-Johnson reranker
+
+The network does not depend on --order, so it is weighed on dev again for each order, which gives
+the models that `train --order` would. --speed needs what speed.py needs.
+"""
+
+import argparse
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from accuracy import PARSERS, calibration_error, lists, pairs
+from speed import HERE, HOFOREST, Command, medians, peer_rate, unpack
+
+import hoforest
+from hoforest.encoder.archive import Archive, Weighing
+from hoforest.encoder.runner import Runner
+from hoforest.evaluation import Evaluation, evaluate, randomisation_test
+from hoforest.formats.inputs import Inputs
+from hoforest.model import compiled, with_encoder
+from hoforest.training.encoded.weighing import ORDERS, weighed
+from hoforest.training.examples import Examples
+
+SURE = (0.97, 0.95, 0.9)
+NETWORK_ALONE = (1, 0, 0, 0, 0, 0)
+TIMES = 3
+
+
+def counts(result: Evaluation) -> list[np.ndarray]:
+    """F1, exact match and dependency accuracy, each as the three counts of an F1."""
+    rows = result.rows
+    exact = (rows["matched"] == rows["gold"]) & (rows["matched"] == rows["test"])
+    return [
+        result.counts,
+        np.stack([exact, np.ones_like(exact), np.ones_like(exact)], axis=1),
+        np.stack([rows["heads"], rows["words"], rows["words"]], axis=1),
+    ]
+
+
+def report_accuracy(folder: Path, path: Path, threads: int) -> None:
+    model = hoforest.Model.load(path)
+    archive = Archive.unpacked(compiled(model).encoder)
+    forests, gold = map(list, zip(*pairs(folder, "test", PARSERS), strict=True))
+    with Inputs(lists(folder, "dev", PARSERS), folder / "dev.gold") as inputs:
+        dev = Examples(inputs, model, threads, "Reading dev data")
+
+    def row(
+        name: str, decoder: hoforest.Decoder, base: Evaluation | None = None
+    ) -> tuple[Evaluation, list[hoforest.Parse]]:
+        parses = list(decoder.decode_all(forests, threads=threads))
+        result = evaluate(gold, [str(parse) for parse in parses], gold_punctuation=True)
+        found = result.summary()
+        figures = [
+            f"{found.f1:.2f}",
+            f"{found.complete_match:.1f}",
+            f"{found.dependency_accuracy:.2f}",
+        ]
+        if base is not None:
+            tests = map(randomisation_test, counts(base), counts(result))
+            figures = [f"{each} (p = {p:.2g})" for each, p in zip(figures, tests, strict=True)]
+        print(
+            f"| {name} | {' | '.join(figures)} | {calibration_error(parses, gold):.3f} |",
+            flush=True,
+        )
+        return result, parses
+
+    def decoder(weighing: Weighing) -> hoforest.Decoder:
+        return hoforest.Decoder(with_encoder(model, replace(archive, weighing=weighing).packed()))
+
+    print(f"{path.name}. Each order is tested against the row above, and the last against order 0.")
+    print("| | F1 | Exact match | Dependencies | Calibration error |\n|---|--:|--:|--:|--:|")
+    alone = Weighing(NETWORK_ALONE, NETWORK_ALONE, dependencies=ORDERS[-1])
+    row("The network alone", decoder(alone))
+    before, hashed = row("The hashed features alone", hoforest.Decoder(model, sure=0))
+    by_order, runner = [], Runner(archive)
+    for order, weights in enumerate(ORDERS[:-1]):
+        usual = replace(archive, weighing=Weighing(dependencies=weights))
+        before, _ = row(
+            f"Order {order}", decoder(weighed(model, usual, runner, dev, threads)[0]), before
+        )
+        by_order.append(before)
+    row("Order 3", hoforest.Decoder(model), before)
+    row("Order 3, against order 0", hoforest.Decoder(model), by_order[0])
+    sizes = np.array([len(parse.tree.words()) for parse in hashed])
+    for sure in SURE:
+        share = sizes[[parse.confidence < sure for parse in hashed]].sum() / sizes.sum()
+        row(f"`--sure {sure}`: {share:.0%} of the words", hoforest.Decoder(model, sure=sure))
+
+
+def report_speed(folder: Path, paths: list[Path], peers: Path, rounds: int) -> None:
+    rate = peer_rate(lists(folder, "test", PARSERS)[0], peers, 500)
+    print(f"The peer reranks {rate:.1f} sentences a second.")
+    print("| Model | Sentences a second | To the peer | MB | MB on a third of the input |")
+    print("|---|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        once, longer = (
+            [unpack(folder, f"test.{p}", scratch, n) for p in PARSERS] for n in (1, TIMES)
+        )
+        for path in paths:
+            commands: dict[str, Command] = {
+                size: [*HOFOREST, "rerank", *inputs, "--model", path, "--threads", 1]
+                for size, inputs in {"once": once, "longer": longer}.items()
+            }
+            found = medians(commands, rounds, scratch)
+            trees = (scratch / "longer.out").read_bytes()
+            if trees != (scratch / "once.out").read_bytes() * TIMES:
+                sys.exit("a sentence's tree depends on its place in the input")
+            ours = trees.count(b"\n") / found["longer"].seconds
+            memory = f"{found['longer'].megabytes:.0f} | {found['once'].megabytes:.0f}"
+            print(f"| {path.name} | {ours:,.0f} | {ours / rate:.1f} | {memory} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("models", type=Path, nargs="+", help="trained at order 3, with --dev")
+    parser.add_argument("--speed", action="store_true")
+    parser.add_argument("--threads", type=int, default=1, help="for accuracy")
+    parser.add_argument("--rounds", type=int, default=3, help="of each rerank command")
+    parser.add_argument("--peers", type=Path, default=HERE.parents[1] / "shared" / "peers")
+    args = parser.parse_args()
+    if args.speed:
+        report_speed(args.folder, args.models, args.peers, args.rounds)
+    for path in () if args.speed else args.models:
+        report_accuracy(args.folder, path, args.threads)
+
+
+if __name__ == "__main__":
+    main()
