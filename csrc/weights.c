@@ -38,21 +38,39 @@ static void score_portable(const hf_template *templates, int n_templates, const 
 
 typedef float lanes __attribute__((vector_size(4 * HF_LANES), aligned(4), may_alias));
 
-/* Each path compiles this for itself. The order of the sums is written out, and so is the same. */
+typedef float half_lanes __attribute__((vector_size(2 * HF_LANES)));
+
+/* The order of the sums is written out, and so is the same on every path. */
 __attribute__((always_inline)) static inline void
-attend(const float *query, int width, const float *keys, size_t stride, const float *table,
-       const uint8_t *rows, int count, float *scores) {
+attend_at(const float *query, int width, const float *keys, size_t stride, const float *table,
+          const uint8_t *rows, int count, float *restrict scores) {
     const lanes *q = (const lanes *)query;
     for (int i = 0; i < count; i++, keys += stride) {
         const lanes *key = (const lanes *)keys;
-        lanes sum = {0};
+        lanes sums[2] = {{0}, {0}};
         if (table) {
             const lanes *row = (const lanes *)(table + (size_t)rows[i] * width);
-            for (int j = 0; j < width / HF_LANES; j++) sum += q[j] * (key[j] + row[j]);
+            for (int j = 0; j < width / HF_LANES; j++) sums[j & 1] += q[j] * (key[j] + row[j]);
         } else {
-            for (int j = 0; j < width / HF_LANES; j++) sum += q[j] * key[j];
+            for (int j = 0; j < width / HF_LANES; j++) sums[j & 1] += q[j] * key[j];
         }
-        scores[i] = ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+        union {
+            lanes whole;
+            half_lanes halves[2];
+        } sum = {sums[0] + sums[1]};
+        half_lanes half = sum.halves[0] + sum.halves[1];
+        scores[i] = (half[0] + half[2]) + (half[1] + half[3]);
+    }
+}
+
+/* Each path compiles this for itself. At a known width, the query stays in registers. */
+__attribute__((always_inline)) static inline void
+attend(const float *query, int width, const float *keys, size_t stride, const float *table,
+       const uint8_t *rows, int count, float *scores) {
+    if (width == HF_WIDE) {
+        attend_at(query, HF_WIDE, keys, stride, table, rows, count, scores);
+    } else {
+        attend_at(query, HF_NARROW, keys, stride, table, rows, count, scores);
     }
 }
 

@@ -14,6 +14,8 @@
 
 enum { HF_MAX_ATOMS = 12, HF_LANES = 8 /* a stride of 1 or a multiple of this */ };
 
+enum { HF_WIDE = 96, HF_NARROW = 48 }; /* the sizes of an encoder's vectors */
+
 typedef struct {
     uint32_t seed;  /* the hash of the template's text, or its own slot if it has no atoms */
     int number;     /* its place among all the templates of its model */
@@ -31,7 +33,7 @@ typedef struct {
     void (*score)(const hf_template *templates, int n_templates, const uint32_t *slots,
                   const float *values, int stride, const float *weights, float *scores);
     /* scores[i] = query . (keys[i] + table[rows[i]]), where a key starts every `stride` floats and
-     * all vectors have `width` floats, a multiple of HF_LANES. `table` may be NULL. */
+     * all vectors have `width` floats, HF_WIDE or HF_NARROW. `table` may be NULL. */
     void (*attend)(const float *query, int width, const float *keys, size_t stride,
                    const float *table, const uint8_t *rows, int count, float *scores);
 } hf_vector_path;

@@ -29,8 +29,8 @@ class Weighing:
     tags: tuple[float, ...] = (0.5, 0.5, 0.0, 0.0, 0.0, 0.0)
     threshold: float = 0.45
     dependencies: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
-    margin: float = 0.7
-    beam: int = 5
+    margin: float = 0.5
+    beam: int = 3
     calibration: tuple[float, ...] = tuple(knot / 10 for knot in range(11))
 
 

@@ -28,6 +28,7 @@ include "features/parts.pxi"
 include "features/local_parts.pxi"
 include "features/nonlocal_parts.pxi"
 
+include "dense/inventory.pxi"
 include "dense/scores.pxi"
 include "dense/tables.pxi"
 include "dense/encoder.pxi"

@@ -4,6 +4,7 @@ from libc.stdint cimport uint8_t, uint32_t
 cdef extern from "weights.h" nogil:
     enum:
         HF_MAX_ATOMS, HF_LANES
+        WIDTH "HF_WIDE", RANK "HF_NARROW"
     ctypedef struct hf_template:
         uint32_t seed
         int number, value, size

@@ -21,6 +21,8 @@ from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
 
 _LIBRARIES = ("torch", "onnx", "onnxruntime", "safetensors")
+# The network brings back the unlikely brackets that matter, so a smaller forest does as well.
+_PRUNE, _ENLARGE = 0.01, 0.02
 _HELD_OUT_SHARE = 10  # without dev data, one sentence in so many, up to the number below
 _MOST_HELD_OUT = 1000
 
@@ -34,7 +36,8 @@ def train_with_encoder(options: Options, data: Data, threads: int, report: Repor
 
     assert options.encoder is not None
     name, order = options.encoder, len(ORDERS) - 1 if options.order is None else options.order
-    system = configure(replace(options, beam=None), data.sources)
+    system = configure(replace(options, beam=None, prune=options.prune or _PRUNE), data.sources)
+    system = system._replace(blueprint=replace(system.blueprint, enlarge=_ENLARGE))
     searcher = system.blueprint.model()
     pretrained = None if name == SMALL else open_pretrained(name)
     if pretrained is not None:

@@ -14,7 +14,7 @@ from hoforest.training.examples import Examples
 from hoforest.training.held_out import Outcomes, outcomes, run_on
 
 # By order: the usual weights of arcs, siblings, grandchildren and grand-siblings.
-ORDERS = ((0, 0, 0, 0), (0.03, 0, 0, 0), (0.015, 0.02, 0.015, 0), (0.01, 0.01, 0.01, 0.025))
+ORDERS = ((0, 0, 0, 0), (0.03, 0, 0, 0), (0.02, 0.02, 0.02, 0), (0.02, 0.01, 0.02, 0.03))
 
 _LEAD = np.dtype([("clues", "f4", 6), ("is_tag", "i4"), ("is_right", "i4")])
 _PRIOR = 20.0  # the precision of the prior around the usual weights, which little data leaves be

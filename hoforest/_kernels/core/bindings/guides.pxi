@@ -71,11 +71,25 @@ cdef class GivenScores(Network):
             self.scores.head_table = PyUnicode_AsUTF8(heads)
 
 
+cdef struct InventoryReading:
+    hf_arena arena
+    const hf_scores *scores
+    Inventory inventory
+
+
+cdef void inventory_step(void *pointer) noexcept nogil:
+    cdef InventoryReading *r = <InventoryReading *>pointer
+    r.inventory = read_inventory(
+        &r.arena, r.scores.labels, r.scores.n_labels, r.scores.tags, r.scores.n_tags
+    )
+
+
 @cython.final
 cdef class Encoder(Network):
     """`run` takes a sentence's words, and gives the vectors of its fences and of its positions."""
 
     cdef object run
+    cdef InventoryReading reading
     cdef Vectors vectors
     cdef Weighing weighing
     cdef double sure
@@ -94,6 +108,13 @@ cdef class Encoder(Network):
         self.vectors.position_stride = 2 * WIDTH + (STEP_GRANDPARENT + 1) * RANK + len(tags)
         if not (1 <= self.weighing.beam <= HF_MAX_BEAM and self.weighing.margin >= 0):
             raise InputError("the encoder's settings are impossible")
+        self.reading.scores = &self.scores
+        status = hf_protect(&self.reading.arena, inventory_step, &self.reading)
+        if status != HF_OK:
+            raise failure(status, &self.reading.arena.fault, None)
+
+    def __dealloc__(self):
+        hf_arena_free(&self.reading.arena)
 
 
 cdef struct Encoding:  # a worker's own; the worker keeps the objects alive
@@ -105,8 +126,8 @@ cdef bint encode_sentence(void *pointer, Dense *dense, const Forest *forest) noe
     cdef Encoder encoder = <Encoder>(<Encoding *>pointer).encoder
     cdef list outputs = <list>(<Encoding *>pointer).outputs
     cdef size_t size = forest.n_words + 2
-    dense.given, dense.vectors, dense.weighing = encoder.scores, encoder.vectors, encoder.weighing
-    dense.given.n_words = forest.n_words
+    dense.inventory, dense.vectors = encoder.reading.inventory, encoder.vectors
+    dense.weighing = encoder.weighing
     try:
         fences, positions = encoder.run([string_of(forest.words[i]) for i in range(forest.n_words)])
         outputs[:] = Borrowed(fences), Borrowed(positions)

@@ -24,7 +24,7 @@ cdef struct Constituents:
     Extent *extents  # each word's tags, and then the spans
     int count, capacity, n_extents, extent_capacity
     hf_index spans, labels
-    hf_index known  # the names of the phrases that the network has
+    const hf_index *known  # the names of the phrases that the network has
 
 
 cdef extern from *:
@@ -50,24 +50,20 @@ cdef Constituents *weigh_constituents(
     for i in range(forest.n_words):
         c.extents[i] = Extent(-1, 0)
     c.n_extents = forest.n_words
-    note_known(c, &dense.given)
+    c.known = &dense.inventory.known
     gather_forest(c, forest, posteriors)
-    if dense.given.n_labels > 0:
+    if dense.inventory.n_chains > 0:
         weigh_spans(c, dense)
-    if dense.given.n_tags > 0:
+    if dense.inventory.n_tags > 0:
         weigh_tags(c, dense)
     for i in range(c.count):
-        if (dense.given.n_tags if c.items[i].copy < 0 else dense.given.n_labels) == 0:
+        if (dense.inventory.n_tags if c.items[i].copy < 0 else dense.inventory.n_chains) == 0:
             c.items[i].probability = min(c.items[i].by_forest, <float>1)
     return c
 
 
 cdef inline float mean_height(const Constituent *item) noexcept nogil:
     return item.height / (item.by_forest + item.by_network + <float>1e-9)
-
-
-cdef inline uint64_t name_of(hf_text label, bint is_tag) noexcept nogil:
-    return hf_mix(hf_hash(label), is_tag)
 
 
 cdef int extent_of(Constituents *c, int begin, int end) noexcept nogil:
@@ -85,7 +81,7 @@ cdef Constituent *add_constituent(
     cdef Constituent *item = <Constituent *>memset(&c.items[c.count], 0, sizeof(Constituent))
     item.begin, item.end, item.label, item.copy = begin, end, label, copy
     item.name = name_of(c.forest.labels[label], copy < 0)
-    if copy >= 0 and hf_find(&c.known, item.name) < 0:  # then its NP speaks for a list's NP-SBJ
+    if copy >= 0 and hf_find(c.known, item.name) < 0:  # then its NP speaks for a list's NP-SBJ
         item.name = name_of(hf_category(c.forest.labels[label]), False)
     item.next, c.extents[extent].first = c.extents[extent].first, c.count
     c.count += 1
@@ -127,60 +123,29 @@ cdef void gather_forest(
         item.in_forest = True
 
 
-cdef void note_known(Constituents *c, const hf_scores *given) noexcept nogil:
-    cdef size_t i
-    cdef hf_text chain
-    c.known = hf_index_new(c.arena, given.n_labels)
-    for i in range(given.n_labels):
-        chain = chain_text(given.labels[i])
-        while chain.size > 0:
-            hf_intern(c.arena, &c.known, name_of(next_token(&chain), False), 0)
-
-
 cdef void credit(
-    Constituents *c, int extent, int begin, int end, hf_text label, int copy, int height,
-    float probability
+    Constituents *c, int extent, int begin, int end, const Symbol *symbol, float probability
 ) noexcept nogil:
     """Add to the network's belief in a constituent, which may be in no list."""
-    cdef uint64_t name = name_of(label, copy < 0)
-    cdef int at = c.extents[extent].first, found = -1
+    cdef int at = c.extents[extent].first, found = -1, label
     while at >= 0:
-        if c.items[at].name == name and c.items[at].copy == copy:
+        if c.items[at].name == symbol.name and c.items[at].copy == symbol.copy:
             if found < 0 or c.items[at].by_forest > c.items[found].by_forest:
                 found = at
         at = c.items[at].next
     if found < 0:
-        found = c.count
-        add_constituent(
-            c, extent, begin, end, intern_label(c.arena, c.forest, &c.labels, label), copy
-        )
+        found, label = c.count, intern_label(c.arena, c.forest, &c.labels, symbol.text)
+        add_constituent(c, extent, begin, end, label, symbol.copy)
     c.items[found].by_network += probability
-    c.items[found].height += probability * height
-
-
-cdef void credit_chain(
-    Constituents *c, int extent, int begin, int end, hf_text chain, float probability
-) noexcept nogil:
-    cdef hf_text label, below, other
-    cdef int copy, height
-    while True:
-        label = next_token(&chain)
-        if label.size == 0:
-            return
-        below, copy, height = chain, 0, 0
-        while below.size > 0:
-            other = next_token(&below)
-            copy += hf_text_equal(other, label)
-            height += other.size > 0
-        credit(c, extent, begin, end, label, copy, height, probability)
+    c.items[found].height += probability * symbol.height
 
 
 cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
-    cdef int n_words = c.forest.n_words, begin, end, extent, at
+    cdef int n_words = c.forest.n_words, begin, end, extent, at, i
     cdef float *by_end = new_floats(c.arena, n_words + 1)
-    cdef float *by_label = new_floats(c.arena, dense.given.n_labels)
+    cdef float *by_label = new_floats(c.arena, dense.inventory.n_chains)
+    cdef const Inventory *inventory = &dense.inventory
     cdef Constituent *item
-    cdef size_t i
     for begin in range(n_words):
         span_probabilities(dense, begin, by_end)
         for end in range(begin + 1, n_words + 1):
@@ -191,15 +156,14 @@ cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
                 if extent < 0 or c.extents[extent].by_forest < LEAST_PROBABILITY:
                     continue
             chain_probabilities(dense, begin, end, by_end[end], by_label)
-            for i in range(dense.given.n_labels):
+            for i in range(dense.inventory.n_chains):
                 if by_label[i] >= ODDS_FLOOR / 4:
-                    credit_chain(
-                        c, extent, begin, end, chain_text(dense.given.labels[i]), by_label[i]
-                    )
+                    for at in range(inventory.starts[i], inventory.starts[i + 1]):
+                        credit(c, extent, begin, end, &inventory.symbols[at], by_label[i])
             at = c.extents[extent].first
             while at >= 0:
                 item, at = &c.items[at], c.items[at].next
-                if hf_find(&c.known, item.name) < 0:  # the network can judge only its span
+                if hf_find(c.known, item.name) < 0:  # the network can judge only its span
                     item.height += min(by_end[end], item.by_forest) * mean_height(item)
                     item.by_network = min(by_end[end], item.by_forest)
                 item.clues[<int>NETWORK_SPAN_ODDS] = log_odds(by_end[end])
@@ -208,14 +172,13 @@ cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
 
 
 cdef void weigh_tags(Constituents *c, Dense *dense) noexcept nogil:
-    cdef float *by_tag = new_floats(c.arena, dense.given.n_tags)
-    cdef int word, at
-    cdef size_t i
+    cdef float *by_tag = new_floats(c.arena, dense.inventory.n_tags)
+    cdef int word, at, i
     for word in range(c.forest.n_words):
         tag_probabilities(dense, word, by_tag)
-        for i in range(dense.given.n_tags):
+        for i in range(dense.inventory.n_tags):
             if by_tag[i] >= ODDS_FLOOR / 4:
-                credit(c, word, word, word + 1, text_of(dense.given.tags[i]), -1, 0, by_tag[i])
+                credit(c, word, word, word + 1, &dense.inventory.symbols[i], by_tag[i])
         at = c.extents[word].first
         while at >= 0:
             settle(&c.items[at], dense.weighing.tags)

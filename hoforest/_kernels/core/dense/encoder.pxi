@@ -2,8 +2,6 @@
 # There are n^4 grand-siblings, so a part is scored only when the search asks for it.
 
 cdef enum:  # as in encoder/layout.py
-    WIDTH = 96
-    RANK = 48
     BINS = 11
     LEFT_END = 2 * BINS  # the last two rows of a distance table
     RIGHT_END = 2 * BINS + 1
@@ -22,7 +20,7 @@ cdef enum:
 
 
 cdef void start_encoded(Dense *dense) noexcept nogil:
-    cdef int size = dense.given.n_words + 2, distance, row = 0
+    cdef int size = dense.n_words + 2, distance, row = 0
     cdef int least[<int>BINS]
     least[:] = [1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 36]
     dense.distance_rows = <uint8_t *>hf_zeroed(dense.arena, 2 * size, 1) + size
@@ -47,7 +45,7 @@ cdef inline const float *rank_vector(const Dense *dense, int position, int which
 
 
 cdef void encoded_spans(Dense *dense, int begin, float *by_end) noexcept nogil:
-    cdef int end, n_words = dense.given.n_words
+    cdef int end, n_words = dense.n_words
     dense.path.attend(
         fence_vector(dense, begin, SPAN_QUERY), WIDTH, fence_vector(dense, begin + 1, SPAN_KEY),
         dense.vectors.fence_stride, dense.vectors.span_distances, dense.distance_rows + 1,
@@ -64,7 +62,7 @@ cdef void encoded_chains(Dense *dense, int begin, int end, float *by_label) noex
         dense.vectors.label_distances + dense.distance_rows[end - begin] * WIDTH
     )
     cdef float hidden[<int>WIDTH]
-    cdef int i, count = dense.given.n_labels
+    cdef int i, count = dense.inventory.n_chains
     for i in range(WIDTH):
         hidden[i] = max(start[i] + stop[i] + length[i], <float>0)
     dense.path.attend(
@@ -81,7 +79,7 @@ cdef void score_positions(
     """`keys` is that of position 0, and distances are measured from `origin`."""
     cdef size_t stride = dense.vectors.position_stride
     memcpy(dense.rows + first, dense.distance_rows + first - origin, stop - first)
-    dense.rows[0], dense.rows[dense.given.n_words + 1] = LEFT_END, RIGHT_END
+    dense.rows[0], dense.rows[dense.n_words + 1] = LEFT_END, RIGHT_END
     dense.path.attend(
         query, width, keys + first * stride, stride, distances, dense.rows + first, stop - first,
         by_position + first
@@ -92,11 +90,11 @@ cdef inline float encoded_arc(Dense *dense, int head, int modifier) noexcept nog
     """log P(head | modifier)"""
     if dense.arcs == NULL:
         fill_arcs(dense)
-    return dense.arcs[modifier * (dense.given.n_words + 1) + head]
+    return dense.arcs[modifier * (dense.n_words + 1) + head]
 
 
 cdef void fill_arcs(Dense *dense) noexcept nogil:
-    cdef int size = dense.given.n_words + 1, modifier, head
+    cdef int size = dense.n_words + 1, modifier, head
     cdef float normaliser
     cdef float *row
     dense.arcs = new_floats(dense.arena, <size_t>size * size)
@@ -136,7 +134,7 @@ cdef inline float *normaliser_of(Dense *dense, uint64_t key) noexcept nogil:
 
 cdef float encoded_step(Dense *dense, int g, int h, int s, int m) noexcept nogil:
     """log P(m | h, s), or with a grandparent that is not -1, log P(m | g, h, s)."""
-    cdef int size = dense.given.n_words + 2, first = m, stop = m + 1, at
+    cdef int size = dense.n_words + 2, first = m, stop = m + 1, at
     cdef float *normaliser = normaliser_of(dense, hf_mix(hf_key(h, s), 2 * g + (m > h)))
     cdef const float *above = NULL
     cdef float query[<int>RANK]
@@ -158,7 +156,7 @@ cdef float encoded_step(Dense *dense, int g, int h, int s, int m) noexcept nogil
 
 cdef float encoded_grandchild(Dense *dense, int g, int h, int m) noexcept nogil:
     """log P(g | h, m) - log P(g | h): what the modifier adds to the arc above its head."""
-    cdef int size = dense.given.n_words + 1, first = g, stop = g + 1, at
+    cdef int size = dense.n_words + 1, first = g, stop = g + 1, at
     cdef float *normaliser = normaliser_of(dense, hf_key(h, -m))
     cdef float query[<int>RANK]
     if isnan(normaliser[0]):

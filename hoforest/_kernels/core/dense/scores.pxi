@@ -39,7 +39,9 @@ cdef struct Vectors:  # encoder/layout.py gives their layout, and the sizes belo
 
 
 cdef struct Dense:
-    hf_scores given  # of an encoder, only the labels and tags
+    int n_words
+    Inventory inventory
+    const hf_scores *given  # NULL for an encoder
     Vectors vectors  # all NULL for a host
     Weighing weighing
     const hf_heads *heads
@@ -56,7 +58,7 @@ cdef struct Dense:
 
 
 cdef inline bint is_encoded(const Dense *dense) noexcept nogil:
-    return dense.vectors.fences != NULL
+    return dense.given == NULL
 
 
 cdef float log_sum(const float *scores, int count) noexcept nogil:
@@ -92,13 +94,13 @@ cdef void chain_probabilities(
 ) noexcept nogil:
     if is_encoded(dense):
         encoded_chains(dense, begin, end, by_label)
-        normalise(by_label, dense.given.n_labels, of_span)
+        normalise(by_label, dense.inventory.n_chains, of_span)
     else:
         given_chains(dense, begin, end, by_label)
 
 
 cdef void tag_probabilities(Dense *dense, int word, float *by_tag) noexcept nogil:
-    cdef size_t i, count = dense.given.n_tags
+    cdef size_t i, count = dense.inventory.n_tags
     if not is_encoded(dense):
         given_softmax(dense, dense.given.tag_scores, word, count, "tags", by_tag)
         return

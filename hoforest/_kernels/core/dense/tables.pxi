@@ -5,18 +5,16 @@ cdef void take_given(Dense *dense, const hf_scores *given, const Forest *forest)
     cdef Weighing *weighing = &dense.weighing
     cdef float trust = given.trust, orders = 0
     cdef int kind
-    dense.given = given[0]
+    dense.given = given
     if given.n_words != <size_t>forest.n_words:
         hf_fail(
             dense.arena, -1, 0, "the scores are for %zu words, but the sentence has %d",
             given.n_words, forest.n_words
         )
-    if given.spans == NULL:
-        dense.given.n_labels = 0
-    if given.tag_scores == NULL:
-        dense.given.n_tags = 0
-    check_names(dense, given.labels, dense.given.n_labels, "label", True)
-    check_names(dense, given.tags, dense.given.n_tags, "tag", False)
+    dense.inventory = read_inventory(
+        dense.arena, given.labels, 0 if given.spans == NULL else given.n_labels, given.tags,
+        0 if given.tag_scores == NULL else given.n_tags
+    )
     weighing.brackets[<int>NETWORK_ODDS] = weighing.tags[<int>NETWORK_ODDS] = 0.8 * trust
     weighing.brackets[<int>FOREST_ODDS] = weighing.tags[<int>FOREST_ODDS] = 0.8 * (1 - trust)
     weighing.threshold, weighing.beam = 0.45, 5
@@ -28,27 +26,6 @@ cdef void take_given(Dense *dense, const hf_scores *given, const Forest *forest)
             weighing.dependencies[kind] = given.dependency_weight / orders
     for kind in range(HF_KNOTS):
         weighing.calibration[kind] = kind / (HF_KNOTS - 1.0)
-
-
-cdef void check_names(
-    Dense *dense, const char *const *names, size_t count, const char *what, bint are_chains
-) noexcept nogil:
-    cdef size_t i
-    cdef const char *at
-    for i in range(count):
-        at = names[i]
-        if at == NULL or (at[0] == 0 and not are_chains):
-            hf_fail(dense.arena, -1, 0, "%s %zu of the scores has no name", what, i)
-        while at[0] != 0:
-            if (
-                at[0] == c'(' or at[0] == c')'
-                or (hf_is_space(at[0]) and not (are_chains and at[0] == c' '))
-            ):
-                hf_fail(
-                    dense.arena, -1, 0, "%s %zu of the scores holds white space or a bracket",
-                    what, i
-                )
-            at += 1
 
 
 cdef inline const float *given_table(const hf_scores *given, int kind) noexcept nogil:
@@ -80,34 +57,27 @@ cdef void given_softmax(
 
 
 cdef void given_chains(Dense *dense, int begin, int end, float *by_label) noexcept nogil:
-    cdef size_t row = begin * (dense.given.n_words + 1) + end
-    given_softmax(dense, dense.given.spans, row, dense.given.n_labels, "spans", by_label)
+    cdef size_t row = <size_t>begin * (dense.n_words + 1) + end
+    given_softmax(dense, dense.given.spans, row, dense.inventory.n_chains, "spans", by_label)
 
 
 cdef void given_spans(Dense *dense, int begin, float *by_end) noexcept nogil:
-    cdef int end
-    cdef size_t i
+    cdef int end, i
     cdef hf_mark mark = hf_arena_mark(dense.arena)
-    cdef float *by_label = new_floats(dense.arena, dense.given.n_labels)
-    for end in range(begin + 1, <int>dense.given.n_words + 1):
+    cdef float *by_label = new_floats(dense.arena, dense.inventory.n_chains)
+    for end in range(begin + 1, dense.n_words + 1):
         given_chains(dense, begin, end, by_label)
         by_end[end] = 0
-        for i in range(dense.given.n_labels):
-            if by_label[i] > 0 and chain_text(dense.given.labels[i]).size > 0:
+        for i in range(dense.inventory.n_chains):
+            if dense.inventory.starts[i] < dense.inventory.starts[i + 1]:
                 by_end[end] += by_label[i]
     hf_arena_rewind(dense.arena, mark)
 
 
-cdef hf_text chain_text(const char *label) noexcept nogil:
-    """The labels of a unary chain, parted by spaces, less a root label at its top."""
-    cdef hf_text whole = text_of(label), rest = whole
-    return rest if hf_is_root_label(next_token(&rest)) else whole
-
-
 cdef float given_part(Dense *dense, int kind, int g, int h, int s, int m) noexcept nogil:
-    cdef size_t size = dense.given.n_words + 2, place = h
+    cdef size_t size = dense.n_words + 2, place = h
     if kind >= DENSE_GRANDCHILD:
         place += g * size
     if kind == DENSE_SIBLING or kind == DENSE_GRAND_SIBLING:
         place = place * size + s
-    return given_score(dense, given_table(&dense.given, kind), place * size + m, "dependencies")
+    return given_score(dense, given_table(dense.given, kind), place * size + m, "dependencies")

@@ -14,6 +14,7 @@ cdef Dense *ask_network(
 ) noexcept nogil:
     cdef Dense *dense = <Dense *>hf_zeroed(arena, 1, sizeof(Dense))
     dense.arena, dense.path, dense.heads = arena, model.path, model.heads
+    dense.n_words = forest.n_words
     if guide.given != NULL:
         take_given(dense, guide.given, forest)
         if guide.given.head_table != NULL:
