@@ -34,7 +34,7 @@ class Change(NamedTuple):
     posteriors: list[float]  # in each list
     probability: float  # the model's own if it has any, else the lists' mean
     right: bool | None  # whether the gold agrees with the change
-    weighed_from: dict[str, float]  # with a network: the probability by it, and by the forest
+    weighed_from: dict[str, float]  # with a network: the probability by the forest, and by it
 
 
 @dataclass(frozen=True)
@@ -164,8 +164,8 @@ def _changes(
                 right = None if wanted is None else (wanted[plain] > copy) == added
                 both = {}
                 if beliefs is not None:
-                    *_, both["by_forest"], both["by_network"], shares[-1] = belief_in(
-                        beliefs, key, copy
-                    )
+                    belief = belief_in(beliefs, key, copy)
+                    both = {"by_forest": belief.by_forest, "by_network": belief.by_network}
+                    shares[-1] = belief.probability
                 changes.append(Change(key, added, shares[:-1], shares[-1], right, both))
     return sorted(changes, key=lambda change: (change.constituent.start, -change.constituent.end))

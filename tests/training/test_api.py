@@ -155,6 +155,7 @@ def test_bad_options_are_refused_before_any_sentence_is_read(options, error, mes
         ([(RAIN, NOUN), (Forest.from_nbest(NOUN, VERB), NOUN)], InputError, "forest:2: .* given 2"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*seen the gold")
 def test_bad_examples(examples, error, message):
     with pytest.raises(error, match=message):
         train(examples)
