@@ -11,13 +11,12 @@ static bool is_among(hf_text text, const char *const *names) {
 }
 
 /* Categories that the Penn family of treebanks gives to phrases. */
-static bool is_phrase_label(hf_text label) {
-    static const char *const PHRASES[] = {
-        "NP",  "VP", "PP",    "S",    "SBAR",   "IP",  "CP",    "ADJP", "ADVP",
-        "PRT", "QP", "CONJP", "WHNP", "WHADVP", "WNP", "WADVP", NULL,
-    };
-    return is_among(hf_category(label), PHRASES);
-}
+static const char *const PHRASES[] = {
+    "NP",  "VP", "PP",    "S",    "SBAR",   "IP",  "CP",    "ADJP", "ADVP",
+    "PRT", "QP", "CONJP", "WHNP", "WHADVP", "WNP", "WADVP", NULL,
+};
+
+static bool is_phrase_label(hf_text label) { return is_among(hf_category(label), PHRASES); }
 
 /* Tags under which a star is a star. */
 static bool is_symbol_tag(hf_text tag) {
@@ -82,11 +81,12 @@ static bool is_bracketed(const hf_lexer *lexer, bool first) {
            (!has_own_tag(lexer) || end_of(lexer->label) == lexer->at - 1);
 }
 
-enum { SLOTS = 1024 };
+enum { SLOTS = 4096 };
 
 typedef struct {
     long leaves, bracketed, runs; /* a run is a bare word, or several words in one leaf */
-    long phrases, traces, features;
+    long spaced;                  /* "(NN (a b))": a word with a space, unless "a" is a tag */
+    long phrases, traces, features; /* `phrases` counts the leaves right under one */
     bool bare_traces, corpus_search;
     long by_label[SLOTS]; /* leaves, by a hash of their category */
     bool is_phrase[SLOTS];
@@ -97,55 +97,68 @@ static size_t slot_of(hf_text label) { return hf_hash(hf_category(label)) % SLOT
 static void count_leaf(census *seen, const hf_lexer *lexer, bool first) {
     hf_text label = lexer->label, word = lexer->word;
     seen->leaves++;
-    seen->bracketed += is_bracketed(lexer, first);
+    bool bracketed = is_bracketed(lexer, first), only = first && starts(lexer->at, lexer->end, ")");
+    seen->bracketed += bracketed;
+    seen->spaced += !bracketed && only && is_lower(label.data[0]);
     seen->traces += hf_is_trace_tag(label);
     seen->features += find_features(label) != NULL;
     /* The Korean treebanks join the morphemes of one word with " + ". */
     const char *space = memchr(word.data, ' ', word.size);
     seen->runs += is_bare(lexer) || (space && !starts(space, end_of(word), " + "));
-    if (is_bare(lexer) || is_phrase_label(label)) {
+    if (is_bare(lexer)) {
         seen->phrases++;
-        seen->bare_traces |= !is_bare(lexer) && is_empty_element(label, word);
-    } else if (hf_text_is(label, "CODE")) {
-        seen->bare_traces |= word.size > 0 && (word.data[0] == '<' || word.data[0] == '{');
-    } else {
-        seen->by_label[slot_of(label)]++;
-        seen->bare_traces |= hf_text_is(label, "C") && hf_text_is(word, "0") && seen->corpus_search;
+        return;
     }
+    seen->by_label[slot_of(label)]++;
+    if (is_empty_element(label, word)) {
+        bool complementiser = seen->corpus_search && hf_text_is(label, "C");
+        seen->bare_traces |= complementiser || is_phrase_label(label);
+    }
+    seen->bare_traces |= hf_text_is(label, "CODE") && word.size > 0 && strchr("<{", word.data[0]);
 }
 
-static void count_tree(census *seen, hf_lexer lexer, const char *stop) {
+/* The last tree of a sample is cut off, so a tree need not be sound to count. */
+static void count_tree(census *seen, hf_lexer *lexer) {
     bool clause = false;
-    for (hf_event event, last = HF_END; lexer.at < stop; last = event) {
-        event = hf_lex(&lexer);
+    long depth = 0;
+    hf_event event = HF_END;
+    do {
+        bool first = event == HF_OPEN;
+        event = hf_lex(lexer);
         if (event == HF_END || event == HF_BAD) return;
-        if (event == HF_LEAF) count_leaf(seen, &lexer, last == HF_OPEN);
+        depth += (event == HF_OPEN) - (event == HF_CLOSE);
+        if (event == HF_LEAF) count_leaf(seen, lexer, first);
         if (event != HF_OPEN) continue;
-        seen->is_phrase[slot_of(lexer.label)] = true;
-        clause |= starts(lexer.label.data, end_of(lexer.label), "IP-");
-        seen->corpus_search |= clause || starts(lexer.label.data, end_of(lexer.label), "CP-");
-    }
+        hf_text label = lexer->label;
+        seen->is_phrase[slot_of(label)] = true;
+        clause |= starts(label.data, end_of(label), "IP-");
+        seen->corpus_search |= clause || starts(label.data, end_of(label), "CP-");
+    } while (depth > 0);
     /* A clause beside an ID node is the mark of these corpora, before any trace turns up. */
-    const char *last = stop - 1;
-    while (clause && last > lexer.tree && *last != '(') last--;
-    seen->bare_traces |= clause && starts(last, stop, "(ID ");
+    const char *last = lexer->at - 1;
+    while (clause && last > lexer->tree && *last != '(') last--;
+    seen->bare_traces |= clause && starts(last, lexer->at, "(ID ");
 }
 
 int hf_dialect_of(const char *at, const char *end) {
     census seen = {0};
+    for (size_t i = 0; PHRASES[i]; i++) {
+        seen.is_phrase[slot_of(hf_text_of(PHRASES[i], strlen(PHRASES[i])))] = true;
+    }
     hf_lexer lexer = {.at = at, .end = end};
     while (lexer.at < end) {
-        hf_event event = hf_lex_preamble(&lexer);
-        hf_lexer start = lexer;
-        if (event == HF_OPEN && !hf_skip_tree(&lexer, NULL)) {
-            count_tree(&seen, start, lexer.at);
+        if (hf_lex_preamble(&lexer) == HF_OPEN) {
+            count_tree(&seen, &lexer);
             hf_lex_trailer(&lexer);
         } else {
-            lexer.at = next_line(lexer.at, end);
+            lexer.at = lexer.cause == HF_OPEN_COMMENT ? end : next_line(lexer.at, end);
         }
     }
     for (size_t i = 0; i < SLOTS; i++) seen.phrases += seen.is_phrase[i] ? seen.by_label[i] : 0;
-    if (seen.bracketed > 1 && 2 * seen.bracketed > seen.leaves) return HF_BRACKETED_WORDS;
+    long words = seen.bracketed + seen.spaced;
+    if (words > 1 && 2 * words > seen.leaves && 4 * seen.bracketed > seen.leaves) {
+        return HF_BRACKETED_WORDS;
+    }
     if (4 * seen.phrases > 3 * seen.leaves && 10 * seen.runs > seen.leaves) return HF_UNTAGGED;
     return (seen.features ? HF_FEATURES : 0) |
            (seen.bare_traces && !seen.traces ? HF_BARE_TRACES : 0);

@@ -14,7 +14,7 @@ enum {
     HF_FEATURES = 8,        /* (NC##lem=chat## chat) */
 };
 
-/* The dialect of the sound trees in a text; 0 for the standard one. */
+/* The dialect of the trees in a text; 0 for the standard one. */
 int hf_dialect_of(const char *at, const char *end);
 
 /* Write a sound tree and the text around it in the standard dialect, with each word on the line

@@ -144,11 +144,6 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
     if (first == end) return phrase(lexer, label, stop);
     if (*first == ')' && !is_tagged_bracket(first, end)) {
         if (hf_is_root_label(label)) return phrase(lexer, label, stop);
-        if (first > stop && skip_token(first + 1, end) > first + 1) {
-            lexer->at = first;
-            lexer->cause = "a word starts with a bracket (write -RRB-)";
-            return HF_BAD;
-        }
         if (first > stop) return end_odd_leaf(lexer, label, between(first, first), first);
         if (looks_like_tag(label)) return leaf(lexer, label, between(first, first), first + 1);
         return leaf(lexer, UNTAGGED, label, first + 1);
@@ -176,10 +171,9 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
 RARE static hf_event lex_untagged_word(hf_lexer *lexer, const char *at) {
     const char *stop = skip_word(at, lexer->end);
     if (!stop) stop = skip_token(at, lexer->end);
-    if (stop == at) {
-        lexer->at = at;
-        lexer->cause = "a NUL byte stands in the text";
-        return HF_BAD;
+    if (stop == at) return hf_lex_fail(lexer, at, "a NUL byte stands in the text");
+    if (lexer->tree && at > lexer->tree && at[-1] == ')' && !strchr(".,;:!?", *at)) {
+        return hf_lex_fail(lexer, at - 1, "a word holds an unpaired bracket (write -RRB-)");
     }
     return leaf(lexer, UNTAGGED, between(at, stop), stop);
 }

@@ -35,6 +35,12 @@ typedef struct {
     hf_columns columns; /* of this tree, after hf_lex_trailer */
 } hf_lexer;
 
+static inline hf_event hf_lex_fail(hf_lexer *lexer, const char *at, const char *cause) {
+    lexer->at = at;
+    lexer->cause = cause;
+    return HF_BAD;
+}
+
 /* Read the next event inside a tree. */
 hf_event hf_lex(hf_lexer *lexer);
 

@@ -186,18 +186,21 @@ static const char *skip_header(const char *at, const char *end) {
     return stop;
 }
 
-/* The end tag of an element that holds text and no tree, as "<HEADLINE>(draft)</HEADLINE>" does;
- * otherwise NULL. `at` is just past the start tag. */
+/* The next tag, if only text stands before it; otherwise NULL. `at` is just past a start tag. Text
+ * may hold brackets if it is a whole element, as in "<HEADLINE>(draft)</HEADLINE>". */
 static const char *skip_text_element(hf_text name, const char *at, const char *end) {
     static const char *const SENTENCES[] = {"s", "seg", "sent", "sentence", "su", "tree", "parse"};
     for (size_t i = 0; i < sizeof SENTENCES / sizeof *SENTENCES; i++) {
         const char *stop = name.data + name.size;
         if (skip_name(name.data, stop, SENTENCES[i]) == stop) return NULL;
     }
+    bool brackets = false;
     for (long depth = 0; at < end && *at != '<'; at++) {
+        brackets |= *at == '(' || *at == ')';
         depth += (*at == '(') - (*at == ')' && depth > 0);
         if (depth > 1 && hf_is_space(*at)) return NULL;
     }
+    if (at < end && !brackets) return at;
     if (!starts(at, end, "</") || (size_t)(end - at) < name.size + 2) return NULL;
     return memcmp(at + 2, name.data, name.size) == 0 ? at : NULL;
 }
@@ -222,6 +225,22 @@ static bool is_dependency(const char *at, const char *stop) {
            (is_digit(stop[-2]) || stop[-2] == '\'') && memchr(at, ',', (size_t)(stop - at));
 }
 
+/* The first row of a table, such as "id", "score" and "tree" between tabs. */
+static bool names_columns(const char *at, const char *stop) {
+    int fields = 0;
+    bool tree = false;
+    for (; at < stop; fields++) {
+        const char *name = at;
+        while (at < stop && (is_lower(*at | 0x20) || *at == '_')) at++;
+        if (at == name) return false;
+        tree |= skip_name(name, at, "tree") == at || skip_name(name, at, "parse") == at;
+        while (at < stop && *at == ' ') at++;
+        if (at < stop && *at != '|' && !hf_is_space(*at)) return false;
+        while (at < stop && (*at == '|' || hf_is_space(*at))) at++;
+    }
+    return tree && fields > 1;
+}
+
 const char *hf_skip_block_comment(const char *at, const char *end) {
     if (starts(at, end, "/*")) return skip_past(at + 2, end, "*/");
     if (starts(at, end, "/~*")) return skip_past(at + 3, end, "*~/"); /* CorpusSearch's */
@@ -242,19 +261,13 @@ static const char *skip_comment(hf_lexer *lexer, const char *at) {
     for (size_t i = 0; i < sizeof MARKERS / sizeof *MARKERS; i++) {
         if (starts(at, end, MARKERS[i])) return stop;
     }
-    return is_dependency(at, stop) ? stop : NULL;
+    return is_dependency(at, stop) || names_columns(at, stop) ? stop : NULL;
 }
 
 /* Such as "(27.5)" or "(continued)", which must not pass for a sentence. */
 static bool is_lone_word(const char *at, const char *end) {
     const char *stop = skip_token(at + 1, end);
     return starts(stop, end, ")") && !hf_is_root_label(between(at + 1, stop));
-}
-
-static hf_event fail(hf_lexer *lexer, const char *at, const char *cause) {
-    lexer->at = at;
-    lexer->cause = cause;
-    return HF_BAD;
 }
 
 hf_event hf_lex_preamble(hf_lexer *lexer) {
@@ -264,7 +277,7 @@ hf_event hf_lex_preamble(hf_lexer *lexer) {
     while ((at = skip_filler(at, end)) < end) {
         const char *next;
         if (*at == '(') {
-            if (is_lone_word(at, end)) return fail(lexer, at, HF_UNEXPECTED);
+            if (is_lone_word(at, end)) return hf_lex_fail(lexer, at, HF_UNEXPECTED);
             next = starts(at, end, "(ID ") ? skip_token(at + strlen("(ID "), end) : end;
             if (next == end || *next != ')') {
                 lexer->at = lexer->tree = at;
@@ -272,22 +285,22 @@ hf_event hf_lex_preamble(hf_lexer *lexer) {
             }
             next++;
         } else if (*at == ')') {
-            return fail(lexer, at, HF_SURPLUS_BRACKET);
+            return hf_lex_fail(lexer, at, HF_SURPLUS_BRACKET);
         } else if ((*at == '/' || *at == '<') && (next = hf_skip_block_comment(at, end)) != at) {
-            if (!next) return fail(lexer, at, HF_OPEN_COMMENT);
+            if (!next) return hf_lex_fail(lexer, at, HF_OPEN_COMMENT);
         } else if (*at == '<') {
             next = skip_markup(at, end);
         } else if (!(next = read_row(lexer, at, false)) && !(next = skip_header(at, end)) &&
                    !(next = skip_comment(lexer, at))) {
             next = read_row(lexer, at, true);
         }
-        if (!next) return fail(lexer, at, HF_UNEXPECTED);
+        if (!next) return hf_lex_fail(lexer, at, HF_UNEXPECTED);
         last = at;
         at = next;
     }
     /* "0 ID" is the header of a failed sentence. */
     if (hf_has_number(&lexer->columns, 0) && lexer->columns.values[0] != 0) {
-        return fail(lexer, last, "a score has no tree");
+        return hf_lex_fail(lexer, last, "a score has no tree");
     }
     lexer->at = at;
     return HF_END;

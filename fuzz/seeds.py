@@ -22,7 +22,7 @@ TOKENS = (
 )
 NOTATIONS = (
     "1 ||| -1.5 ||| (S (A a) (B b))\n1 ||| -2 ||| (X (A a) (B b))\n2 ||| -1 ||| (A c)\n",
-    "d-1\t0\t(S (A a) (B b))\t-1.5\ttext\nd-1\t1\t(X (A a) (B b))\tNaN\ttext\n\n",
+    "id\ttree\nd-1\t0\t(S (A a) (B b))\t-1.5\ttext\nd-1\t1\t(X (A a) (B b))\tNaN\ttext\n\n",
     "(S\n (A a) (B b)) (p=0.5)\n(X (A a) (B b)) (p=0.25)\n\n\n(A c)\n",
     "( (S (NP-SBJ a b) (VP c (SBAR 0 (S *T*-1))\n (NP $ 0 *U* *LRB*)) .))\n",
     "7a\t(S (NP (*)) (VB (a)) (NN (b c)) (NNP (D)) (SBAR (0) (S (*T*))) (Z (.)))\n",

@@ -95,7 +95,7 @@ def read_gold(source: Trees, encoding: str | None = None) -> Corpus:
 
 def read_test(source: Trees, encoding: str | None = None) -> Corpus:
     """A parser's output in any format."""
-    return _read(source, "test", ReadOptions(None, "log", encoding, column=1))
+    return _read(source, "test", ReadOptions(None, "log", encoding))
 
 
 def in_step(gold: Corpus, test: Corpus) -> tuple[Corpus, Corpus]:
@@ -191,6 +191,7 @@ def _read_plain_lines(stream: Input) -> tuple[list[bytes], bytes]:
 
 
 class _Reader(ListReader):
+    reads_scores = False
     keeps_features = True  # the scorer tells SPMRL's trees by them
 
 

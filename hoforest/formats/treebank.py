@@ -14,6 +14,7 @@ class TreebankReader(ListReader):
     """A reader that takes each tree for a sentence, whatever `options` say of the lists."""
 
     is_treebank = True
+    reads_scores = False
 
     def __init__(self, source: Path | Input, options: ReadOptions = DETECT) -> None:
         super().__init__(source, ReadOptions("trees", "log", options.encoding, options.keep_going))

@@ -92,6 +92,12 @@ def test_real_stars_zeros_and_spaces_survive(file, tree):
     assert trees_in(file(tree)) == [tree]
 
 
+def test_bracketed_words_with_spaces_are_evidence_too(file):
+    assert trees_in(file("(S (NN (kapal layar)) (VB (karam)))")) == [
+        "(TOP (S (NN kapal layar) (VB karam)))"
+    ]
+
+
 def test_a_file_with_tagged_traces_has_no_bare_ones(file):
     assert trees_in(file("(S (NP (-NONE- *)) (NP *))")) == ["(TOP (S (NP *)))"]
 
@@ -114,12 +120,13 @@ def test_untagged_phrases_are_scored_as_phrases(cli, file):
     [
         "<HEADLINE>(late edition)</HEADLINE>\n",
         "<TITLE>\nBoats (AP Photo)\n(a (very) short note)\n</TITLE>\n",
+        "<TEXT>\nBoats sail.\nThey sink.\n<BR>\n",
         "/*\n12 trees\n\n(S (A no))\n*/\n",
         "/~*\nquery: (NP exists)\n*~/\n",
         "<!-- left out:\n(S (A no))\n-->\n",
         "/* " + "(S (A no))\n" * 40_000 + "*/\n",
     ],
-    ids=["element", "lines", "comment", "corpus-search", "sgml-comment", "long"],
+    ids=["element", "lines", "text", "comment", "corpus-search", "sgml-comment", "long"],
 )
 def test_text_and_comments_are_no_trees(convert, other):
     text = f"{other}<S ID=1>(A a)</S>\n{other}<P>(S (B b))</P>\n{other}"
@@ -137,7 +144,8 @@ def test_block_comments_between_lists(convert, lists):
     ("text", "message"),
     [
         ("(A a)\n/* note\n(B b)\n", ':2: a comment is never closed, at "/* note"'),
-        ("(S (L (x) (R )y))\n", ":1: a word starts with a bracket"),
+        ("(S (L (x) (R )y))\n", ":1: a word holds an unpaired bracket"),
+        ("(S (NN a)b) (NN c(d))\n", 'an unpaired bracket (write -RRB-), at ")b) (NN'),
         ("(A a)\nKilled by \x1b signal\n", ':2: expected a tree or a score, at "Killed by ? sig'),
         (
             "#4:4.[9] NP(Head:Nab:船)#。(PERIODCATEGORY)\n",

@@ -108,7 +108,8 @@ def survey(const unsigned char[::1] text, Py_ssize_t limit, Columns columns=None
     cdef hf_lexer lexer
     cdef hf_columns before
     cdef uint64_t words = 0, words_before = 0
-    cdef Py_ssize_t stop
+    cdef hf_text tree, tree_before = hf_text_of(NULL, 0)
+    cdef bint is_rival
     cdef list trees = []
     if text.shape[0] == 0:
         return trees
@@ -120,15 +121,14 @@ def survey(const unsigned char[::1] text, Py_ssize_t limit, Columns columns=None
             while lexer.at < lexer.end and lexer.at[0] != c"\n":
                 lexer.at += 1
             continue
-        stop = lexer.at - base
+        tree = hf_text_of(lexer.tree, lexer.at - lexer.tree)
         hf_lex_trailer(&lexer)
         numbers = [score_in(&lexer.columns, i) for i in range(lexer.columns.count)]
-        trees.append((lexer.tree - base, stop, words, numbers))
+        trees.append((tree.data - base, tree.data - base + tree.size, words, numbers))
         if columns is not None and words != 0:
-            hf_note_columns(
-                &columns.habits, &lexer.columns, &before if words == words_before else NULL
-            )
-        before, words_before = lexer.columns, words
+            is_rival = words == words_before and not hf_text_equal(tree, tree_before)
+            hf_note_columns(&columns.habits, &lexer.columns, &before if is_rival else NULL)
+        before, words_before, tree_before = lexer.columns, words, tree
     return trees
 
 

@@ -17,7 +17,10 @@ REWRITTEN = ("jsonl", "conllu", "forest")  # formats that come to the framer as 
 CONSTITUENCY = r"#[ \t]*constituency[ \t]*="
 _HEADER = rb"(?m)^[ \t]*\d+(?:\r?\n[-+\d.][^\n(]*\n|(?![^\n]*[ \t|]\()(?:\t| +\S)[^\n]*\n)"
 _BLOCK_COMMENT = rb"(?ms)^[ \t]*(?:/\*.*?\*/|/~\*.*?\*~/|<!--.*?-->)"
-_CONLL = rb"\s*+(?:#.*\n\s*+)*+1(?:-\d+)?(?:\t[^\t\n]*){7}|\s*# sent_id.*\n(?:#.*\n)*+\s*?(?:\n|$)"
+_CONLL = (
+    rb"\s*+(?:#.*\n\s*+)*+1(?:-\d+)?(?:\t[^\t\n]*){7,}+"
+    rb"|\s*# sent_id.*\n(?:#.*\n)*+\s*?(?:\n|$)"
+)
 
 
 class _Step(NamedTuple):

@@ -21,7 +21,12 @@ from hoforest.files.window import Window
 from hoforest.formats.blocks import DETECT, Blocks, ReadOptions
 from hoforest.formats.nbest.blank_lines import BlankLines
 from hoforest.formats.nbest.detection import REWRITTEN, Sample
-from hoforest.formats.nbest.scores import not_finite_message, score_column, score_kind
+from hoforest.formats.nbest.scores import (
+    is_empty_column,
+    not_finite_message,
+    score_column,
+    score_kind,
+)
 from hoforest.formats.nbest.sources import bracketed
 from hoforest.runtime.progress import notice
 
@@ -36,6 +41,7 @@ class ListReader:
     """
 
     is_treebank = False
+    reads_scores = True
     keeps_features = False  # those of SPMRL's labels
 
     def __init__(self, source: Path | Input, options: ReadOptions = DETECT) -> None:
@@ -91,7 +97,7 @@ class ListReader:
         self.column, self.scores = 0, options.scores or "log"
         if self.format == "forest":
             self.scores = "log"
-        else:
+        elif self.reads_scores:
             self._detect_scores(sample, options)
         self._framer = sample.framer(self.format, options.keep_going, self.is_treebank)
         self._frames_blanks = self.format in ("trees", "berkeley")
@@ -105,12 +111,11 @@ class ListReader:
         lists = sample.lists()
         if self.format not in REWRITTEN:
             # The Charniak-Johnson reranker's own score is known to come first.
-            matters = sample.has_rivals() and self.format != "charniak" and not self.is_treebank
+            matters = sample.has_rivals() and self.format != "charniak"
             likely, name = sample.columns.scores(), self.name if matters else None
             self.column = score_column(lists, likely, options.column, name)
-        width = max((len(row) for rows in lists for row in rows), default=0)
-        if self.column >= width > 1:
-            cause = f"--score-column is {self.column + 1}, but the trees have {width} columns"
+        if options.column and is_empty_column(lists, self.column):
+            cause = f"--score-column is {options.column}, but the trees have no number there"
             raise InputError(cause, *self._locate(sample.first_line()))
         if options.scores is None:
             self.scores = score_kind(lists, self.column, self.name, sample.first_line())

@@ -17,7 +17,7 @@ def score_column(lists: Lists, likely: list[int], named: int | None, name: str |
 
     With a file's `name`, a notice says so where another column would rank the trees otherwise.
     """
-    width = max((len(row) for rows in lists for row in rows), default=0)
+    width = _width(lists)
     if named is not None and width > 1:
         return named - 1
     if named is not None or not any(_values(lists, column) for column in range(width)):
@@ -32,6 +32,12 @@ def score_column(lists: Lists, likely: list[int], named: int | None, name: str |
             "name it with --score-column"
         )
     return likely[0]
+
+
+def is_empty_column(lists: Lists, column: int) -> bool:
+    """Whether a column has no score, though others have numbers."""
+    width = _width(lists)
+    return not _values(lists, column) and any(_values(lists, other) for other in range(width))
 
 
 def score_kind(lists: Lists, column: int, name: str, line: int) -> str:
@@ -63,6 +69,10 @@ def not_finite_message(count: int) -> str:
         f"{count:,} {'score is' if count == 1 else 'scores are'} not finite; a tree of probability "
         "zero ranks last, and a list with no finite score goes by its order"
     )
+
+
+def _width(lists: Lists) -> int:
+    return max((len(row) for rows in lists for row in rows), default=0)
 
 
 def _number(row: Row, column: int) -> float:

@@ -63,6 +63,16 @@ def test_a_repeated_sentence_without_blank_lines(file, row):
     assert read(file(text_of(row, lists, ""))) == lists
 
 
+def test_repeated_sentences_of_one_tree_keep_their_scores(file):
+    lists = [trees[:1] for trees in LISTS for _ in range(2)] + [trees[:1] for trees in LISTS]
+    assert read(file(text_of("{score}\t{tree}", lists))) == lists
+
+
+@pytest.mark.parametrize("names", ["id\tscore\ttree\n", "ID ||| log_prob ||| Parse\r\n"])
+def test_a_row_of_names_is_skipped(file, names):
+    assert read(file(names + text_of(ROWS[0]))) == LISTS
+
+
 def test_nltk_probabilities(convert):
     lists = [[(tree, math.exp(score)) for tree, score in trees] for trees in LISTS]
     text = "".join(f"{pretty(tree)} (p={p})\n" for trees in lists for tree, p in trees)
@@ -78,7 +88,7 @@ def test_a_choice_of_columns_is_named_and_can_be_changed(cli, file):
     assert run.out == BEST + "\n" and "column 1 is taken" in run.err and "--score-column" in run.err
     run = cli("rerank", path, "--score-column", 2)
     assert (run.out, run.err) == (WORSE + "\n", "")
-    assert "have 2 columns" in cli("rerank", path, "--score-column", 3).err
+    assert "no number there" in cli("rerank", path, "--score-column", 3).err
     assert cli("rerank", file(f"-21\t-1\t{BEST}\n-29\t-9\t{WORSE}\n\n")).err == ""
 
 
