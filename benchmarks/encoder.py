@@ -11,6 +11,7 @@ import argparse
 import sys
 import tempfile
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -18,15 +19,15 @@ from accuracy import PARSERS, calibration_error, lists, pairs
 from speed import HERE, HOFOREST, Command, medians, peer_rate, unpack
 
 import hoforest
-from hoforest.encoder.archive import Archive, Weighing
+from hoforest.encoder.archive import Archive, Vectors, Weighing
 from hoforest.encoder.runner import Runner
 from hoforest.evaluation import Evaluation, evaluate, randomisation_test
 from hoforest.formats.inputs import Inputs
-from hoforest.model import compiled, with_encoder
+from hoforest.model import compiled
 from hoforest.training.encoded.weighing import ORDERS, weighed
 from hoforest.training.examples import Examples
 
-SURE = (0.97, 0.95, 0.9)
+SURE = (0.95, 0.9, 0.85)
 NETWORK_ALONE = (1, 0, 0, 0, 0, 0)
 TIMES = 3
 
@@ -69,27 +70,35 @@ def report_accuracy(folder: Path, path: Path, threads: int) -> None:
         )
         return result, parses
 
-    def decoder(weighing: Weighing) -> hoforest.Decoder:
-        return hoforest.Decoder(with_encoder(model, replace(archive, weighing=weighing).packed()))
+    runner = Runner(archive)
+    remembered = cache(lambda words: runner(list(words)))
+
+    def run(words: list[str]) -> Vectors:
+        return remembered(tuple(words))
+
+    def decoder(weighing: Weighing, sure: float | None = None) -> hoforest.Decoder:
+        """All share one pass of the network."""
+        model._encoder = replace(archive, weighing=weighing), run
+        return hoforest.Decoder(model, sure=sure)
 
     print(f"{path.name}. Each order is tested against the row above, and the last against order 0.")
     print("| | F1 | Exact match | Dependencies | Calibration error |\n|---|--:|--:|--:|--:|")
     alone = Weighing(NETWORK_ALONE, NETWORK_ALONE, dependencies=ORDERS[-1])
     row("The network alone", decoder(alone))
-    before, hashed = row("The hashed features alone", hoforest.Decoder(model, sure=0))
-    by_order, runner = [], Runner(archive)
+    before, hashed = row("The hashed features alone", decoder(archive.weighing, 0))
+    by_order = []
     for order, weights in enumerate(ORDERS[:-1]):
         usual = replace(archive, weighing=Weighing(dependencies=weights))
         before, _ = row(
-            f"Order {order}", decoder(weighed(model, usual, runner, dev, threads)[0]), before
+            f"Order {order}", decoder(weighed(model, usual, run, dev, threads)[0]), before
         )
         by_order.append(before)
-    row("Order 3", hoforest.Decoder(model), before)
-    row("Order 3, against order 0", hoforest.Decoder(model), by_order[0])
+    row("Order 3", decoder(archive.weighing), before)
+    row("Order 3, against order 0", decoder(archive.weighing), by_order[0])
     sizes = np.array([len(parse.tree.words()) for parse in hashed])
     for sure in SURE:
         share = sizes[[parse.confidence < sure for parse in hashed]].sum() / sizes.sum()
-        row(f"`--sure {sure}`: {share:.0%} of the words", hoforest.Decoder(model, sure=sure))
+        row(f"`--sure {sure}`: {share:.0%} of the words", decoder(archive.weighing, sure))
 
 
 def report_speed(folder: Path, paths: list[Path], peers: Path, rounds: int) -> None:

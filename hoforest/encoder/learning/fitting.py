@@ -17,6 +17,7 @@ from hoforest.encoder.learning.pretrained import Pretrained
 from hoforest.encoder.learning.targets import Inventory
 from hoforest.encoder.pieces import Splitter
 from hoforest.encoder.spelling import Vocabulary
+from hoforest.errors import InputError
 from hoforest.runtime.progress import Report, counted, progress
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
@@ -121,6 +122,10 @@ class Fitting:
         batch = make_batch(chosen, self._vocabulary, self._splitter, self._device)
         fences, positions = self.network(batch)
         loss = self.network.scorer.loss(fences, positions, batch)
+        if not loss.isfinite():
+            raise InputError(
+                f"the encoder's training broke down at step {step + 1:,}: its loss is {loss.item()}"
+            )
         self._optimiser.zero_grad()
         torch.autograd.backward(loss / self._batch_words)
         # An embedding's gradient is nearly all zeros, and not worth two passes.

@@ -27,6 +27,12 @@ cdef struct Constituents:
     const hf_index *known  # the names of the phrases that the network has
 
 
+cdef enum:
+    # A longer span counts only if the forest has it. Networks learn from no such sentence, and find
+    # a good share of all its spans likely.
+    LONGEST_JOINED = 250
+
+
 cdef extern from *:
     """
     #define LEAST_PROBABILITY 0.02f  /* what both put below this is not weighed */
@@ -149,7 +155,7 @@ cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
     for begin in range(n_words):
         span_probabilities(dense, begin, by_end)
         for end in range(begin + 1, n_words + 1):
-            if by_end[end] >= LEAST_PROBABILITY:
+            if by_end[end] >= LEAST_PROBABILITY and end - begin <= LONGEST_JOINED:
                 extent = extent_of(c, begin, end)
             else:
                 extent = hf_find(&c.spans, hf_key(begin, end))
