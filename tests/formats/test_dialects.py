@@ -120,7 +120,7 @@ def test_untagged_phrases_are_scored_as_phrases(cli, file):
     [
         "<HEADLINE>(late edition)</HEADLINE>\n",
         "<TITLE>\nBoats (AP Photo)\n(a (very) short note)\n</TITLE>\n",
-        "<TEXT>\nBoats sail.\nThey sink.\n<BR>\n",
+        "<TEXT>\n12 boats sail.\nThey sink.\n<BR>\n",
         "/*\n12 trees\n\n(S (A no))\n*/\n",
         "/~*\nquery: (NP exists)\n*~/\n",
         "<!-- left out:\n(S (A no))\n-->\n",

@@ -16,7 +16,7 @@ _LAYOUTS = {"charniak": "counted", "stanford": "ranked"}
 REWRITTEN = ("jsonl", "conllu", "forest")  # formats that come to the framer as a line a sentence
 CONSTITUENCY = r"#[ \t]*constituency[ \t]*="
 _HEADER = rb"(?m)^[ \t]*\d+(?:\r?\n[-+\d.][^\n(]*\n|(?![^\n]*[ \t|]\()(?:\t| +\S)[^\n]*\n)"
-_BLOCK_COMMENT = rb"(?ms)^[ \t]*(?:/\*.*?\*/|/~\*.*?\*~/|<!--.*?-->)"
+_PROSE = rb"(?ms)^[ \t]*(?:/\*.*?\*/|/~\*.*?\*~/|<!--.*?-->|<\w[^<(]*+(?=<))"  # comments, SGML text
 _CONLL = (
     rb"\s*+(?:#.*\n\s*+)*+1(?:-\d+)?(?:\t[^\t\n]*){7,}+"
     rb"|\s*# sent_id.*\n(?:#.*\n)*+\s*?(?:\n|$)"
@@ -85,7 +85,7 @@ class Sample:
             return "stanford"
         start = text[: trees[1][0] if len(trees) > 1 else None]
         if b"/" in start or b"<" in start:
-            start = re.sub(_BLOCK_COMMENT, b"", start)
+            start = re.sub(_PROSE, b"", start)
         if re.search(_HEADER, start):
             return "charniak"
         touching = [step for step in self._steps if not step.blanks]
