@@ -79,6 +79,19 @@ def test_decode(benchmark, monkeypatch, packed, system, k, path):
     assert b"".join(done).count(b"\n") >= SENTENCES
 
 
+def test_cube_pruning_with_dense_scores(benchmark):
+    random, decoder, sentences = np.random.default_rng(0), hoforest.Decoder(), []
+    for forest in hoforest.read_forests(*LISTS):
+        size = len(forest.words) + 2
+        arcs, siblings, grandchildren = (
+            random.standard_normal((size,) * axes, np.float32) for axes in (2, 3, 3)
+        )
+        tables = {"arcs": arcs, "siblings": siblings, "grandchildren": grandchildren}
+        sentences.append((forest, hoforest.Scores(**tables, heads="penn")))
+    parses = benchmark(lambda: [decoder.decode(forest, scores=each) for forest, each in sentences])
+    assert sum(parse.confidence > 0 for parse in parses) == SENTENCES
+
+
 @pytest.mark.parametrize("name", ["default", "forest-rerank", "early-update"])
 def test_update(benchmark, batches, name):
     system = configure(Options(name), len(LISTS))
