@@ -11,6 +11,9 @@ from hoforest.model import Model, compiled
 from hoforest.runtime.threads import map_in_order, worker
 from hoforest.training.examples import Examples
 
+THRESHOLDS = (0.45, 0.41, 0.49)  # of a bracket, to try; the usual one first, to win ties
+LEAST_TO_TUNE = 300  # sentences; on fewer, tuning fits noise
+
 _OUTCOME = np.dtype([("probability", "f4"), ("matched", "i4")])
 _PRIOR_BRACKETS = 30  # the weight of the calibration that data has to overcome, at each knot
 

@@ -11,7 +11,7 @@ from hoforest.encoder.archive import Archive, Vectors, Weighing
 from hoforest.model import Model
 from hoforest.runtime.progress import progress
 from hoforest.training.examples import Examples
-from hoforest.training.held_out import Outcomes, outcomes, run_on
+from hoforest.training.held_out import LEAST_TO_TUNE, THRESHOLDS, Outcomes, outcomes, run_on
 
 # By order: the usual weights of arcs, siblings, grandchildren and grand-siblings.
 ORDERS = ((0, 0, 0, 0), (0.03, 0, 0, 0), (0.02, 0.02, 0.02, 0), (0.02, 0.01, 0.02, 0.03))
@@ -19,9 +19,7 @@ ORDERS = ((0, 0, 0, 0), (0.03, 0, 0, 0), (0.02, 0.02, 0.02, 0), (0.02, 0.01, 0.0
 _LEAD = np.dtype([("clues", "f4", 6), ("is_tag", "i4"), ("is_right", "i4")])
 _PRIOR = 20.0  # the precision of the prior around the usual weights, which little data leaves be
 _NEWTON_STEPS = 12
-_LEAST_TO_TUNE = 300  # sentences; on fewer, tuning fits noise
 _FACTORS = (1, 0.5, 1.6)  # on the weights of dependencies; the usual one first, to win ties
-_THRESHOLDS = (0.45, 0.41, 0.49)
 _WORTH_OF_EXACT = 0.2  # of a point of exact match, in points of F1
 _MOST_CACHED_WORDS = 150_000
 
@@ -53,10 +51,10 @@ def weighed(
             return tried[trial].f1 + _WORTH_OF_EXACT * tried[trial].exact
 
         worth(best)
-        if len(held_out) >= _LEAST_TO_TUNE:
+        if len(held_out) >= LEAST_TO_TUNE:
             weights = [tuple(factor * each for each in best.dependencies) for factor in _FACTORS]
             best = max((replace(best, dependencies=each) for each in weights), key=worth)
-            best = max((replace(best, threshold=each) for each in _THRESHOLDS), key=worth)
+            best = max((replace(best, threshold=each) for each in THRESHOLDS), key=worth)
     return replace(best, calibration=tried[best].calibration(best.calibration)), tried[best]
 
 

@@ -7,10 +7,8 @@ from functools import cache
 
 from hoforest.model.blueprint import Blueprint
 from hoforest.training.examples import Examples
-from hoforest.training.held_out import outcomes
+from hoforest.training.held_out import LEAST_TO_TUNE, THRESHOLDS, outcomes
 
-_THRESHOLDS = (0.45, 0.41, 0.49)  # the usual one first, to win ties
-_LEAST_TO_TUNE = 300  # sentences; on fewer, tuning fits noise
 _WIDEST_LOG_FACTOR = 3.0
 
 
@@ -22,10 +20,10 @@ def tuned(
     def f1(trial: Blueprint, trial_weights: bytes) -> float:
         return outcomes(trial.model(trial_weights), dev, threads).f1
 
-    if len(dev) < _LEAST_TO_TUNE:
+    if len(dev) < LEAST_TO_TUNE:
         return blueprint, weights
     if blueprint.objective == "marginals":
-        trials = [replace(blueprint, threshold=threshold) for threshold in _THRESHOLDS]
+        trials = [replace(blueprint, threshold=threshold) for threshold in THRESHOLDS]
         return max(trials, key=lambda trial: f1(trial, weights)), weights
     if not any("*" in template for template in blueprint.templates):
         return blueprint, weights
