@@ -23,6 +23,7 @@ from hoforest.encoder.spelling import FEATURES, Vocabulary
 from hoforest.errors import InputError
 
 _OPSET, _IR_VERSION = 17, 8  # old enough for any ONNX Runtime that the extra allows
+_END = 2**31  # of any slice
 
 
 def exported(
@@ -78,9 +79,13 @@ def network_graph(network: Network) -> onnx.ModelProto:
         states = apply("Unsqueeze", states, [1])
         states = apply("LSTM", states, *weights, hidden_size=HIDDEN, direction="bidirectional")
         states = apply("Reshape", states, [-1, 2 * HIDDEN])
-    forward = apply("Slice", states, [0, 0], [-1, HIDDEN])
-    backward = apply("Slice", states, [1, HIDDEN], [2**31, 2 * HIDDEN])
-    linear(network.fences, apply("Concat", forward, backward, axis=1), "fences")
+    left = [apply("Slice", states, [0, 0], [-1, HIDDEN])]
+    right = [apply("Slice", states, [1, HIDDEN], [_END, 2 * HIDDEN])]
+    if network.pretrained is not None:
+        left.append(apply("Slice", "states", [0], [-1]))
+        right.append(apply("Slice", "states", [1], [_END]))
+        states = apply("Concat", states, "states", axis=1)
+    linear(network.fences, apply("Concat", *left, *right, axis=1), "fences")
     linear(network.words, states, "positions")
     outputs = [
         helper.make_tensor_value_info(name, TensorProto.FLOAT, [None, None])

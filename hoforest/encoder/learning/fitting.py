@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -22,14 +23,24 @@ from hoforest.runtime.progress import Report, counted, progress
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
 
-_RATE = 6e-3
-_BATCH_WORDS = 500
-_LEAST_BATCHES = 40  # in an epoch; a small treebank gets small batches
 _WARM_UP = 0.04  # of all steps
 _SAVING_INTERVAL = 120  # seconds
-# Small treebanks get more epochs: the words to see in all, and the least and most epochs.
-_SCRATCH_EFFORT = 7_000_000, 10, 40
-_PRETRAINED_EFFORT = 1_500_000, 3, 6
+_LEAST_BATCH = 50
+
+
+class _Recipe(NamedTuple):
+    """A small treebank gets more epochs and smaller batches. Sizes count words, or their pieces."""
+
+    rate: float
+    effort: int  # the size of all epochs together
+    least_epochs: int
+    most_epochs: int
+    batch: int
+    least_batches: int  # in an epoch
+
+
+_FROM_SCRATCH = _Recipe(6e-3, 7_000_000, 10, 40, 500, 40)
+_FINE_TUNING = _Recipe(2e-3, 4_500_000, 3, 12, 600, 300)
 
 
 class Fitting:
@@ -48,11 +59,12 @@ class Fitting:
         self._sentences = [inventory.targets(tree, table) for tree in trees]
         self._vocabulary = Vocabulary.of_words(w for each in self._sentences for w in each.words)
         self._splitter = pretrained and Splitter(pretrained.tokenizer, pretrained.window)
-        self._sizes = [len(each.words) + 2 for each in self._sentences]
-        words = sum(self._sizes)
-        self._batch_words = max(min(_BATCH_WORDS, words // _LEAST_BATCHES), 50)
-        effort, least, most = _PRETRAINED_EFFORT if pretrained else _SCRATCH_EFFORT
-        self.epochs = epochs or min(max(round(effort / words), least), most)
+        self._sizes = [self._size(each.words) for each in self._sentences]
+        self._recipe = recipe = _FINE_TUNING if pretrained else _FROM_SCRATCH
+        size = sum(self._sizes)
+        self._batch_size = max(min(recipe.batch, size // recipe.least_batches), _LEAST_BATCH)
+        usual = min(max(round(recipe.effort / size), recipe.least_epochs), recipe.most_epochs)
+        self.epochs = epochs or usual
         self._device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
         features = self._vocabulary.numbers(w for each in self._sentences for w in each.words)
         with torch.random.fork_rng():
@@ -84,7 +96,7 @@ class Fitting:
                     advance(done % per_epoch)
                     for batch in islice(self._batches(epoch), done % per_epoch, None):
                         loss += self._step(batch, done, self.epochs * per_epoch)
-                        words += sum(self._sizes[sentence] - 2 for sentence in batch)
+                        words += sum(len(self._sentences[number].words) for number in batch)
                         done += 1
                         advance(1)
                         if done % per_epoch == 0 or time.monotonic() - saved_at > _SAVING_INTERVAL:
@@ -100,15 +112,21 @@ class Fitting:
         place = "the GPU" if self._device.type == "cuda" else "the CPU"
         return f"{counted(len(self._sentences), 'tree')}, on {place}"
 
+    def _size(self, words: list[str]) -> int:
+        """What the costliest layers read, which is therefore what a batch should not pad."""
+        if self._splitter is None:
+            return len(words) + 2
+        return sum(map(len, self._splitter.windows(words).pieces))
+
     def _batches(self, epoch: int) -> list[list[int]]:
-        return plan_batches(self._sizes, self._batch_words, [self._seed, epoch])
+        return plan_batches(self._sizes, self._batch_size, [self._seed, epoch])
 
     def _new_optimiser(self) -> torch.optim.AdamW:
         by_rate: dict[float, list[torch.Tensor]] = {}
         for name, parameter in self._learnt.items():
-            rate = _RATE
-            if self._pretrained is not None:
-                rate = self._pretrained.rate if name.startswith("pretrained.") else _RATE / 2
+            rate = self._recipe.rate
+            if self._pretrained is not None and name.startswith("pretrained."):
+                rate = self._pretrained.rate
             by_rate.setdefault(rate, []).append(parameter)
         groups = [{"params": some, "peak": rate} for rate, some in by_rate.items()]
         return torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0.05, fused=True)
@@ -127,7 +145,7 @@ class Fitting:
                 f"the encoder's training broke down at step {step + 1:,}: its loss is {loss.item()}"
             )
         self._optimiser.zero_grad()
-        torch.autograd.backward(loss / self._batch_words)
+        torch.autograd.backward(loss / self._batch_size)
         # An embedding's gradient is nearly all zeros, and not worth two passes.
         clipped = [p for name, p in self._learnt.items() if not name.startswith("embedding.")]
         torch.nn.utils.clip_grad_norm_(clipped, 1.0, foreach=True)

@@ -1,4 +1,7 @@
-"""The network: a BiLSTM over words, which may also read the states of a pretrained encoder."""
+"""The network: a BiLSTM over words, which may also read the states of a pretrained encoder.
+
+Those states also go round the BiLSTM to the last layer, for it is narrower than they are.
+"""
 
 import torch
 from torch import Tensor, nn
@@ -28,14 +31,14 @@ class Network(nn.Module):
         self.register_buffer("forgetting", _FEATURE_DROPOUT + 1 / (1 + counts), persistent=False)
         self.embedding = nn.Embedding(len(counts), EMBEDDING)
         nn.init.normal_(self.embedding.weight, std=0.1)
-        inputs = EMBEDDING + (pretrained.config.hidden_size if pretrained else 0)  # type: ignore
+        given: int = pretrained.config.hidden_size if pretrained else 0  # type: ignore
         self.layers = nn.ModuleList(
             nn.LSTM(size, HIDDEN, batch_first=True, bidirectional=True)
-            for size in [inputs, *[2 * HIDDEN] * (_LAYERS - 1)]
+            for size in [EMBEDDING + given, *[2 * HIDDEN] * (_LAYERS - 1)]
         )
         dependencies = 2 * layout.WIDTH + layout.RANK_VECTORS * layout.RANK
-        self.fences = nn.Linear(2 * HIDDEN, layout.FENCE_VECTORS * layout.WIDTH)
-        self.words = nn.Linear(2 * HIDDEN, dependencies + tags)
+        self.fences = nn.Linear(2 * (HIDDEN + given), layout.FENCE_VECTORS * layout.WIDTH)
+        self.words = nn.Linear(2 * HIDDEN + given, dependencies + tags)
         self.scorer = Scorer(tags, chains)
 
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
@@ -44,13 +47,15 @@ class Network(nn.Module):
         states = nn.functional.embedding_bag(
             features.flatten(0, 1), self.embedding.weight, mode="sum"
         ).unflatten(0, features.shape[:2])
-        if batch.pieces is not None:
-            states = torch.cat([states, self._word_states(batch.pieces)], -1)
+        given = states[..., :0] if batch.pieces is None else self._word_states(batch.pieces)
+        states = torch.cat([states, given], -1)
         for layer in self.layers:
             states = layer(self.dropout(states))[0]
-        states = self.dropout(states)
-        fences = torch.cat([states[:, :-1, :HIDDEN], states[:, 1:, HIDDEN:]], -1)
-        return self.fences(fences), self.words(states)
+        forward, backward = self.dropout(states).split(HIDDEN, -1)
+        given = self.dropout(given)
+        left, right = torch.cat([forward, given], -1), torch.cat([backward, given], -1)
+        fences = torch.cat([left[:, :-1], right[:, 1:]], -1)
+        return self.fences(fences), self.words(torch.cat([forward, right], -1))
 
     def _word_states(self, pieces: Pieces) -> Tensor:
         assert self.pretrained is not None

@@ -9,6 +9,8 @@ from hoforest.runtime.extras import import_extra
 _WINDOW = 256  # pieces at most; attention costs the square of this
 _RATE = 2e-4  # for states of this width; wider encoders take smaller steps
 _USUAL_WIDTH = 384
+# These would keep PyTorch from its fused attention.
+_ATTENTION_DROPOUTS = ("attention_probs_dropout_prob", "attention_dropout")
 
 
 class Pretrained(NamedTuple):
@@ -27,7 +29,9 @@ def open_pretrained(name: str) -> Pretrained:
     transformers.logging.set_verbosity_error()
     transformers.logging.disable_progress_bar()
     try:
-        body = transformers.AutoModel.from_pretrained(name, trust_remote_code=False).float()
+        config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
+        config.update({key: 0.0 for key in _ATTENTION_DROPOUTS if hasattr(config, key)})
+        body = transformers.AutoModel.from_pretrained(name, config=config, trust_remote_code=False)
         tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
     except Exception as error:  # those of the hub, the formats and the models have no common class
         place = "this folder" if os.path.isdir(name) else "this name, which is no folder"
@@ -42,4 +46,5 @@ def open_pretrained(name: str) -> Pretrained:
         raise InputError("the encoder has no tokenizer files", name)
     body.get_input_embeddings().requires_grad_(False)  # most of them no treebank would reach
     positions = getattr(body.config, "max_position_embeddings", _WINDOW + 2) - 2
-    return Pretrained(body, backend.to_str(), min(_WINDOW, positions, tokenizer.model_max_length))
+    window = min(_WINDOW, positions, tokenizer.model_max_length)
+    return Pretrained(body.float(), backend.to_str(), window)
