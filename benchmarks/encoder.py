@@ -24,11 +24,10 @@ from hoforest.encoder.runner import Runner
 from hoforest.evaluation import Evaluation, evaluate, randomisation_test
 from hoforest.formats.inputs import Inputs
 from hoforest.model import compiled
-from hoforest.training.encoded.weighing import ORDERS, weighed
+from hoforest.training.encoded.weighing import ORDERS, weighed, with_order
 from hoforest.training.examples import Examples
 
 SURE = (0.95, 0.9, 0.85)
-NETWORK_ALONE = (1, 0, 0, 0, 0, 0)
 TIMES = 3
 
 
@@ -51,9 +50,13 @@ def report_accuracy(folder: Path, path: Path, threads: int) -> None:
         dev = Examples(inputs, model, threads, "Reading dev data")
 
     def row(
-        name: str, decoder: hoforest.Decoder, base: Evaluation | None = None
+        name: str, decoder: hoforest.Decoder | hoforest.Parser, base: Evaluation | None = None
     ) -> tuple[Evaluation, list[hoforest.Parse]]:
-        parses = list(decoder.decode_all(forests, threads=threads))
+        if isinstance(decoder, hoforest.Parser):
+            words = (" ".join(hoforest.Tree.from_string(str(tree)).words()) for tree in gold)
+            parses = list(decoder.parse_all(words, threads=threads))
+        else:
+            parses = list(decoder.decode_all(forests, threads=threads))
         result = evaluate(gold, [str(parse) for parse in parses], gold_punctuation=True)
         found = result.summary()
         figures = [
@@ -83,12 +86,12 @@ def report_accuracy(folder: Path, path: Path, threads: int) -> None:
 
     print(f"{path.name}. Each order is tested against the row above, and the last against order 0.")
     print("| | F1 | Exact match | Dependencies | Calibration error |\n|---|--:|--:|--:|--:|")
-    alone = Weighing(NETWORK_ALONE, NETWORK_ALONE, dependencies=ORDERS[-1])
-    row("The network alone", decoder(alone))
+    model._encoder = archive, run
+    row("The network alone", hoforest.Parser(model))
     before, hashed = row("The hashed features alone", decoder(archive.weighing, 0))
     by_order = []
-    for order, weights in enumerate(ORDERS[:-1]):
-        usual = replace(archive, weighing=Weighing(dependencies=weights))
+    for order in range(len(ORDERS) - 1):
+        usual = with_order(archive, order)
         before, _ = row(
             f"Order {order}", decoder(weighed(model, usual, run, dev, threads)[0]), before
         )

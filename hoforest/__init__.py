@@ -22,6 +22,7 @@ __all__ = [
     "InputError",
     "Model",
     "Parse",
+    "Parser",
     "Scores",
     "Trainer",
     "Tree",
@@ -32,6 +33,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from hoforest.decoder import Bracket, Decoder, Parse
+    from hoforest.decoder.parser import Parser
     from hoforest.decoder.scores import Scores
     from hoforest.errors import InputError, UsageError
     from hoforest.forest import Forest, read_forests
@@ -43,6 +45,7 @@ else:
     # Each name is imported when first used, so that the command line starts fast.
     _HOMES = {
         "decoder": ("Bracket", "Decoder", "Parse"),
+        "decoder.parser": ("Parser",),
         "decoder.scores": ("Scores",),
         "errors": ("InputError", "UsageError"),
         "forest": ("Forest", "read_forests"),

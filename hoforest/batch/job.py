@@ -1,7 +1,7 @@
-"""Rerank one set of lists into one output."""
+"""Rerank one set of lists, or parse one text, into one output."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import BinaryIO
 
 from hoforest.batch.fit import checked_batches
@@ -68,8 +68,14 @@ class Job:
 
     @contextmanager
     def _batches(self, lists: Sequence[str]) -> Iterator[Iterator[Batch]]:
-        with Inputs(lists, None, self.reading) as inputs:
-            yield checked_batches(self.how.model, inputs, self.report)
+        if self.how.parsing:
+            from hoforest.formats.tokens import read_tokens
+
+            with closing(read_tokens(lists[0], self.reading, self.report)) as batches:
+                yield batches
+        else:
+            with Inputs(lists, None, self.reading) as inputs:
+                yield checked_batches(self.how.model, inputs, self.report)
 
     def _texts(self, batches: Iterable[Batch], tally: Tally) -> Iterator[bytes]:
         for done in rerank(batches, self.how, self.threads):

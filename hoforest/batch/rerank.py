@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
-from hoforest.model import Model, compiled, encoder_of
+from hoforest.model import Model, compiled, encoder_of, parser_of
 from hoforest.runtime.threads import map_in_order, worker
 
 
@@ -19,6 +19,7 @@ class Reranking(NamedTuple):
     format: str = "trees"
     keep_going: bool = False
     sure: float | None = None
+    parsing: bool = False  # the input is words, and the model's encoder is the parser
 
     @property
     def layout(self) -> str:
@@ -37,7 +38,7 @@ class Reranked(NamedTuple):
 def rerank(batches: Iterable[Batch], how: Reranking, threads: int) -> Iterator[Reranked]:
     """The output of each batch, in order. It is the same for any number of threads."""
     model, beam, k, layout = compiled(how.model), how.beam or 0, how.kbest or 1, how.layout
-    encoder = encoder_of(how.model, how.sure)
+    encoder = parser_of(how.model) if how.parsing else encoder_of(how.model, how.sure)
 
     def decode(batch: Batch) -> Reranked:
         text, _, failed, errors = worker().run(

@@ -18,13 +18,14 @@ from hoforest.runtime.progress import notice
 
 COMMANDS: dict[str, str] = {
     "rerank": "turn N-best lists into better trees",
-    "train": "learn a model from lists and gold trees",
+    "parse": "parse tokenised sentences",
+    "train": "learn a model from gold trees, with or without lists",
     "oracle": "score the best trees in the lists and in their forest",
     "forest": "store lists as one compact binary file",
     "eval": "score trees against the gold, as EVALB does",
     "compare": "test whether two systems differ by more than chance",
     "convert": "rewrite lists and treebanks in another format",
-    "jackknife": "make training lists from a treebank with an outside parser",
+    "jackknife": "make training lists from a treebank and a parser",
     "rescore": "score the trees of all lists with one parser's model",
     "udpipe": "train and run a dependency parser for head indices",
     "experiment": "redo the papers' experiments on a treebank",

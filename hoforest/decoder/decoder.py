@@ -1,23 +1,19 @@
 """From forests to their best trees."""
 
-import math
 import operator
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from hoforest._kernels.core import MAX_BEAM, Network
-from hoforest.decoder.parse import Parse
+from hoforest.decoder.parse import Parse, no_parse
+from hoforest.decoder.streams import streamed
 from hoforest.errors import UsageError
 from hoforest.forest import Forest, record_of
 from hoforest.model import Model, compiled, encoder_of
-from hoforest.runtime.threads import Item, map_in_order, thread_count, worker
-from hoforest.trees.tree import NO_PARSE
+from hoforest.runtime.threads import worker
 
 if TYPE_CHECKING:
     from hoforest.decoder.scores import Scores
-
-_STREAM_BATCH = 32
 
 
 class Decoder:
@@ -52,7 +48,7 @@ class Decoder:
             (self._encoder, self._heads) if scores is None else self._given(forest, scores)
         )
         found = worker().parse(record_of(forest), self._compiled, self._beam, 1, network)
-        return Parse(*found[0], heads) if found else Parse(NO_PARSE, -math.inf, 0.0, b"", "")
+        return Parse(*found[0], heads) if found else no_parse()
 
     def kbest(self, forest: Forest, k: int, *, scores: "Scores | None" = None) -> list[Parse]:
         """The `k` best distinct trees, best first; fewer if there are no more.
@@ -78,10 +74,7 @@ class Decoder:
         >>> [str(parse) for parse in Decoder().decode_all(map(Forest.from_nbest, ["(N a)", ""]))]
         ['(N a)', '(())']
         """
-        count = thread_count(None if threads is None else operator.index(threads))
-        if count == 1:
-            return map(self.decode, forests)
-        return _until_error(map_in_order(self._decode_batch, _batches(iter(forests)), count))
+        return streamed(self.decode, forests, threads)
 
     def _given(self, forest: Forest, scores: "Scores") -> tuple[Network | None, str]:
         """A host's scores as the kernels take them, and the head table that they follow."""
@@ -91,39 +84,8 @@ class Decoder:
             raise TypeError(f"expected hoforest.Scores or None, not {type(scores).__name__}")
         return scores._given(forest, self._heads) if record_of(forest) else (None, "")
 
-    def _decode_batch(self, forests: list[Forest]) -> tuple[list[Parse], Exception | None]:
-        return _gather(map(self.decode, forests))
-
     def __reduce__(self) -> tuple[object, ...]:
         return _restored, (self._model, self._beam or None, self._sure)
-
-
-def _gather(items: Iterable[Item]) -> tuple[list[Item], Exception | None]:
-    """The items up to the first error, and that error."""
-    gathered = []
-    try:
-        for item in items:
-            gathered.append(item)
-    except Exception as error:
-        return gathered, error
-    return gathered, None
-
-
-def _batches(forests: Iterator[Forest]) -> Iterator[list[Forest]]:
-    while True:
-        batch, error = _gather(islice(forests, _STREAM_BATCH))
-        yield batch
-        if error is not None:
-            raise error
-        if len(batch) < _STREAM_BATCH:
-            return
-
-
-def _until_error(batches: Iterable[tuple[list[Parse], Exception | None]]) -> Iterator[Parse]:
-    for parses, error in batches:
-        yield from parses
-        if error is not None:
-            raise error
 
 
 def _restored(model: Model | None, beam: int | None, sure: float | None = None) -> Decoder:

@@ -1,5 +1,6 @@
 """A decoded tree, with its confidences and dependencies."""
 
+import math
 import os
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from hoforest.formats.head_tables import head_table
 from hoforest.trees.dependencies import Arc, dependencies
 from hoforest.trees.heads import HeadTable, guess_head_table
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import NO_PARSE, Tree
 
 _compiled_heads = lru_cache(maxsize=8)(HeadTable)
 
@@ -81,3 +82,8 @@ class Parse:
 
     def __repr__(self) -> str:
         return f"<hoforest.Parse {self.score:.4g} {self._text}>"
+
+
+def no_parse() -> Parse:
+    """What an empty forest or sentence gives."""
+    return Parse(NO_PARSE, -math.inf, 0.0, b"", "")

@@ -15,9 +15,10 @@ from hoforest.errors import InputError
 Vectors = tuple[NDArray[np.float32], NDArray[np.float32]]
 
 # What a `Weighing` has a weight for, in the log odds of a bracket or a tag.
-CLUES = ("network", "forest", "network span", "forest span", "outside forest", "bias")
+CLUES = ("network", "forest", "network span", "forest span", "outside forest", "bias", "lists")
 
 _ABOUT = "encoder.json"
+_WEIGHINGS = ("weighing", "alone")
 _FILES = {"network": "network.onnx", "body": "pretrained.onnx", "tokenizer": "tokenizer.json"}
 
 
@@ -25,13 +26,19 @@ _FILES = {"network": "network.onnx", "body": "pretrained.onnx", "tokenizer": "to
 class Weighing:
     """How the network's scores count beside the forest's; see _kernels/core/dense/scores.pxi."""
 
-    brackets: tuple[float, ...] = (0.4, 0.4, 0.0, 0.0, -1.5, 0.0)
-    tags: tuple[float, ...] = (0.5, 0.5, 0.0, 0.0, 0.0, 0.0)
+    brackets: tuple[float, ...] = (0.4, 0.4, 0.0, 0.0, -1.5, 0.0, 0.0)
+    tags: tuple[float, ...] = (0.5, 0.5, 0.0, 0.0, 0.0, 0.0, 0.0)
     threshold: float = 0.45
     dependencies: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
     margin: float = 0.5
     beam: int = 3
     calibration: tuple[float, ...] = tuple(knot / 10 for knot in range(11))
+
+
+# Where there are no lists. A tree then scores log odds, and so the margin is wider.
+ALONE = Weighing(
+    (0.65, 0, 0, 0, 0, -0.25, 0), (0.8, 0, 0, 0, 0, -0.15, 0), threshold=0.42, margin=2.5
+)
 
 
 @dataclass(frozen=True)
@@ -48,16 +55,20 @@ class Archive:
     tokenizer: bytes = b""
     window: int = 0
     weighing: Weighing = field(default_factory=Weighing)
+    alone: Weighing = ALONE
 
-    def encoder(self, run: Callable[[list[str]], Vectors], sure: float | None = None) -> Encoder:
-        """What the kernels take, given a `Runner` of this archive."""
+    def encoder(
+        self, run: Callable[[list[str]], Vectors], sure: float | None = None, alone: bool = False
+    ) -> Encoder:
+        """What the kernels take, given a `Runner` of this archive. If `alone`, it is a parser."""
+        weighing = asdict(self.alone if alone else self.weighing)
         labels = [" ".join(chain) for chain in self.chains]
-        return Encoder(labels, self.tags, self.tables, asdict(self.weighing), run, sure)
+        return Encoder(labels, self.tags, self.tables, weighing, run, sure, alone)
 
     def packed(self) -> bytes:
         """The same archive always gives the same bytes."""
         about = {key: value for key, value in vars(self).items() if key not in _FILES}
-        about["weighing"] = asdict(self.weighing)
+        about |= {name: asdict(about[name]) for name in _WEIGHINGS}
         about["tables"] = {name: table.shape for name, table in self.tables.items()}
         files = {
             _ABOUT: json.dumps(about, sort_keys=True).encode(),
@@ -79,6 +90,6 @@ class Archive:
                     for name, shape in about["tables"].items()
                 }
                 about |= {key: archive.read(name) for key, name in _FILES.items() if name in names}
-            return cls(**about | {"weighing": Weighing(**about["weighing"])})
+            return cls(**about | {name: Weighing(**about[name]) for name in _WEIGHINGS})
         except (zipfile.BadZipFile, AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"the model is damaged: its encoder is unreadable ({error})") from None

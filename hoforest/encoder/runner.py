@@ -56,7 +56,8 @@ def open_encoder(data: memoryview) -> tuple[Archive, Runner]:
     archive = Archive.unpacked(data)
     try:
         runner = Runner(archive)
-        archive.encoder(runner)
+        for alone in False, True:
+            archive.encoder(runner, alone=alone)
     except (InputError, UsageError):
         raise
     except Exception as error:  # those of the libraries have no common class

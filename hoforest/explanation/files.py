@@ -50,7 +50,7 @@ def _model(model: Model, file: str) -> dict[str, Any]:
     return {
         "kind": "model",
         "system": model.system,
-        "lists": model.sources,
+        "lists": model.sources or "any",
         "searches": SPACES[settings["space"]],
         "objective": OBJECTIVES[settings["objective"]],
         "beam": settings["beam"],

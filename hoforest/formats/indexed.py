@@ -1,5 +1,6 @@
 """Indexed trees from files: TCT, dependencies with path labels, or brackets whose heads we find."""
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import zip_longest
@@ -45,6 +46,14 @@ def read_marked_trees(path: Path, options: ReadOptions = DETECT) -> Iterator[Tre
     with open_trees(path, options.encoding) as source:
         indexed = read_indexed(source)
         yield from read_trees(source, options) if indexed is None else map(encode_heads, indexed)
+
+
+def training_trees(path: Path, options: ReadOptions = DETECT) -> list[Tree]:
+    """All of `read_marked_trees`, of which there must be some."""
+    trees = list(read_marked_trees(path, options))
+    if not any(tree.children for tree in trees):
+        raise InputError("there are no trees", os.fspath(path))
+    return trees
 
 
 def index_by_table(trees: Iterator[Tree], table: HeadTable | None = None) -> Iterator[Tree]:

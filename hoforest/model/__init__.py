@@ -8,6 +8,7 @@ from hoforest.model.model import (
     has_beam,
     has_encoder,
     notes_of,
+    parser_of,
     with_encoder,
     with_notes,
 )
@@ -20,6 +21,7 @@ __all__ = [
     "has_beam",
     "has_encoder",
     "notes_of",
+    "parser_of",
     "with_encoder",
     "with_notes",
 ]

@@ -65,6 +65,8 @@ def _other_labels(notes: Notes, given: Traits, what: str) -> str | None:
 
 
 def _other_parsers(notes: Notes, given: Traits, what: str) -> str | None:
+    if notes.get("any_lists"):
+        return None
     for a, b in given.twins:
         if not _were_twins(notes, a, b):
             return (

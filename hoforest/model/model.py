@@ -64,7 +64,7 @@ class Model:
 
     @property
     def sources(self) -> int:
-        """How many lists, or columns of scores, a forest must have."""
+        """How many lists, or columns of scores, a forest must have; 0 if any number will do."""
         return int(self._compiled.settings["sources"])
 
     @property
@@ -96,7 +96,8 @@ class Model:
         return Model, (bytes(self._compiled.data), self._name)
 
     def __repr__(self) -> str:
-        return f"<hoforest.Model {self.system}, {counted(self.sources, 'list')}>"
+        lists = counted(self.sources, "list") if self.sources else "any lists"
+        return f"<hoforest.Model {self.system}, {lists}>"
 
 
 @overload
@@ -147,6 +148,18 @@ def encoder_of(model: Model | None, sure: float | None = None) -> Encoder | None
     return archive.encoder(runner, sure)
 
 
+def parser_of(model: Model | None) -> Encoder:
+    """What the kernels take to parse words with a model's encoder alone."""
+    if model is None or not has_encoder(model):
+        raise InputError(
+            "the model has no encoder, so it can only rerank; "
+            "`hoforest train --gold TREEBANK --encoder small` makes one that can parse",
+            model and model._name,
+        )
+    archive, runner = model._encoder
+    return archive.encoder(runner, alone=True)
+
+
 def has_beam(model: Model | None, kbest: int | None = None) -> bool:
     """Whether the width of the beam can change what this model, or the consensus, finds.
 
@@ -160,7 +173,7 @@ def has_beam(model: Model | None, kbest: int | None = None) -> bool:
 
 def check_sources(model: Model, given: int) -> None:
     """Refuse the wrong number of lists."""
-    if given != model.sources:
+    if model.sources not in (0, given):
         rescored = " (--rescored files included)" * bool(model._notes.get("rescored"))
         trained = f"{counted(model.sources, 'list')}{rescored}"
         raise InputError(f"the model was trained on {trained}, but is given {given}", model._name)

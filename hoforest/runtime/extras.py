@@ -11,6 +11,18 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise UsageError(
-            f'{module} is not installed; in the hoforest checkout, run: pip install ".[{extra}]"'
-        ) from error
+        raise _missing(module, extra) from error
+
+
+def require_extra(module: str, extra: str) -> None:
+    """The same check, for a module that only another process will import."""
+    from importlib.util import find_spec
+
+    if find_spec(module) is None:
+        raise _missing(module, extra)
+
+
+def _missing(module: str, extra: str) -> UsageError:
+    return UsageError(
+        f'{module} is not installed; in the hoforest checkout, run: pip install ".[{extra}]"'
+    )

@@ -37,7 +37,7 @@ _LEAST_TO_WARN = 20  # sentences; a `Trainer` may be asked for its model after e
 
 
 def train(
-    examples: Iterable[tuple[Forest, object]],
+    examples: Iterable[tuple[Forest, object]] | None = None,
     *,
     dev: Iterable[tuple[Forest, object]] | None = None,
     system: str = "default",
@@ -58,7 +58,8 @@ def train(
     `templates` are feature templates to use beside the system's own: strings, or lines of one.
 
     `encoder` adds a network: "small", or the name or folder of a Hugging Face encoder. It also
-    learns from the gold trees in `treebank`, and scores dependency parts up to `order`.
+    learns from the gold trees in `treebank`, and scores dependency parts up to `order`. With no
+    `examples`, it learns from those alone, and the model takes any forests, or parses.
 
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
@@ -78,10 +79,15 @@ def train(
     if more and encoder is None:
         raise UsageError("only an encoder can learn from trees without forests")
     threads = thread_count(None if threads is None else operator.index(threads))
-    first, batches = _peeked(examples)
-    if not first:
-        raise InputError(NOTHING_TO_TRAIN_ON)
-    data = Data(first.sources, batches, origin=origin_of(first), treebank=more)
+    if examples is not None:
+        first, batches = _peeked(examples)
+        if not first:
+            raise InputError(NOTHING_TO_TRAIN_ON)
+        data = Data(first.sources, batches, origin=origin_of(first), treebank=more)
+    elif encoder is None:
+        raise UsageError('give examples, or a treebank and encoder="small"')
+    else:
+        data = Data(0, (), treebank=more)
     if dev is not None:
         first, batches = _peeked(dev)
         data = data._replace(dev=batches, dev_origin=origin_of(first))

@@ -17,13 +17,14 @@ NOTHING_TO_TRAIN_ON = "there is nothing to train on: no sentence has a tree"
 class Data(NamedTuple):
     """Sentences with their gold trees, each to be read once."""
 
-    sources: int
+    sources: int  # 0 if there are no lists, but only a treebank
     train: Iterable[Batch]
     dev: Iterable[Batch] | None = None
     origin: Origin = Origin()  # what is known of the lists beside their batches
     checkpoint: Checkpoint = Checkpoint()
     dev_origin: Origin = Origin()
     treebank: Iterable[Tree] = ()  # cleaned gold trees that have no lists, for an encoder
+    dev_treebank: Iterable[Tree] = ()  # held-out ones, where there are no lists at all
 
     def examples(self, searcher: Model, threads: int) -> tuple[Examples, Examples | None]:
         """Read the training sentences, and any held-out ones."""

@@ -7,10 +7,13 @@ from hoforest.runtime.progress import Report
 from hoforest.training.data import Data
 from hoforest.training.options import Options
 from hoforest.training.survey import Survey
-from hoforest.training.systems import SYSTEMS, WITH_ENCODER
+from hoforest.training.systems import SYSTEMS, WITH_ENCODER, WITHOUT_LISTS
 
 
 def train_system(options: Options, data: Data, threads: int, report: Report) -> Model:
+    if data.sources == 0:
+        model: Model = resolve_name(WITHOUT_LISTS)(options, data, threads, report)
+        return model
     survey = Survey(data, options.rescored, report)
     trainer = WITH_ENCODER if options.encoder else SYSTEMS[options.system].trainer
     return survey.noted(resolve_name(trainer)(options, survey.data, threads, report))

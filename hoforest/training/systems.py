@@ -25,6 +25,7 @@ SYSTEMS = {
     ),
 }
 WITH_ENCODER = "hoforest.training.encoded.train:train_with_encoder"  # in place of a row's trainer
+WITHOUT_LISTS = "hoforest.training.encoded.treebank:train_on_treebank"  # likewise
 ONLINE_SYSTEMS = tuple(name for name, entry in SYSTEMS.items() if entry.trainer == _ONLINE)
 
 

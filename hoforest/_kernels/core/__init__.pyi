@@ -11,6 +11,7 @@ MAX_BEAM: int
 MAX_SOURCES: int
 SPACES: tuple[str, ...]
 OBJECTIVES: tuple[str, ...]
+CONSENSUS_CALIBRATION: tuple[float, ...]
 
 class _Blocks(Protocol):
     name: str
@@ -53,6 +54,7 @@ class Encoder(Network):
         weighing: Mapping[str, Any],
         run: Callable[[list[str]], tuple[Any, Any]],
         sure: float | None,
+        alone: bool,
     ) -> None: ...
 
 class Worker:

@@ -12,6 +12,7 @@ include "reading/scan.pxi"
 include "reading/scores.pxi"
 include "reading/wording.pxi"
 include "reading/dummies.pxi"
+include "reading/tokens.pxi"
 include "reading/hyperedges.pxi"
 include "reading/record.pxi"
 

@@ -13,13 +13,14 @@ from hoforest.cli.flags.batch import add_cluster_options, chosen_cluster, wants_
 from hoforest.cli.flags.parsers import add_parser_options, chosen_driver, local_jobs
 from hoforest.cli.flags.paths import INPUT, TREEBANK, Role
 from hoforest.cli.flags.reading import add_read_options, positive, read_options
-from hoforest.errors import InputError, UsageError
-from hoforest.formats.indexed import read_marked_trees
+from hoforest.errors import UsageError
+from hoforest.formats.indexed import training_trees
 from hoforest.parsers.drivers.driver import Driver
 from hoforest.parsers.jackknife import jackknife, written_paths
 from hoforest.trees.tree import Tree
 
 EXAMPLE = """\
+hoforest jackknife train.mrg --dev dev.mrg --test test.mrg -o lists --encoder small --folds 5
 hoforest jackknife train.mrg --dev dev.mrg --test test.mrg -o lists \\
     --berkeley BerkeleyParser-1.7.jar --train-options='-SMcycles 5' --jobs 4"""
 
@@ -58,7 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=Driver.kbest,
         help="trees in a list (default: %(default)s)",
     )
-    add("--name", help="the ending of the lists (default: berkeley, charniak or parser)")
+    add("--name", help="the ending of the lists (default: berkeley, charniak, hoforest or parser)")
     add_parser_options(parser, training=True)
     add_read_options(parser, lists=False)
     add_cluster_options(parser, "folds")
@@ -72,16 +73,14 @@ def run(args: argparse.Namespace) -> None:
     splits: dict[str, list[Tree]] = {}
     for split, paths in files.items():
         for path in filter(None, paths):
-            trees = list(read_marked_trees(path, read_options(args)))
-            if not any(tree.children for tree in trees):
-                raise InputError("there are no trees", path)
-            splits.setdefault(split, []).extend(trees)
+            splits.setdefault(split, []).extend(training_trees(path, read_options(args)))
     with chosen_cluster(args) or local_jobs(args.jobs) as executor:
         jackknife(driver, splits, args.output, _name(args), args.folds, executor)
 
 
 def _name(args: argparse.Namespace) -> str:
-    name = args.name or ("berkeley" if args.berkeley else "charniak" if args.charniak else "parser")
+    parsers = {"berkeley": args.berkeley, "charniak": args.charniak, "hoforest": args.encoder}
+    name = args.name or next((name for name, given in parsers.items() if given), "parser")
     if name in ("gold", "tct") or not re.fullmatch(r"[\w-]+", name):
         raise UsageError("--name takes letters, digits and hyphens, and cannot be gold or tct")
     return name

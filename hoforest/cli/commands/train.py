@@ -1,6 +1,8 @@
-"""Learn a model from lists and their gold trees.
+"""Learn a model from lists and their gold trees, or from a treebank alone.
 
-The lists should come from parsers that did not see these sentences in their own training;
+With no LIST, an --encoder learns from --gold, and the model can parse, and rerank any lists.
+
+Lists should come from parsers that did not see these sentences in their own training;
 `hoforest jackknife` makes such lists. The same seed gives the same file; with an encoder, it
 does so on the same kind of processor with the same --threads.
 """
@@ -9,7 +11,7 @@ import argparse
 from contextlib import ExitStack
 
 from hoforest.cli.flags.batch import add_resume, check_resume
-from hoforest.cli.flags.decoding import add_gold, add_lists, add_prune, add_rescored, add_threads
+from hoforest.cli.flags.decoding import add_lists, add_prune, add_rescored, add_threads
 from hoforest.cli.flags.paths import GOLD, INPUT, RESUMABLE_OUTPUT, TREEBANK, input_unless
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.cli.flags.scoring import add_heads
@@ -18,9 +20,9 @@ from hoforest.files.output import is_file_path, open_output
 from hoforest.files.unfinished import open_unfinished
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.head_tables import head_table
+from hoforest.formats.indexed import training_trees
 from hoforest.formats.inputs import Inputs
 from hoforest.formats.nbest.origin import Origin
-from hoforest.formats.treebank import read_trees
 from hoforest.model import compiled
 from hoforest.model.templates import read_templates
 from hoforest.runtime.progress import notice
@@ -30,16 +32,18 @@ from hoforest.training.data import Data
 from hoforest.training.options import LEARNERS, SMALL, Options
 from hoforest.training.run import train_system
 from hoforest.training.systems import SYSTEMS
-from hoforest.trees.tree import Tree
 
 EXAMPLE = """hoforest train train.charniak train.berkeley --gold train.gold -o m.hfm \\
     --dev dev.charniak --dev dev.berkeley --dev-gold dev.gold
-hoforest train train.charniak --gold train.gold --encoder small --treebank more.gold -o m.hfm"""
+hoforest train train.charniak --gold train.gold --encoder small --treebank more.gold -o m.hfm
+hoforest train --gold treebank/ --encoder small -o m.hfm"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_lists(parser)
-    add_gold(parser)
+    add_lists(parser, required=False)
+    parser.add_argument(
+        "--gold", required=True, type=GOLD, metavar="G", help="the lists' gold trees, or a treebank"
+    )
     parser.add_argument(
         "-o", "--output", required=True, type=RESUMABLE_OUTPUT, metavar="M", help="the model file"
     )
@@ -52,7 +56,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="LIST",
         help="held-out lists, one for each LIST: they pick the epoch and calibrate confidences",
     )
-    parser.add_argument("--dev-gold", type=GOLD, metavar="G", help="their gold trees")
+    parser.add_argument(
+        "--dev-gold", type=GOLD, metavar="G", help="their gold trees, or some held-out trees"
+    )
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
     add_resume(parser)
     add_threads(parser)
@@ -65,7 +71,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--templates", type=INPUT, metavar="FILE", help="more feature templates, one a line"
     )
     system.add_argument("--epochs", type=positive, metavar="N", help="default: the system's")
-    system.add_argument("--beam", type=positive, metavar="K", help="for cube pruning (default: 5)")
+    system.add_argument(
+        "--beam",
+        type=positive,
+        metavar="K",
+        help="for cube pruning (default: 5, or 3 with an encoder)",
+    )
     system.add_argument(
         "--order",
         type=int,
@@ -97,24 +108,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if bool(args.dev) != bool(args.dev_gold):
-        raise UsageError("--dev and --dev-gold go together")
-    if args.rescored and len(args.rescored) != len(args.lists):
-        raise UsageError("give --rescored once for each LIST")
-    if args.treebank and args.encoder is None:
-        raise UsageError("only an encoder can learn from trees without lists; add --encoder small")
-    check_resume(args)
-    if args.heads:
-        head_table(args.heads)  # fail now, not after reading the lists
-    threads, reading = thread_count(args.threads), read_options(args)
+    _check(args)
+    threads = thread_count(args.threads)
     with ExitStack() as files:
-        inputs = files.enter_context(Inputs(args.lists + args.rescored, args.gold, reading))
-        dev = files.enter_context(Inputs(args.dev, args.dev_gold, reading)) if args.dev else None
-        if dev and dev.sources != inputs.sources:
-            cause = f"there are {inputs.sources} training lists, but {dev.sources} for dev"
-            if args.rescored:
-                cause += "; --dev takes the lists and then their rescored files"
-            raise InputError(cause, dev.name)
+        data = _data(args, read_options(args), files)
         options = Options(
             system=args.system,
             heads=args.heads,
@@ -134,15 +131,36 @@ def run(args: argparse.Namespace) -> None:
         if is_file_path(args.output):
             work = files.enter_context(open_unfinished(args.output))
         out = work.out if work else files.enter_context(open_output(args.output))
-        checkpoint = Checkpoint(work, args.resume)
-        treebank = (tree for path in args.treebank for tree in _trees_of(path, reading))
-        origin, dev_origin = Origin(inputs.formats), Origin(dev.formats if dev else ())
-        data = Data(inputs.sources, inputs, dev, origin, checkpoint, dev_origin, treebank)
-        model = train_system(options, data, threads, notice)
-        out.write(compiled(model).data)
+        data = data._replace(checkpoint=Checkpoint(work, args.resume))
+        out.write(compiled(train_system(options, data, threads, notice)).data)
 
 
-def _trees_of(path: str, reading: ReadOptions) -> list[Tree]:
-    if not (trees := [tree for tree in read_trees(path, reading) if tree.children]):
-        raise InputError("there are no trees", path)
-    return trees
+def _check(args: argparse.Namespace) -> None:
+    if bool(args.dev) != bool(args.dev_gold) and (args.lists or args.dev):
+        raise UsageError("--dev and --dev-gold go together")
+    if args.rescored and len(args.rescored) != len(args.lists):
+        raise UsageError("give --rescored once for each LIST")
+    if (args.treebank or not args.lists) and args.encoder is None:
+        raise UsageError("only an encoder can learn from trees without lists; add --encoder small")
+    check_resume(args)
+    if args.heads:
+        head_table(args.heads)  # fail now, not after reading the lists
+
+
+def _data(args: argparse.Namespace, reading: ReadOptions, files: ExitStack) -> Data:
+    treebanks = args.treebank if args.lists else [args.gold, *args.treebank]
+    trees = (tree for path in treebanks for tree in training_trees(path, reading))
+    data = Data(0, (), treebank=trees)
+    if args.lists:
+        inputs = files.enter_context(Inputs(args.lists + args.rescored, args.gold, reading))
+        data = data._replace(sources=inputs.sources, train=inputs, origin=Origin(inputs.formats))
+    if not args.dev:
+        held_out = training_trees(args.dev_gold, reading) if args.dev_gold else ()
+        return data._replace(dev_treebank=held_out)
+    dev = files.enter_context(Inputs(args.dev, args.dev_gold, reading))
+    if data.sources not in (0, dev.sources):
+        cause = f"there are {data.sources} training lists, but {dev.sources} for dev"
+        if args.rescored:
+            cause += "; --dev takes the lists and then their rescored files"
+        raise InputError(cause, dev.name)
+    return data._replace(dev=dev, dev_origin=Origin(dev.formats))

@@ -10,10 +10,10 @@ from hoforest.model import Model, has_beam, has_encoder
 from hoforest.runtime.progress import notice
 
 
-def add_lists(parser: argparse.ArgumentParser) -> None:
+def add_lists(parser: argparse.ArgumentParser, required: bool = True) -> None:
     parser.add_argument(
         "lists",
-        nargs="+",
+        nargs="+" if required else "*",
         type=INPUT,
         metavar="LIST",
         help="one parser's N-best file, or - for standard input; or one forest file for them all",

@@ -1,4 +1,4 @@
-"""The flags that describe an outside parser, shared by `jackknife` and `rescore`."""
+"""The flags that describe a parser, shared by `jackknife` and `rescore`."""
 
 import argparse
 import os
@@ -10,13 +10,15 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
-from hoforest.cli.flags.paths import Role, itself
+from hoforest.cli.flags.paths import Role, input_unless, itself
 from hoforest.cli.flags.reading import positive
 from hoforest.errors import UsageError
 from hoforest.parsers.drivers.berkeley import Berkeley
 from hoforest.parsers.drivers.charniak import Charniak
 from hoforest.parsers.drivers.driver import Driver
+from hoforest.parsers.drivers.own import Own
 from hoforest.parsers.drivers.template import Template
+from hoforest.training.options import SMALL
 
 
 def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
@@ -30,6 +32,13 @@ def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
         type=_CHECKOUT,
         help="first-stage, in a built BLLIP checkout",
     )
+    if training:
+        one_of(
+            "--encoder",
+            type=input_unless([SMALL]),
+            metavar="small|NAME|FOLDER",
+            help="hoforest's own parser, with this encoder",
+        )
     for step in ("train", "parse") if training else ("score",):
         (add if step == "parse" else one_of)(
             f"--{step}-command",
@@ -45,7 +54,7 @@ def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
             metavar="TEXT",
             type=_WORDS,
             default=(),
-            help=f"more arguments for Berkeley or Charniak to {step} with: --{step}-options='...'",
+            help=f"more arguments for the parser to {step} with: --{step}-options='...'",
         )
     if training:
         add(
@@ -73,6 +82,11 @@ def chosen_driver(args: argparse.Namespace) -> Driver:
     if args.charniak:
         home = args.charniak.absolute()
         return Charniak(home, *options, base and base.absolute(), kbest=kbest, timeout=args.timeout)
+    if encoder := given.get("encoder"):
+        encoder = (
+            os.path.abspath(encoder) if encoder != SMALL and os.path.isdir(encoder) else encoder
+        )
+        return Own(encoder, *options, kbest=kbest, timeout=args.timeout)
     if any(options):
         raise UsageError("with a command template, put the options in the template")
     return Template(train, parse, score, kbest=kbest, timeout=args.timeout)

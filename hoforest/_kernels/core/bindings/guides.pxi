@@ -86,17 +86,22 @@ cdef void inventory_step(void *pointer) noexcept nogil:
 
 @cython.final
 cdef class Encoder(Network):
-    """`run` takes a sentence's words, and gives the vectors of its fences and of its positions."""
+    """`run` takes a sentence's words, and gives the vectors of its fences and of its positions.
+
+    If `alone`, it parses the words, and any lists are ignored.
+    """
 
     cdef object run
     cdef InventoryReading reading
     cdef Vectors vectors
     cdef Weighing weighing
     cdef double sure
+    cdef bint alone
 
-    def __init__(self, labels, tags, tables, weighing, run, sure):
+    def __init__(self, labels, tags, tables, weighing, run, sure, bint alone):
         cdef size_t rows = RIGHT_END + 1
         self.run, self.weighing, self.sure = run, weighing, 2 if sure is None else sure
+        self.alone = alone
         self.vectors.span_distances = self.hold(tables["span"], rows * WIDTH)
         self.vectors.label_distances = self.hold(tables["label"], rows * WIDTH)
         self.vectors.arc_distances = self.hold(tables["arc"], rows * WIDTH)

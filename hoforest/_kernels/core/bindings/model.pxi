@@ -11,6 +11,7 @@ MODEL_VERSION = HF_MODEL_VERSION
 MAX_BEAM = HF_MAX_BEAM
 MAX_SOURCES = HF_MAX_SOURCES
 SPACES = ("forest", "lists")
+CONSENSUS_CALIBRATION = tuple([CONSENSUS_KNOTS[knot] for knot in range(HF_KNOTS)])
 OBJECTIVES = ("score", "votes", "marginals")
 
 

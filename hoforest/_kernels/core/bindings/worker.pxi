@@ -4,7 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 
 from array import array
 
-NOTATIONS = ("log", "probability", "cost", "packed")
+NOTATIONS = ("log", "probability", "cost", "packed", "tokens")
 LAYOUTS = ("trees", "nbest", "jsonl")
 LIST_NAMES = tuple([f"list {number + 1}" for number in range(HF_MAX_SOURCES)])
 
@@ -92,13 +92,13 @@ cdef class Worker:
 
     cdef void follow(self, Network network) noexcept:
         cdef Guide *guide = &self.job.guide
-        self.network, guide.given, guide.encode = network, NULL, NULL
+        self.network, guide.given, guide.encode, guide.alone = network, NULL, NULL, False
         if len(self.outputs) == 1:  # an error that a signal overtook
             self.outputs.pop()
         if isinstance(network, Encoder):
             self.encoding = Encoding(<PyObject *>network, <PyObject *>self.outputs)
             guide.encode, guide.encoder = encode_sentence, &self.encoding
-            guide.sure = (<Encoder>network).sure
+            guide.sure, guide.alone = (<Encoder>network).sure, (<Encoder>network).alone
         elif network is not None:
             guide.given = &network.scores
 
@@ -231,13 +231,18 @@ cdef class Worker:
         return self.output()
 
     def parse(self, bytes record, CompiledModel model, int beam, int k, Network network=None):
-        """The best trees as (text, score, confidence, the brackets' confidences as doubles)."""
+        """The best trees as (text, score, confidence, the brackets' confidences as doubles).
+
+        For an encoder that works alone, `record` is a line of words.
+        """
         cdef const Parse *parse
         cdef double *confidence
         cdef int rank, i
         cdef list parses = []
         self.start_on(record, model, beam, k)
         self.follow(network)
+        if self.job.guide.alone:
+            self.job.sources[0].notation = TOKENS
         self.finish(parse_step, ())
         for rank in range(self.job.result.trees.size):
             parse = <const Parse *>self.job.task + rank

@@ -23,6 +23,9 @@ cdef struct Constituents:
     Constituent *items
     Extent *extents  # each word's tags, and then the spans
     int count, capacity, n_extents, extent_capacity
+    float least  # the probability below which a constituent takes no part
+    bint alone    # there are no lists
+    bint covered  # a phrase over the whole sentence is likely
     hf_index spans, labels
     const hf_index *known  # the names of the phrases that the network has
 
@@ -31,14 +34,18 @@ cdef enum:
     # A longer span counts only if the forest has it. Networks learn from no such sentence, and find
     # a good share of all its spans likely.
     LONGEST_JOINED = 250
+    # On nonsense, a network may find most spans likely. Only so many join, the likeliest first.
+    JOINED_FOR_A_WORD = 8
+    JOINED_ANYWAY = 400
 
 
 cdef extern from *:
     """
-    #define LEAST_PROBABILITY 0.02f  /* what both put below this is not weighed */
+    #define LEAST_PROBABILITY 0.02f  /* of what can be in the best tree */
+    #define LEAST_FOR_LISTS 0.002f   /* or in a parser's further trees */
     #define ODDS_FLOOR 0.001f        /* neither can be surer than this */
     """
-    const float LEAST_PROBABILITY, ODDS_FLOOR
+    const float LEAST_PROBABILITY, LEAST_FOR_LISTS, ODDS_FLOOR
 
 
 cdef Constituents *weigh_constituents(
@@ -46,17 +53,19 @@ cdef Constituents *weigh_constituents(
 ) noexcept nogil:
     """`posteriors` is by hyperedge. What was not weighed has the probability 0."""
     cdef Constituents *c = <Constituents *>hf_zeroed(dense.arena, 1, sizeof(Constituents))
-    cdef int i
+    cdef int expected = max(forest.n_nodes, 4 * forest.n_words), i
     c.arena, c.forest = dense.arena, forest_like(dense.arena, forest)
-    c.spans, c.labels = hf_index_new(c.arena, forest.n_nodes), hf_index_new(c.arena, 64)
+    c.spans, c.labels = hf_index_new(c.arena, expected // 2), hf_index_new(c.arena, 64)
     for i in range(forest.n_labels):
         hf_intern(c.arena, &c.labels, hf_hash(forest.labels[i]), i)
-    hf_reserve(c.arena, c.items, c.capacity, forest.n_nodes)
-    hf_reserve(c.arena, c.extents, c.extent_capacity, forest.n_nodes)
+    hf_reserve(c.arena, c.items, c.capacity, 2 * expected)
+    hf_reserve(c.arena, c.extents, c.extent_capacity, expected)
     for i in range(forest.n_words):
         c.extents[i] = Extent(-1, 0)
     c.n_extents = forest.n_words
-    c.known = &dense.inventory.known
+    c.known, c.least = &dense.inventory.known, dense.least
+    c.alone = forest.n_edges == 0
+    c.covered = not c.alone and is_covered(forest, posteriors)
     gather_forest(c, forest, posteriors)
     if dense.inventory.n_chains > 0:
         weigh_spans(c, dense)
@@ -146,20 +155,44 @@ cdef void credit(
     c.items[found].height += probability * symbol.height
 
 
+cdef float least_to_join(const float *spans, int n_words, float least) noexcept nogil:
+    """`spans` has the probabilities of those from each beginning, end to end."""
+    cdef int begin, i, count
+    cdef const float *row
+    while True:
+        count, row = 0, spans
+        for begin in range(n_words):
+            for i in range(min(n_words - begin, <int>LONGEST_JOINED)):
+                count += row[i] >= least
+            row += n_words - begin
+        if count <= JOINED_FOR_A_WORD * n_words + JOINED_ANYWAY:
+            return least
+        least = 2 * least / (1 + least) if least < 0.999 else 2  # twice the odds
+
+
 cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
     cdef int n_words = c.forest.n_words, begin, end, extent, at, i
-    cdef float *by_end = new_floats(c.arena, n_words + 1)
+    cdef float *spans = new_floats(c.arena, <size_t>n_words * (n_words + 1) // 2 + 1)
+    cdef float *by_end = spans
     cdef float *by_label = new_floats(c.arena, dense.inventory.n_chains)
     cdef const Inventory *inventory = &dense.inventory
     cdef Constituent *item
     for begin in range(n_words):
         span_probabilities(dense, begin, by_end)
+        by_end += n_words - begin - 1
+    cdef float least = least_to_join(spans + 1, n_words, c.least)
+    by_end = spans
+    for begin in range(n_words):
         for end in range(begin + 1, n_words + 1):
-            if by_end[end] >= LEAST_PROBABILITY and end - begin <= LONGEST_JOINED:
+            if c.alone and end - begin == n_words:
+                c.covered = by_end[end] > 0.5 or n_words > LONGEST_JOINED
+                by_end[end] = 1 if n_words > LONGEST_JOINED else by_end[end]
+                extent = extent_of(c, begin, end)
+            elif by_end[end] >= least and end - begin <= LONGEST_JOINED:
                 extent = extent_of(c, begin, end)
             else:
                 extent = hf_find(&c.spans, hf_key(begin, end))
-                if extent < 0 or c.extents[extent].by_forest < LEAST_PROBABILITY:
+                if extent < 0 or c.extents[extent].by_forest < c.least:
                     continue
             chain_probabilities(dense, begin, end, by_end[end], by_label)
             for i in range(dense.inventory.n_chains):
@@ -173,8 +206,9 @@ cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
                     item.height += min(by_end[end], item.by_forest) * mean_height(item)
                     item.by_network = min(by_end[end], item.by_forest)
                 item.clues[<int>NETWORK_SPAN_ODDS] = log_odds(by_end[end])
-                item.clues[<int>FOREST_SPAN_ODDS] = log_odds(c.extents[extent].by_forest)
-                settle(item, dense.weighing.brackets)
+                item.clues[<int>FOREST_SPAN_ODDS] = dense.say * log_odds(c.extents[extent].by_forest)
+                settle(item, dense, dense.weighing.brackets)
+        by_end += n_words - begin - 1
 
 
 cdef void weigh_tags(Constituents *c, Dense *dense) noexcept nogil:
@@ -187,7 +221,7 @@ cdef void weigh_tags(Constituents *c, Dense *dense) noexcept nogil:
                 credit(c, word, word, word + 1, &dense.inventory.symbols[i], by_tag[i])
         at = c.extents[word].first
         while at >= 0:
-            settle(&c.items[at], dense.weighing.tags)
+            settle(&c.items[at], dense, dense.weighing.tags)
             at = c.items[at].next
 
 
@@ -196,14 +230,15 @@ cdef inline float log_odds(float probability) noexcept nogil:
     return hf_log((probability + ODDS_FLOOR) / (1 - probability + ODDS_FLOOR))
 
 
-cdef void settle(Constituent *item, const float *weights) noexcept nogil:
+cdef void settle(Constituent *item, const Dense *dense, const float *weights) noexcept nogil:
     cdef float odds = 0
     cdef int i
-    if not max(item.by_forest, item.by_network) >= LEAST_PROBABILITY:
+    if not max(item.by_forest, item.by_network) >= dense.least:
         return
     item.clues[<int>NETWORK_ODDS] = log_odds(item.by_network)
-    item.clues[<int>FOREST_ODDS] = log_odds(item.by_forest)
-    item.clues[<int>OUTSIDE_FOREST], item.clues[<int>ALWAYS] = not item.in_forest, 1
+    item.clues[<int>FOREST_ODDS] = dense.say * log_odds(item.by_forest)
+    item.clues[<int>OUTSIDE_FOREST], item.clues[<int>ALWAYS] = dense.say * (not item.in_forest), 1
+    item.clues[<int>SAY] = dense.say
     for i in range(CLUES):
         odds += weights[i] * item.clues[i]
     item.probability = 1 / (1 + expf(-odds))

@@ -12,6 +12,7 @@ cdef enum:  # what is known of a bracket or tag; its log odds are a weighted sum
     NETWORK_ODDS, FOREST_ODDS
     NETWORK_SPAN_ODDS, FOREST_SPAN_ODDS  # of any phrase on its span
     OUTSIDE_FOREST, ALWAYS
+    SAY  # the factor on the forest's clues, so that the bias can depend on it
     CLUES
 
 
@@ -44,6 +45,8 @@ cdef struct Dense:
     const hf_scores *given  # NULL for an encoder
     Vectors vectors  # all NULL for a host
     Weighing weighing
+    float least  # what both the forest and the network put below this is not weighed
+    float say    # a factor on the forest's clues
     const hf_heads *heads
     hf_arena *arena
     const hf_vector_path *path

@@ -49,14 +49,20 @@ cdef void open_built_in(Model *model, const char *templates, int objective) noex
     compile_model(model)
 
 
+cdef extern from *:
+    """
+    /* Lists are surer than they should be. This is how often their brackets prove right, roughly,
+     * over one and two lists of English and Chinese. */
+    static const float CONSENSUS_KNOTS[] = {
+        0, 0.1f, 0.2f, 0.29f, 0.35f, 0.44f, 0.55f, 0.62f, 0.69f, 0.76f, 0.93f};
+    """
+    const float *CONSENSUS_KNOTS
+
+
 cdef void open_consensus(void *zeroed) noexcept nogil:
     """What lists get with no model: the brackets that they, on average, believe in."""
-    # Lists are surer than they should be. This is how often such brackets prove right, roughly,
-    # over one and two lists of English and Chinese.
-    cdef float calibration[11]
-    calibration[:] = [0, 0.1, 0.2, 0.29, 0.35, 0.44, 0.55, 0.62, 0.69, 0.76, 0.93]
     open_built_in(<Model *>zeroed, "span: * posterior\ntag: * posterior", HF_VOTES)
-    memcpy((<Model *>zeroed).file.settings.calibration, calibration, sizeof(calibration))
+    memcpy((<Model *>zeroed).file.settings.calibration, CONSENSUS_KNOTS, sizeof(float) * HF_KNOTS)
 
 
 cdef void open_own_scores(void *zeroed) noexcept nogil:

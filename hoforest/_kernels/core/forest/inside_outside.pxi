@@ -85,3 +85,13 @@ cdef uint8_t *chosen_edges(
             for i in range(forest.edges[edge].arity):
                 chosen[choice[tails_of(forest, edge)[i]]] = True
     return chosen
+
+
+cdef bint is_covered(const Forest *forest, const double *posteriors) noexcept nogil:
+    """A sentence keeps a phrase over all of it, however unsure its label, if most trees do."""
+    cdef int edge
+    cdef double total = 0
+    for edge in range(forest.nodes[root_of(forest)].first_edge, forest.n_edges):
+        if forest.edges[edge].arity == 1 and is_bracket(forest, tails_of(forest, edge)[0]):
+            total += posteriors[edge]
+    return total > 0.5

@@ -67,6 +67,8 @@ cdef Forest *read_forest(Job *job) noexcept nogil:
         return from_hyperedges(&job.arena, job.hyperedges)
     if job.sources[0].notation == PACKED:
         return unpack(&job.arena, job.sources[0].text)
+    if job.sources[0].notation == TOKENS:
+        return read_tokens(&job.arena, &job.sources[0])
     return scan(&job.arena, job.sources, job.n_sources)
 
 
@@ -76,7 +78,8 @@ cdef void prepare_forest(Job *job, Forest *forest) noexcept nogil:
         job.used_model = job.consensus
         if forest != NULL and forest.n_candidates == 0:
             job.used_model = job.own_scores
-    if forest != NULL:
+    job.forest = forest
+    if forest != NULL and forest.n_edges > 0:
         job.forest = prepare(&job.arena, &job.used_model.file.settings, forest)
 
 

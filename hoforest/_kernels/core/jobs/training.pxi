@@ -154,9 +154,10 @@ cdef void clues_step(void *pointer) noexcept nogil:
     cdef const Forest *gold = example.gold
     if example.forest == NULL:
         return
+    cdef Beliefs beliefs = weighed_beliefs(arena, &job.guide, job.model, example.forest)
     cdef const Constituents *found = weigh_constituents(
-        ask_network(arena, &job.guide, job.model, example.forest), example.forest,
-        believe(arena, job.model, example.forest).posteriors
+        ask_network(arena, &job.guide, job.model, example.forest), beliefs.search.forest,
+        beliefs.posteriors
     )
     cdef hf_index right = hf_index_new(arena, gold.n_nodes)
     cdef const uint64_t *categories = categories_of(arena, gold)

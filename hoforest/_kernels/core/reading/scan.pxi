@@ -9,6 +9,7 @@ cdef enum:  # notations of a source
     PROBABILITIES
     COSTS
     PACKED  # not text, but a record of record.pxi
+    TOKENS  # not trees, but the words of tokens.pxi
 
 
 cdef struct Source:

@@ -63,16 +63,6 @@ cdef Arranged bracket_chart(
     return arrange(arena, chart.forest, root, NULL)
 
 
-cdef bint is_covered(const Forest *forest, const double *posteriors) noexcept nogil:
-    """A sentence keeps a phrase over all of it, however unsure its label, if most trees do."""
-    cdef int edge
-    cdef double total = 0
-    for edge in range(forest.nodes[root_of(forest)].first_edge, forest.n_edges):
-        if forest.edges[edge].arity == 1 and is_bracket(forest, tails_of(forest, edge)[0]):
-            total += posteriors[edge]
-    return total > 0.5
-
-
 cdef int covering_bracket(
     const Forest *forest, const double *gains, const double *posteriors
 ) noexcept nogil:

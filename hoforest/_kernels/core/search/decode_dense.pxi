@@ -11,11 +11,13 @@ cdef Result decode_dense(
     int k
 ) noexcept nogil:
     cdef const Weighing *weighing = &dense.weighing
+    if forest.n_edges == 0 and k > 1:
+        dense.least = LEAST_FOR_LISTS
     cdef const Constituents *found = weigh_constituents(dense, forest, posteriors)
     cdef int beam = width if width > 0 else weighing.beam, i
     cdef LikelyRules rules = likely_rules(
-        found, forest.nodes[root_of(forest)].label, is_covered(forest, posteriors),
-        weighing.threshold, weighing.margin if k == 1 and beam <= MOST_RULES else INFINITY,
+        found, forest.nodes[root_of(forest)].label, weighing.threshold,
+        weighing.margin if k == 1 and beam <= MOST_RULES else INFINITY,
         max(k, beam, <int>MOST_RULES)
     )
     cdef Context *c = headed_context(dense.arena, model, rules.forest, dense.heads)

@@ -2,7 +2,8 @@
 #
 # Any brackets that do not cross may be combined, as in bracket_chart.pxi, but a head table needs a
 # phrase's children all at once. A bracket gains its probability less the threshold, and a tag its
-# probability. Only rules that cost the best tree at most a margin are built: dependencies weigh
+# probability. A parser's further trees must be ranked by how likely they are, so there the gains
+# are logarithms. Only rules that cost the best tree at most a margin are built: dependencies weigh
 # too little to make up for more.
 
 cdef struct Option:  # a constituent that may be in the tree
@@ -51,16 +52,16 @@ cdef extern from *:
 
 
 cdef LikelyRules likely_rules(
-    const Constituents *c, int root_label, bint covered, float threshold, double margin,
-    int most_rules
+    const Constituents *c, int root_label, float threshold, double margin, int most_rules
 ) noexcept nogil:
-    """If `covered`, the root has one child, which is a phrase."""
+    """If the sentence is covered, the root has one child, which is a phrase."""
     cdef RuleMaker m
+    cdef bint covered = c.covered
     cdef int n_words = c.forest.n_words, i
     memset(&m, 0, sizeof(m))
     m.arena, m.forest, m.margin, m.most_rules = c.arena, c.forest, margin, most_rules
     m.rest, m.tails = zero_doubles(m.arena, n_words + 1), new_ints(m.arena, n_words)
-    cdef int root = list_options(&m, c, threshold, covered)
+    cdef int root = list_options(&m, c, threshold)
     reserve_forest(m.arena, m.forest, root + 1, 2 * root, 4 * root)
     for i in range(root + 1):
         add_node(
@@ -94,9 +95,15 @@ cdef int compare_options(const void *first, const void *second) noexcept nogil:
     return (a.height > b.height) - (a.height < b.height) or a.number - b.number
 
 
-cdef int list_options(
-    RuleMaker *m, const Constituents *c, float threshold, bint covered
-) noexcept nogil:
+cdef inline double gain_of(const Constituent *item, float threshold, bint alone) noexcept nogil:
+    if item.copy < 0:
+        return hf_log(item.probability + ODDS_FLOOR) if alone else item.probability
+    if alone:
+        return log_odds(item.probability) - log_odds(threshold)
+    return <double>item.probability - threshold
+
+
+cdef int list_options(RuleMaker *m, const Constituents *c, float threshold) noexcept nogil:
     """Returns the number of the last, which is the root. A word's best tag is always among them,
     and so is the best phrase over a covered sentence."""
     cdef int n_words = c.forest.n_words, count = 0, i, place
@@ -105,16 +112,17 @@ cdef int list_options(
     m.options = <Option *>hf_allocate(m.arena, c.count + 1, sizeof(Option))
     for i in range(c.count):
         item = &c.items[i]
-        if item.copy < 0 or (covered and item.end - item.begin == n_words):
+        if item.copy < 0 or (c.covered and item.end - item.begin == n_words):
             place = item.begin if item.copy < 0 else n_words
             if best[place] < 0 or item.probability > c.items[best[place]].probability:
                 best[place] = i
     for i in range(c.count):
         item = &c.items[i]
-        if item.probability >= LEAST_PROBABILITY or i == best[item.begin] or i == best[n_words]:
-            m.options[count] = Option(item.begin, item.end, -1, i, item.probability, 0, INFINITY)
+        if item.probability >= c.least or i == best[item.begin] or i == best[n_words]:
+            m.options[count] = Option(
+                item.begin, item.end, -1, i, gain_of(item, threshold, c.alone), 0, INFINITY
+            )
             if item.copy >= 0:
-                m.options[count].gain -= threshold
                 m.options[count].height = mean_height(item)
             count += 1
     qsort(m.options, count, sizeof(Option), compare_options)

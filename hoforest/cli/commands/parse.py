@@ -1,0 +1,47 @@
+"""Parse tokenised sentences with a model's encoder.
+
+TEXT has one sentence a line, with spaces between its tokens; it is not tokenised here. There is one
+tree for each line, in order; (()) for an empty one. With --kbest, the output is an N-best list that
+`rerank` and `train` read.
+
+If TEXT is a folder of shards, -o is a folder too, and gets one file for each shard.
+An output whose name ends in .gz, .bz2, .xz or .zst is compressed.
+"""
+
+import argparse
+
+from hoforest.batch.rerank import Reranking
+from hoforest.cli.flags.batch import add_cluster_options, add_resume
+from hoforest.cli.flags.decoding import add_threads
+from hoforest.cli.flags.paths import INPUT
+from hoforest.cli.flags.reading import add_read_options
+from hoforest.cli.flags.trees import add_tree_options, check_tree_options, write_trees
+from hoforest.model import Model, parser_of
+from hoforest.runtime.progress import notice
+
+EXAMPLE = "hoforest parse tokens.txt --model m.hfm -o out.trees"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("text", type=INPUT, metavar="TEXT", help="a file, a folder, or - for standard input")
+    add("--model", required=True, type=INPUT, metavar="M", help="from `hoforest train --encoder`")
+    add_tree_options(parser, lambda args: [args.text])
+    add(
+        "--keep-going",
+        action="store_true",
+        help="report a line that is too long or malformed and give it (()), instead of stopping",
+    )
+    add_read_options(parser, lists=False)
+    add_resume(parser)
+    add_threads(parser)
+    add_cluster_options(parser, "shards")
+
+
+def run(args: argparse.Namespace) -> None:
+    check_tree_options(args, [args.text], "TEXT")
+    model = Model.load(args.model)
+    parser_of(model)  # fail now, and not in each shard
+    tally = write_trees(args, [args.text], Reranking(model, parsing=True))
+    if tally.faults:
+        notice(f"{tally.faults:,} of {tally.sentences:,} lines were passed over, and gave (())")

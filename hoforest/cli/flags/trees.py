@@ -1,0 +1,93 @@
+"""The flags of `rerank` and `parse` that say what trees to write and where, and the run itself."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+
+from hoforest._kernels.core import MAX_BEAM
+from hoforest.batch.job import Job
+from hoforest.batch.rerank import Reranking
+from hoforest.batch.tally import Tally
+from hoforest.cli.flags.batch import check_resume, chosen_cluster, wants_cluster
+from hoforest.cli.flags.decoding import check_beam
+from hoforest.cli.flags.paths import Role, resumable
+from hoforest.cli.flags.reading import positive, read_options
+from hoforest.errors import UsageError
+from hoforest.files.output import is_file_path, open_output
+from hoforest.files.streams import Path
+from hoforest.files.unfinished import open_unfinished
+from hoforest.runtime.progress import notice, progress
+from hoforest.runtime.threads import thread_count
+
+
+def add_tree_options(
+    parser: argparse.ArgumentParser, inputs: Callable[[argparse.Namespace], list[str]]
+) -> None:
+    """`inputs` gives the command's files, or its folders of shards."""
+
+    def outputs(output: str, args: argparse.Namespace) -> Sequence[Path]:
+        if not _is_sharded(inputs(args), output):
+            return resumable(output, args)
+        from hoforest.batch.shards import plan_shards
+
+        layout = Reranking(kbest=args.kbest, format=args.format).layout
+        return [shard.output for shard in plan_shards(inputs(args), output, layout)]
+
+    add = parser.add_argument
+    add("-o", "--output", type=Role(writes=outputs), metavar="OUT", help="default: standard output")
+    add(
+        "--format",
+        choices=("trees", "jsonl"),
+        default="trees",
+        help="jsonl adds the score, and a confidence for the tree and each bracket",
+    )
+    add("--kbest", type=positive, metavar="N", help="print N distinct trees with their scores")
+    add(
+        "--beam",
+        type=positive,
+        metavar="K",
+        help="subtrees kept at each node under non-local features (default: the model's)",
+    )
+
+
+def check_tree_options(args: argparse.Namespace, inputs: list[str], name: str) -> None:
+    """`name` is that of the inputs in the command's help."""
+    if max(args.beam or 0, args.kbest or 0) > MAX_BEAM:
+        raise UsageError(f"--beam and --kbest go up to {MAX_BEAM:,}")
+    thread_count(args.threads)
+    if wants_cluster(args) and not _is_sharded(inputs, args.output):
+        raise UsageError(f"--workers and --scheduler need a folder of shards for {name}, and -o")
+
+
+def write_trees(args: argparse.Namespace, inputs: list[str], how: Reranking) -> Tally:
+    """`how` has the model and the command's own options; the flags above are added to it."""
+    check_beam(args.beam, how.model, args.kbest)
+    how = how._replace(
+        beam=args.beam, kbest=args.kbest, format=args.format, keep_going=args.keep_going
+    )
+    on_screen = args.output in (None, "-") and sys.stdout.isatty()
+    with progress("Parsing" if how.parsing else "Reranking", hidden=on_screen) as advance:
+        job = Job(how, read_options(args), thread_count(args.threads), notice, advance)
+        if _is_sharded(inputs, args.output):
+            return _run_shards(args, job, inputs)
+        if is_file_path(args.output):
+            with open_unfinished(args.output) as work:
+                return job.to_file(inputs, work, args.resume)
+        check_resume(args)
+        with open_output(args.output) as out:
+            return job.to_stream(inputs, out)
+
+
+def _is_sharded(inputs: list[str], output: str | None) -> bool:
+    return output not in (None, "-") and all(map(os.path.isdir, inputs))
+
+
+def _run_shards(args: argparse.Namespace, job: Job, folders: list[str]) -> Tally:
+    from hoforest.batch.shards import rerank_shards
+
+    if not wants_cluster(args):
+        return rerank_shards(job, folders, args.output, args.resume)
+    if args.threads is None:  # a scheduler gives each of its workers' threads a shard
+        job.threads = max(job.threads // args.workers, 1) if args.workers else 1
+    return rerank_shards(job, folders, args.output, args.resume, chosen_cluster(args))

@@ -1,0 +1,81 @@
+"""Tokenised text: one sentence a line, with white space between its words."""
+
+import codecs
+import io
+import os
+from array import array
+from collections.abc import Generator, Iterator
+from itertools import chain, islice
+
+from hoforest.errors import InputError
+from hoforest.files.folders import data_files
+from hoforest.files.streams import BINARY_MAGIC, NOT_UTF8, Input, Path, is_folder, open_input
+from hoforest.formats.blocks import Blocks, ReadOptions
+from hoforest.formats.inputs import Batch
+from hoforest.formats.raw_text import holds_trees, misgiving
+from hoforest.runtime.progress import Report, notice
+
+TOKENS = "tokens"  # as the kernels name this notation
+
+_LONGEST_LINE = 1 << 20  # bytes
+_BATCH = 64  # sentences
+_SAMPLE = 256  # the first lines, which show what kind of text it is
+
+
+def read_tokens(path: Path, options: ReadOptions, report: Report) -> Generator[Batch]:
+    """Every line of a file, of "-", or of each file in a folder. The kernels split them."""
+    for file in data_files(os.fspath(path)) if is_folder(path) else [path]:
+        with open_input(file, options.encoding) as stream:
+            yield from _batches(stream, options.keep_going, report)
+
+
+def _batches(stream: Input, keep_going: bool, report: Report) -> Iterator[Batch]:
+    if stream.peek(len(BINARY_MAGIC)) == BINARY_MAGIC:
+        raise InputError("expected text, but this is a model or a forest file", stream.name)
+    lines = _lines(stream)
+    sample = list(islice(lines, _SAMPLE))
+    _check([line.decode() for line in sample if isinstance(line, bytes)], stream.name, report)
+    numbered = enumerate(chain(sample, lines), 1)
+    while some := list(islice(numbered, _BATCH)):
+        data, bounds, faults = bytearray(), array("q"), {}
+        for number, line in some:
+            if isinstance(line, str):
+                faults[len(bounds) // 3] = fault = InputError(line, stream.name, number)
+                if not keep_going:
+                    raise fault
+                line = b""
+            bounds.extend((len(data), len(data) + len(line), number))
+            data += line
+        yield Batch([Blocks(stream.name, data, bounds, TOKENS, faults)])
+    if not sample:
+        notice(f"{stream.name} holds no sentences")
+
+
+def _lines(stream: Input) -> Iterator[bytes | str]:
+    """Each line, or in its place what is wrong with it."""
+    file = io.BufferedReader(stream)
+    while line := file.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE and not line.endswith(b"\n"):
+            yield f"the line has over {_LONGEST_LINE >> 20} MB; give one sentence a line"
+            while line and not line.endswith(b"\n"):
+                line = file.readline(_LONGEST_LINE)
+            continue
+        try:
+            line.decode()
+        except UnicodeDecodeError:
+            yield NOT_UTF8
+            continue
+        # Joined files may have a mark inside, and those of DOS end with Ctrl-Z.
+        if line := line.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"):
+            yield line
+
+
+def _check(lines: list[str], name: str, report: Report) -> None:
+    if holds_trees(lines):
+        raise InputError(
+            "expected sentences, but these are trees; `hoforest convert --to tokens` gives their "
+            "words, and `hoforest rerank` improves them",
+            name,
+        )
+    if doubt := misgiving(lines):
+        report(f"warning: {name}: {doubt}")

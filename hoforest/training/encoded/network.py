@@ -1,0 +1,63 @@
+"""The network's part of a training, which is the same with lists and without."""
+
+import os
+
+from hoforest.encoder.archive import Archive
+from hoforest.errors import InputError
+from hoforest.files.provenance import Fields, digest, fields
+from hoforest.runtime.extras import import_extra
+from hoforest.runtime.progress import Report
+from hoforest.training.checkpoint import Checkpoint
+from hoforest.training.encoded.weighing import ORDERS, with_order
+from hoforest.training.options import SMALL, Options
+from hoforest.trees.heads import HeadTable
+from hoforest.trees.tree import Tree
+
+_LIBRARIES = ("torch", "onnx", "onnxruntime", "safetensors")
+
+
+class NetworkTraining:
+    """Make one before reading the data, so that whatever is missing fails at once."""
+
+    def __init__(self, options: Options) -> None:
+        for library in _LIBRARIES:
+            import_extra(library, "train-encoder")
+        from hoforest.encoder.learning.export import body_graph
+        from hoforest.encoder.learning.pretrained import open_pretrained
+
+        assert options.encoder is not None
+        self._options, self._name = options, options.encoder
+        self._pretrained = None if self._name == SMALL else open_pretrained(self._name)
+        if self._pretrained is not None:
+            body_graph(self._pretrained, self._name)
+
+    def run(
+        self, trees: list[Tree], heads: str, checkpoint: Checkpoint, threads: int, report: Report
+    ) -> tuple[Archive, dict[str, object]]:
+        """The network with the usual weighings, and the model's notes on it."""
+        from hoforest.encoder.learning.fitting import Fitting
+
+        if not trees:
+            raise InputError("the encoder has no tree left to learn from; hold out other sentences")
+        options, table = self._options, HeadTable(heads)
+        fitting = Fitting(trees, table, self._pretrained, options.seed, options.encoder_epochs)
+        self._pretrained = None  # so that its memory goes with the fitting's
+        report(f"training the encoder {self._name} on {fitting}")
+        # The network is the same for any order, beam or lists, and the rest is quickly learnt.
+        settings = Fields(
+            options=fields(options, but=["order", "beam", "epochs", "templates", "heads"]),
+            trees=digest(table.text, map(str, trees)),
+        )
+
+        def keep(state: bytes, step: int) -> None:
+            checkpoint.keep([memoryview(state)], f"step {step:,}")
+
+        fitting.run(threads, checkpoint.begin(settings, (None, None)), keep, report)
+        order = len(ORDERS) - 1 if options.order is None else options.order
+        archive = with_order(fitting.archive(_portable(self._name)), order, options.beam)
+        return archive, {"encoder": archive.name, "encoder_trees": len(trees), "order": order}
+
+
+def _portable(name: str) -> str:
+    """A model keeps no path of the machine that made it."""
+    return os.path.basename(os.path.abspath(name)) if os.path.isdir(name) else name

@@ -1,0 +1,105 @@
+"""A model from gold trees alone. It parses, and weighs its network with the votes of any lists."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hoforest._kernels.core import CONSENSUS_CALIBRATION
+from hoforest.encoder.runner import Runner
+from hoforest.errors import InputError, UsageError
+from hoforest.forest import Forest, as_batch
+from hoforest.formats.head_tables import head_table
+from hoforest.formats.inputs import Batch
+from hoforest.model import Model, with_encoder
+from hoforest.model.blueprint import Blueprint
+from hoforest.runtime.progress import Report, counted
+from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
+from hoforest.training.encoded.network import NetworkTraining
+from hoforest.training.encoded.trees import lessons, noting_gold
+from hoforest.training.encoded.weighing import for_any_lists, remembering, weighed
+from hoforest.training.examples import Examples
+from hoforest.training.options import Options
+from hoforest.training.survey import Sample
+from hoforest.trees.heads import guess_head_table
+from hoforest.trees.tree import Tree
+
+_VOTES = ("span: * posterior", "tag: * posterior")
+# The network learns nothing from these, and to fit its confidence takes few.
+_HELD_OUT_SHARE = 20
+_MOST_HELD_OUT = 250
+_MOST_SURVEYED = 2000  # trees, for the labels that tell another treebank's lists
+_LABEL_NOTES = ("labels", "new_labels", "treebank")
+_BATCH = 128
+
+
+def train_on_treebank(options: Options, data: Data, threads: int, report: Report) -> Model:
+    if options.epochs or options.templates:
+        raise UsageError(
+            "epochs and templates are those of the hashed features, which need lists to learn from"
+        )
+    network = NetworkTraining(options)
+    if not (treebank := [tree for tree in data.treebank if tree.children]):
+        raise InputError(NOTHING_TO_TRAIN_ON)
+    blueprint = _blueprint(options, treebank)
+    voter = blueprint.model(_weights(blueprint))
+
+    held_out, dev = [tree for tree in data.dev_treebank if tree.children], None
+    if data.dev is not None:
+        dev = Examples(noting_gold(data.dev, held_out), voter, threads, "Reading dev data")
+        if len(dev) == dev.failed:
+            raise InputError("the dev data has no sentences")
+    if not held_out and (count := min(len(treebank) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):
+        treebank, held_out = treebank[:-count], treebank[-count:]
+        report(f"with no dev data, the last {counted(count, 'tree')} will calibrate the encoder")
+    trees = lessons(treebank, [], held_out, report)
+    archive, notes = network.run(trees, blueprint.heads, data.checkpoint, threads, report)
+
+    run = remembering(Runner(archive))
+    if held_out:
+        sentences = Examples(_as_batches(held_out), voter, threads, "Reading held-out trees")
+        alone, found = weighed(voter, archive, run, sentences, threads, alone=True)
+        archive = replace(archive, alone=alone)
+        notes["dev_f1_alone"] = round(found.f1, 2)
+        report(f"as a parser: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
+    archive = replace(archive, weighing=for_any_lists(archive))
+    if dev is not None:
+        weighing, found = weighed(voter, archive, run, dev, threads)
+        archive = replace(archive, weighing=weighing)
+        notes["dev_f1_with_encoder"] = round(found.f1, 2)
+        report(f"with the lists: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
+    blueprint = replace(blueprint, notes=blueprint.notes | notes)
+    return with_encoder(blueprint.model(_weights(blueprint)), archive.packed())
+
+
+def _blueprint(options: Options, treebank: Sequence[Tree]) -> Blueprint:
+    """The consensus of any lists, with the treebank's head table and labels."""
+    sample = Sample(1)
+    for batch in _as_batches(treebank[:: len(treebank) // _MOST_SURVEYED + 1]):
+        sample.add(batch)
+    table = head_table(options.heads) if options.heads else guess_head_table(sample.traits.labels)
+    surveyed = sample.traits.notes()
+    return Blueprint(
+        objective="votes",
+        prune=options.prune,
+        calibration=CONSENSUS_CALIBRATION,
+        templates=_VOTES,
+        heads=table.text,
+        notes={
+            **{name: surveyed[name] for name in _LABEL_NOTES},
+            "system": "treebank",
+            "any_lists": True,
+            "heads": table.name.rpartition("/")[2],
+        },
+    )
+
+
+def _weights(blueprint: Blueprint) -> bytes:
+    return (np.arange(blueprint.size) >= blueprint.slot(_VOTES[0])).astype(np.float32).tobytes()
+
+
+def _as_batches(trees: Sequence[Tree]) -> Iterator[Batch]:
+    """Each tree is its own list, which gives the network its words."""
+    for first in range(0, len(trees), _BATCH):
+        some = trees[first : first + _BATCH]
+        yield as_batch([(Forest.from_nbest(str(tree)), tree) for tree in some], first + 1)

@@ -1,0 +1,165 @@
+"""`hoforest parse`, with a random network that needs no extra."""
+
+import codecs
+import gzip
+import json
+
+import pytest
+from support.processes import names
+
+from hoforest import Tree, read_forests
+
+TEXT = "Rain fell .\n\nf(x) ( grows ) 書\u200a店\nGo\n"
+WORDS = [
+    ["Rain", "fell", "."],
+    [],
+    ["f-LRB-x-RRB-", "-LRB-", "grows", "-RRB-", "書\u200a店"],
+    ["Go"],
+]
+
+
+def words_of(output):
+    return [Tree.from_string(line).words() for line in output.split("\n")[:-1]]
+
+
+@pytest.fixture
+def parse(cli, encoded, tmp_path):
+    def run(data, *flags):
+        (path := tmp_path / "text").write_bytes(data.encode() if isinstance(data, str) else data)
+        return cli("parse", path, *encoded.flags, *flags)
+
+    return run
+
+
+def test_each_line_gets_one_tree_over_its_words(parse):
+    done = parse(TEXT)
+    assert (done.status, done.err) == (0, "")
+    assert words_of(done.out) == WORDS
+    assert done.out.split("\n")[1] == "(())" and done.out.startswith("(TOP (")
+
+
+@pytest.mark.parametrize(
+    "dress",
+    [
+        lambda text: text.replace("\n", "\r\n").encode(),
+        lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.replace(" ", " \t ").replace("\n", " \n ")[:-1].encode(),
+        lambda text: text[:-1].encode(),
+        lambda text: text.encode() + b"\x1a",
+        lambda text: text.encode("utf-16"),
+        lambda text: codecs.BOM_UTF8 + text.encode().replace(b"Go", codecs.BOM_UTF8 + b"Go"),
+        lambda text: gzip.compress(text.encode()),
+    ],
+)
+def test_other_dress_gives_the_same_trees(parse, dress):
+    assert parse(dress(TEXT)).out == parse(TEXT).out
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (b"caf\xe9 au lait", "not UTF-8"),
+        (b"a \0 b", "a NUL byte"),
+        (b"a " * 1001, "more than 1000 words"),
+        (b"a" * (3 << 20), "over 1 MB"),
+    ],
+    ids=["latin-1", "nul", "words", "bytes"],
+)
+def test_a_bad_line_is_named_or_passed_over(parse, tmp_path, line, cause):
+    data = b"one two three\n" + line + b"\nthree\n"
+    refused = parse(data, "-o", tmp_path / "out")
+    assert refused.status == 1 and "text:2: " in refused.err and cause in refused.err
+    assert "out" not in names(tmp_path)
+    done = parse(data, "--keep-going")
+    assert done.status == 0 and "text:2: " in done.err and "1 of 3 lines" in done.err
+    assert words_of(done.out) == [["one", "two", "three"], [], ["three"]]
+
+
+def test_the_longest_sentence_has_one_phrase_over_it(parse):
+    tree = Tree.from_string(parse("a " * 1000).out)
+    assert len(tree.words()) == 1000 and len(tree.children) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("It rained, and then it snowed.\n", "not to be tokenised"),
+        ("The rain has stopped.\nShe said (twice).\n", "not to be tokenised"),
+        ("今天下雨，明天下雪。\n", "not to be tokenised"),
+        ("It\xa0rained\xa0all\xa0day\xa0.\n", "not to be tokenised"),
+        ("It_PRP rained_VBD ._.\n", "seem to have tags"),
+        ("It\nrained\n.\n\n" * 3, "one word a line"),
+        ("1\tIt\tit\tPRP\n2\trained\train\tVBD\n\n" * 4, "one word a line"),
+        ("Dr. Li , of Acme Inc. , left at 3 p.m.\nHe saw 1,000 cells ( e.g. here ) .\n", None),
+        ("今天 下雨\n明天 下雪\n", None),
+        ("Results\nMethods and/or materials\n", None),
+    ],
+)
+def test_text_that_is_plainly_not_tokens_gets_a_warning(parse, text, doubt):
+    done = parse(text)
+    assert done.status == 0 and done.out.count("\n") == text.count("\n")
+    assert doubt in done.err if doubt else done.err == ""
+
+
+def test_trees_and_models_are_not_taken_for_sentences(cli, parse, encoded, sample):
+    for path, cause in (
+        (sample.gold, "these are trees"),
+        (sample.lists[0], "these are trees"),
+        (encoded.path, "a model or a forest file"),
+    ):
+        refused = cli("parse", path, *encoded.flags)
+        assert (refused.status, refused.out) == (1, "") and cause in refused.err
+    assert parse(cli("convert", sample.gold, "--to", "tokens").out).err == ""
+
+
+def test_a_model_without_an_encoder_is_refused(cli, trained, file):
+    refused = cli("parse", file("a b\n"), *trained("default").flags)
+    assert refused.status == 1 and "has no encoder" in refused.err and "--gold" in refused.err
+
+
+def test_the_k_best_are_a_list_that_rerank_reads(cli, parse, tmp_path):
+    assert parse(TEXT, "--kbest", 6, "-o", tmp_path / "lists").status == 0
+    blocks = (tmp_path / "lists").read_text(encoding="utf-8").split("\n\n")[:-1]
+    rows = [line.split("\t") for line in blocks[0].split("\n")]
+    assert len(blocks) == 4 and len({tree for _, tree in rows}) == 6
+    assert rows == sorted(rows, key=lambda row: -float(row[0]))
+    assert [forest.words for forest in read_forests(tmp_path / "lists")] == WORDS
+    reranked = cli("rerank", tmp_path / "lists")
+    assert words_of(reranked.out) == WORDS and "warning" not in reranked.err
+
+
+def test_json_has_the_trees_and_their_confidences(parse):
+    rows = [json.loads(line) for line in parse(TEXT, "--format", "jsonl").out.split("\n")[:-1]]
+    assert [row["tree"] for row in rows] == parse(TEXT).out.split("\n")[:-1]
+    assert all(0 < bracket["confidence"] <= 1 for bracket in rows[2]["brackets"])
+    assert rows[2]["brackets"] and rows[1]["confidence"] == 0
+
+
+def test_shards_and_threads_change_no_tree(cli, parse, encoded, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    texts = {"a": TEXT * 40, "b": "Snow fell too .\n" + TEXT}
+    for name, text in texts.items():
+        (folder / f"{name}.txt").write_text(text, encoding="utf-8")
+    assert cli("parse", folder, *encoded.flags, "--threads", 3, "-o", tmp_path / "out").status == 0
+    expected = [parse(text, "--threads", 1).out for text in texts.values()]
+    assert [(tmp_path / "out" / f"{name}.trees").read_text("utf-8") for name in texts] == expected
+    assert cli("parse", folder, *encoded.flags).out == "".join(expected)
+
+
+def test_an_interrupted_run_goes_on(cli, encoded, file, monkeypatch, tmp_path):
+    text = file("".join(f"word {number} .\n" for number in range(150)))
+    command = "parse", text, *encoded.flags, "--threads", 1
+    expected, runner = cli(*command).out, encoded.runner
+    run = type(runner).__call__
+
+    def interrupted(self, words):
+        if words[1] == "140":
+            raise KeyboardInterrupt
+        return run(self, words)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(type(runner), "__call__", interrupted)
+        assert cli(*command, "-o", tmp_path / "out").status == 130
+    runner.asked.clear()
+    assert "after sentence 128" in cli(*command, "-o", tmp_path / "out", "--resume").err
+    assert (tmp_path / "out").read_text("utf-8") == expected and len(runner.asked) == 22

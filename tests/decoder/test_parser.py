@@ -1,0 +1,53 @@
+"""`Parser`, with a random network that needs no extra."""
+
+import math
+import pickle
+
+import pytest
+
+from hoforest import InputError, Parser
+
+SENTENCES = ["Rain fell .", "", "f(x) grows fast , they say"]
+
+
+def test_it_gives_the_commands_trees(cli, encoded, file):
+    expected = cli("parse", file("\n".join(SENTENCES)), *encoded.flags).out.splitlines()
+    parser = Parser(encoded.model)
+    assert [str(parser.parse(sentence)) for sentence in SENTENCES] == expected
+    copy = pickle.loads(pickle.dumps(parser))
+    assert [*map(str, copy.parse_all(map(str.split, SENTENCES * 30), threads=2))] == expected * 30
+
+
+def test_a_parse_has_confidences_and_dependencies(encoded):
+    parse = Parser(encoded.model).parse("Rain fell on the plain .")
+    assert len(parse.dependencies()) == 6
+    assert parse.brackets and all(0 < each.confidence <= 1 for each in parse.brackets)
+
+
+def test_the_k_best_are_distinct_and_in_order(encoded):
+    parser = Parser(encoded.model)
+    parses = parser.kbest("Rain fell .", 20)
+    scores = [parse.score for parse in parses]
+    assert len({*map(str, parses)}) == 20 and scores == sorted(scores, reverse=True)
+    assert parser.kbest([], 3) == [] and parser.parse([]).score == -math.inf
+
+
+def test_bad_words_are_refused(encoded, trained):
+    parser = Parser(encoded.model)
+    for words in ["New York"], ["a", ""], ["a\0"], ["a"] * 1001, ["\ud800"]:
+        with pytest.raises(InputError):
+            parser.parse(words)
+    with pytest.raises(TypeError, match="a word is a string"):
+        parser.parse([("Rain", "NN")])
+    with pytest.raises(TypeError, match="several sentences"):
+        parser.parse_all("Rain fell .")
+    with pytest.raises(InputError, match="has no encoder"):
+        Parser(trained("default").model)
+
+
+def test_raw_text_is_warned_of_once(encoded):
+    parser = Parser(encoded.model)
+    with pytest.warns(UserWarning, match="not to be tokenised") as heard:
+        for _ in range(2):
+            parser.parse("Well, it rained.")
+    assert [each.filename for each in heard] == [__file__]

@@ -1,0 +1,132 @@
+"""Models that learn from a treebank alone."""
+
+import itertools
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from support.processes import names
+from support.sample_files import gold_of, lists_of
+
+from hoforest import Model, Parser, Tree, UsageError, train
+from hoforest.encoder.archive import Archive
+from hoforest.evaluation import bracket_counts, f1
+from hoforest.model import compiled, notes_of
+from hoforest.training.encoded.weighing import _LEAD, _logistic
+
+pytestmark = [pytest.mark.encoder, pytest.mark.usefixtures("torch")]
+QUICKLY = "--encoder", "small", "--encoder-epochs", 1, "--threads", 1
+
+
+@pytest.fixture(scope="module")
+def taught(torch, cli, tmp_path_factory):
+    """A model of the sample's test trees."""
+    path = tmp_path_factory.mktemp("model") / "m.hfm"
+    done = cli("train", "--gold", gold_of("test"), *QUICKLY, "--encoder-epochs", 14, "-o", path)
+    assert done.status == 0, done.err
+    return SimpleNamespace(model=Model.load(path), flags=["--model", path], err=done.err, path=path)
+
+
+def score(output, split="test"):
+    return f1(bracket_counts(gold_of(split), output.splitlines()))
+
+
+def test_it_parses_its_treebank(cli, taught, file):
+    text = file(cli("convert", gold_of("test"), "--to", "tokens").out)
+    parsed = cli("parse", text, *taught.flags)
+    assert parsed.err == "" and score(parsed.out) > 60
+    lists = file(cli("parse", text, *taught.flags, "--kbest", 20).out)
+    assert score(cli("rerank", lists).out) > score(parsed.out) - 3
+
+
+def test_some_trees_are_held_out_to_calibrate_it(taught):
+    notes, count = notes_of(taught.model), len(gold_of("test").read_text("utf-8").splitlines())
+    assert "will calibrate the encoder" in taught.err
+    assert notes["encoder_trees"] == count - count // 20
+    assert Archive.unpacked(compiled(taught.model).encoder).alone.calibration[5] != 0.5
+    assert repr(taught.model) == "<hoforest.Model treebank, any lists>"
+
+
+def test_it_takes_any_lists_in_any_order(cli, taught):
+    charniak, berkeley = lists_of("dev")
+    for count in 1, 2, 3:
+        lists = [charniak, berkeley, gold_of("dev")][:count]
+        runs = [cli("rerank", *each, *taught.flags) for each in itertools.permutations(lists)]
+        assert all(run.status == 0 and "warning" not in run.err for run in runs)
+        scores = [score(run.out, "dev") for run in runs]
+        assert max(scores) - min(scores) < 0.2
+
+
+def test_better_lists_give_better_trees(cli, taught, file):
+    text = file(cli("convert", gold_of("dev"), "--to", "tokens").out)
+    commands = ("parse", text), ("rerank", *lists_of("dev")), ("rerank", *[gold_of("dev")] * 8)
+    alone, listed, told = (score(cli(*each, *taught.flags).out, "dev") for each in commands)
+    assert alone + 3 < listed < told - 3
+
+
+def test_lists_of_another_treebank_are_warned_of(cli, taught, file):
+    lists = file("(TOP (S (NP (Nh 他)) (VC 買) (Di 了) (NP (Na 書) (Nc 店))))\n" * 20)
+    assert "not those that the model was trained on" in cli("rerank", lists, *taught.flags).err
+
+
+def test_explain_and_info_take_it(cli, taught):
+    explained = cli("explain", *lists_of("dev"), *taught.flags, "--sentence", 2)
+    assert explained.status == 0 and "with its encoder" in explained.out
+    assert "any" in cli("info", taught.path).out
+
+
+def test_dev_lists_tune_the_weighing_and_dev_trees_need_no_lists(cli, few, sample, tmp_path):
+    def archive(*dev):
+        done = cli("train", "--gold", few.gold, *QUICKLY, *dev, "-o", tmp_path / "m")
+        assert done.status == 0 and "with no dev data" not in done.err
+        return Archive.unpacked(compiled(Model.load(tmp_path / "m")).encoder)
+
+    plain = archive("--dev-gold", sample.gold)
+    tuned = archive("--dev-gold", sample.gold, "--dev", sample.lists[0])
+    assert (tuned.network, tuned.alone) == (plain.network, plain.alone)
+    assert tuned.weighing.brackets[1] > plain.weighing.brackets[1]  # this network knows little
+
+
+def test_python_trains_what_the_command_does(cli, few, tmp_path):
+    assert cli("train", "--gold", few.gold, *QUICKLY, "-o", tmp_path / "m").status == 0
+    model = train(treebank=few.trees, encoder="small", encoder_epochs=1, threads=1)
+    assert bytes(compiled(model).data) == (tmp_path / "m").read_bytes()
+    with pytest.raises(UsageError, match="give examples, or a treebank"):
+        train()
+
+
+def test_a_model_of_lists_parses_too(learnt):
+    assert Parser(learnt("small").model).parse("It works .").tree.words() == ["It", "works", "."]
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "cause"),
+    [
+        ((), 2, "add --encoder small"),
+        ((*QUICKLY, "--epochs", 2), 2, "need lists to learn from"),
+        ((*QUICKLY, "--system", "early-update"), 2, "does not apply"),
+        ((*QUICKLY, "--dev", gold_of("dev")), 2, "go together"),
+    ],
+)
+def test_what_needs_lists_is_refused(cli, few, tmp_path, flags, status, cause):
+    refused = cli("train", "--gold", few.gold, *flags, "-o", tmp_path / "m")
+    assert refused.status == status and cause in refused.err and names(tmp_path) == []
+
+
+def test_the_regression_survives_clues_that_are_all_or_nothing():
+    random, leads = np.random.default_rng(0), np.zeros(5000, _LEAD)
+    leads["clues"][:, :4] = 6.9 * np.sign(random.normal(size=(5000, 1)) + random.normal(size=4))
+    leads["is_right"] = random.random(5000) < np.where(leads["clues"][:, 0] > 0, 0.9, 0.3)
+    weights = _logistic(leads, (0.4, 0.4, 0, 0, -1.5, 0, 0))
+    assert np.abs(weights).max() < 2 and (leads["clues"] @ weights).max() < 4
+
+
+def test_jackknife_needs_no_other_parser(cli, few, tmp_path):
+    flags = "--encoder", "small", "--train-options=--encoder-epochs 1", "--folds", 2, "--kbest", 5
+    done = cli("jackknife", few.gold, "--test", few.gold, *flags, "--jobs", 2, "-o", tmp_path)
+    assert done.status == 0, done.err
+    files = tmp_path / "train.hoforest", "--gold", tmp_path / "train.gold"
+    assert cli("train", *files, "--system", "early-update", "-o", tmp_path / "m").status == 0
+    trees = cli("rerank", tmp_path / "test.hoforest", "--model", tmp_path / "m").out.splitlines()
+    words = [Tree.from_string(tree).words() for tree in few.trees]
+    assert [Tree.from_string(tree).words() for tree in trees] == words
