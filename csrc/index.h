@@ -40,7 +40,7 @@ static inline int hf_find(const hf_index *index, uint64_t key) {
     return entry->key ? entry->value : -1;
 }
 
-static inline void hf_index_double(hf_arena *arena, hf_index *index) {
+__attribute__((noinline, unused)) static void hf_index_double(hf_arena *arena, hf_index *index) {
     hf_index old = *index;
     *index = hf_index_new(arena, old.mask + 1);
     for (size_t i = 0; i <= old.mask; i++) {
@@ -51,7 +51,8 @@ static inline void hf_index_double(hf_arena *arena, hf_index *index) {
 }
 
 /* The value of `key`, which becomes `fresh` if the key is new. */
-static inline int hf_intern(hf_arena *arena, hf_index *index, uint64_t key, int fresh) {
+__attribute__((always_inline)) static inline int
+hf_intern(hf_arena *arena, hf_index *index, uint64_t key, int fresh) {
     hf_entry *entry = hf_index_probe(index, key | 1);
     if (entry->key) return entry->value;
     *entry = (hf_entry){key | 1, fresh};

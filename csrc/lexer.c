@@ -17,6 +17,7 @@ static inline hf_event leaf(hf_lexer *lexer, hf_text tag, hf_text word, const ch
 static inline hf_event phrase(hf_lexer *lexer, hf_text label, const char *next) {
     lexer->label = label;
     lexer->at = next;
+    lexer->opening = 0;
     return HF_OPEN;
 }
 
@@ -195,7 +196,11 @@ hf_event hf_lex(hf_lexer *lexer) {
     hf_text label = between(start, stop);
     if (stop[1] == '(') {
         const char *next = skip_token(stop + 2, end);
-        if (next < end && *next == ' ' && stop[2] != '/') return phrase(lexer, label, stop);
+        if (next < end && *next == ' ' && stop[2] != '/') {
+            phrase(lexer, label, stop);
+            lexer->opening = (int)(next + 1 - at);
+            return HF_OPEN;
+        }
     } else {
         const char *close = skip_token(stop + 1, end);
         if (close < end && *close == ')' && close > stop + 1 && stop > start) {

@@ -29,6 +29,7 @@ typedef struct {
     const char *at, *end;
     hf_text label;     /* after HF_OPEN and HF_LEAF */
     hf_text word;      /* after HF_LEAF; may be empty, and may hold spaces and brackets */
+    int opening;       /* after HF_OPEN: the bytes of "(LABEL (LABEL " if just those decided it */
     const char *cause; /* after HF_BAD: a static string */
     const char *tree;  /* the bracket at which hf_lex_preamble stopped */
     int closers;       /* private: which words of this tree end in ")"; 0 until that is known */

@@ -8,7 +8,8 @@ static const unsigned char MAGIC[8] = {0x89, 'H', 'F', 'M', '\r', '\n', 0x1a, '\
 
 typedef struct {
     char magic[8];
-    uint32_t version, reserved;
+    uint32_t version;
+    uint32_t coded;    /* 1 if the weights are, from version 2 on */
     uint64_t checksum; /* of everything after this field */
     uint64_t size;     /* of the whole file */
     hf_settings settings;
@@ -46,8 +47,24 @@ static bool plausible(const hf_settings *s) {
            within(s->enlarge, 0, 1);
 }
 
+hf_table hf_model_table(const hf_model_file *file) {
+    int bits = (int)file->settings.bits;
+    size_t hashed = (size_t)1 << bits;
+    const float *floats = (const float *)(void *)(file->weights + (file->coded ? hashed : 0));
+    if (!file->coded) return (hf_table){.floats = floats, .own = floats + hashed, .bits = bits};
+    return (hf_table){
+        .codes = (const int8_t *)file->weights, .step = *floats, .own = floats + 1, .bits = bits};
+}
+
+void hf_code_table(const hf_settings *settings, const float *weights, char *coded) {
+    size_t hashed = (size_t)1 << settings->bits;
+    float *rest = (float *)(void *)(coded + hashed);
+    rest[0] = hf_encode_weights(weights, hashed, (int8_t *)coded);
+    memcpy(rest + 1, weights + hashed, settings->templates * sizeof(float));
+}
+
 size_t hf_model_file_size(const hf_model_file *file) {
-    return sizeof(header) + hf_weight_count(&file->settings) * sizeof(float) +
+    return sizeof(header) + hf_weights_size(&file->settings, file->coded) +
            file->templates.size + file->heads.size + file->notes.size + file->encoder.size;
 }
 
@@ -67,20 +84,22 @@ hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
         hf_fail(arena, -1, 0, "the model is cut off: it has %zu of its %llu bytes; copy it again",
                 bytes.size, (unsigned long long)h.size);
     }
-    if (h.version == 0 || h.reserved != 0 || h.size != bytes.size ||
+    if (h.version == 0 || h.coded >= h.version || h.coded > 1 || h.size != bytes.size ||
         h.checksum != checksum(bytes.data, bytes.size)) {
         hf_fail(arena, -1, 0, "the model is damaged: its checksum is wrong; copy it again");
     }
     hf_model_file file = {.settings = h.settings,
+                          .coded = h.coded,
                           .templates.size = h.templates_size,
                           .heads.size = h.heads_size,
                           .notes.size = h.notes_size};
-    if (!plausible(&h.settings) || hf_model_file_size(&file) > bytes.size ||
+    if (!plausible(&h.settings) || (h.coded && h.settings.bits < 2) ||
+        hf_model_file_size(&file) > bytes.size ||
         (h.version == 1 && hf_model_file_size(&file) != bytes.size)) {
         hf_fail(arena, -1, 0, "the model is damaged: its settings are impossible");
     }
-    file.weights = (float *)(bytes.data + sizeof h);
-    file.templates.data = (const char *)(file.weights + hf_weight_count(&h.settings));
+    file.weights = (char *)bytes.data + sizeof h;
+    file.templates.data = file.weights + hf_weights_size(&h.settings, file.coded);
     file.heads.data = file.templates.data + file.templates.size;
     file.notes.data = file.heads.data + file.heads.size;
     file.encoder = hf_text_of(file.notes.data + file.notes.size,
@@ -93,7 +112,8 @@ static char *put(char *at, const void *data, size_t size) {
 }
 
 void hf_model_file_write(const hf_model_file *file, char *bytes) {
-    header h = {.version = file->encoder.size > 0 ? 2 : 1,
+    header h = {.version = file->coded || file->encoder.size > 0 ? 2 : 1,
+                .coded = file->coded,
                 .size = hf_model_file_size(file),
                 .settings = file->settings,
                 .templates_size = (uint32_t)file->templates.size,
@@ -101,7 +121,7 @@ void hf_model_file_write(const hf_model_file *file, char *bytes) {
                 .notes_size = (uint32_t)file->notes.size};
     memcpy(h.magic, MAGIC, sizeof MAGIC);
     char *at = put(bytes, &h, sizeof h);
-    at = put(at, file->weights, hf_weight_count(&file->settings) * sizeof(float));
+    at = put(at, file->weights, hf_weights_size(&file->settings, file->coded));
     at = put(at, file->templates.data, file->templates.size);
     at = put(at, file->heads.data, file->heads.size);
     at = put(at, file->notes.data, file->notes.size);

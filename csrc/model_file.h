@@ -3,6 +3,7 @@
 #define HF_MODEL_FILE_H
 
 #include "arena.h"
+#include "weights.h"
 
 enum { HF_MODEL_VERSION = 2, HF_KNOTS = 11, HF_MAX_BITS = 28 };
 
@@ -33,13 +34,25 @@ typedef struct {
 typedef struct {
     hf_settings settings;
     hf_text templates, heads, notes;
-    float *weights;
+    bool coded;
+    char *weights; /* a float for each slot; if coded, a byte for each hashed one, and the step */
     hf_text encoder; /* an archive that Python reads; it may be empty */
 } hf_model_file;
 
 static inline size_t hf_weight_count(const hf_settings *settings) {
     return ((size_t)1 << settings->bits) + settings->templates;
 }
+
+static inline size_t hf_weights_size(const hf_settings *settings, bool coded) {
+    if (!coded) return hf_weight_count(settings) * sizeof(float);
+    return ((size_t)1 << settings->bits) + (1 + (size_t)settings->templates) * sizeof(float);
+}
+
+/* A view of the file's weights. */
+hf_table hf_model_table(const hf_model_file *file);
+
+/* Fill hf_weights_size(settings, true) bytes, aligned for floats. The table has 2 bits or more. */
+void hf_code_table(const hf_settings *settings, const float *weights, char *coded);
 
 /* Check `bytes`, which must be aligned for floats, and point into them. */
 hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes);

@@ -6,6 +6,9 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 typedef struct {
     const char *data; /* not terminated */
@@ -18,6 +21,33 @@ static inline hf_text hf_text_of(const char *data, size_t size) { return (hf_tex
 
 static inline bool hf_text_equal(hf_text a, hf_text b) {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+}
+
+enum { HF_OVERREAD = 64 };
+
+/* How many bytes two texts start with alike, or some number from `size` up if it is that many.
+ * It may read HF_OVERREAD bytes more than `size` of each. */
+static inline size_t hf_common_prefix(const char *a, const char *b, size_t size) {
+    size_t at = 0;
+#ifdef __SSE2__
+    for (;; at += 64) { /* so wide that the loop seldom turns, and its end can be predicted */
+        uint64_t same = 0;
+        for (int i = 0; i < 64; i += 16) {
+            __m128i x = _mm_loadu_si128((const void *)(a + at + i));
+            __m128i y = _mm_loadu_si128((const void *)(b + at + i));
+            same |= (uint64_t)(unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(x, y)) << i;
+        }
+        uint64_t stops = ~same | (uint64_t)(size - at < 64) << ((size - at) & 63);
+        if (stops) return at + (size_t)__builtin_ctzll(stops);
+    }
+#else
+    uint64_t x, y;
+    for (;; at += 8) {
+        memcpy(&x, a + at, 8), memcpy(&y, b + at, 8);
+        if ((x != y) | (at + 8 >= size)) break;
+    }
+    return at + (x == y ? 8 : (size_t)__builtin_ctzll(x ^ y) / 8);
+#endif
 }
 
 static inline bool hf_text_is(hf_text text, const char *string) {

@@ -1,10 +1,70 @@
 #include "weights.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
 #define STIR 0x9e3779b1u
 #define SPREAD 0x85ebca6bu
+
+static inline uint32_t stirred(uint32_t hash, uint32_t atom) {
+    hash = (hash ^ atom) * STIR;
+    return hash ^ (hash >> 15);
+}
+
+static inline const void *entry(const hf_table *table, uint32_t slot) {
+    return table->floats ? (const void *)(table->floats + slot) : table->codes + slot;
+}
+
+float hf_encode_weights(const float *weights, size_t count, int8_t *codes) {
+    float largest = 1e-20f;
+    for (size_t i = 0; i < count; i++) largest = fmaxf(largest, fabsf(weights[i]));
+    float step = largest / (INT8_MAX * INT8_MAX);
+    for (size_t i = 0; i < count; i++) {
+        float steps = fabsf(weights[i]) / step;
+        int code = (int)sqrtf(steps);
+        code += steps > (float)(code * (code + 1)) + 0.5f; /* nearer to the next square */
+        codes[i] = (int8_t)(weights[i] < 0 ? -code : code);
+    }
+    return step;
+}
+
+void hf_bundle_templates(const hf_template *templates, int n_templates, hf_bundle *bundles) {
+    for (int i = 0; i < n_templates; i++) {
+        const hf_template *t = &templates[i];
+        hf_bundle *bundle = &bundles[i / HF_LANES];
+        if (i % HF_LANES == 0) {
+            *bundle = (hf_bundle){0};
+            memset(bundle->rows, -1, sizeof bundle->rows);
+        }
+        bundle->seeds[i % HF_LANES] = t->seed;
+        for (int a = 0; a < t->size; a++) bundle->rows[a][i % HF_LANES] = t->atoms[a];
+        bundle->depth = t->size > bundle->depth ? t->size : bundle->depth;
+    }
+}
+
+float hf_score_one(const hf_template *templates, int n_templates, const uint32_t *slots,
+                   const float *values, const hf_table *shared) {
+    const hf_table table = *shared;
+    float score = 0;
+    for (const hf_template *t = templates; t < templates + n_templates; t++, slots++) {
+        float weight = hf_weight(&table, t->size > 0 ? *slots : t->seed);
+        score += t->value < 0 ? weight : weight * values[t->value];
+    }
+    return score;
+}
+
+static void locate_one_portable(const hf_template *templates, const hf_bundle *bundles,
+                                int n_templates, const uint32_t *atoms, int n_atoms,
+                                const hf_table *table, uint32_t *slots) {
+    (void)bundles, (void)n_atoms;
+    for (const hf_template *t = templates; t < templates + n_templates; t++, slots++) {
+        uint32_t hash = t->seed;
+        for (int a = 0; a < t->size; a++) hash = stirred(hash, atoms[t->atoms[a]]);
+        *slots = hash * SPREAD >> (32 - table->bits);
+        __builtin_prefetch(entry(table, *slots));
+    }
+}
 
 static void locate_portable(const hf_template *templates, int n_templates, const uint32_t *atoms,
                             int stride, int bits, uint32_t *restrict slots) {
@@ -13,25 +73,22 @@ static void locate_portable(const hf_template *templates, int n_templates, const
         if (t->size == 0) continue;
         for (int a = 0; a < t->size; a++) {
             const uint32_t *row = atoms + (size_t)t->atoms[a] * stride;
-            for (int i = 0; i < stride; i++) {
-                uint32_t hash = (slots[i] ^ row[i]) * STIR;
-                slots[i] = hash ^ (hash >> 15);
-            }
+            for (int i = 0; i < stride; i++) slots[i] = stirred(slots[i], row[i]);
         }
         for (int i = 0; i < stride; i++) slots[i] = slots[i] * SPREAD >> (32 - bits);
     }
 }
 
 static void score_portable(const hf_template *templates, int n_templates, const uint32_t *slots,
-                           const float *values, int stride, const float *weights,
+                           const float *values, int stride, const hf_table *table,
                            float *restrict scores) {
     for (int i = 0; i < stride; i++) scores[i] = 0;
     for (const hf_template *t = templates; t < templates + n_templates; t++, slots += stride) {
         if (t->value < 0) {
-            for (int i = 0; i < stride; i++) scores[i] += weights[slots[i]];
+            for (int i = 0; i < stride; i++) scores[i] += hf_weight(table, slots[i]);
         } else {
             const float *row = values + (size_t)t->value * stride;
-            for (int i = 0; i < stride; i++) scores[i] += weights[slots[i]] * row[i];
+            for (int i = 0; i < stride; i++) scores[i] += hf_weight(table, slots[i]) * row[i];
         }
     }
 }
@@ -74,13 +131,51 @@ attend(const float *query, int width, const float *keys, size_t stride, const fl
     }
 }
 
+typedef int32_t whole_lanes __attribute__((vector_size(4 * HF_LANES)));
+
+#define CHOOSE(mask, yes, no) \
+    ((lanes)(((whole_lanes)(yes) & (mask)) | ((whole_lanes)(no) & ~(mask))))
+
+/* Terms below exp(-12) of the largest count as 0. The others are good to 1e-5. */
+__attribute__((always_inline)) static inline float log_sum(const float *scores, int count,
+                                                           float *shares) {
+    const whole_lanes lane = {0, 1, 2, 3, 4, 5, 6, 7};
+    const lanes zero = {0};
+    lanes tops = zero - INFINITY, sums = zero;
+    for (int i = 0; i < count; i += HF_LANES) {
+        lanes x = *(const lanes *)(scores + i);
+        tops = CHOOSE((lane + i < count) & (x > tops), x, tops);
+    }
+    float top = tops[0];
+    for (int j = 1; j < HF_LANES; j++) top = tops[j] > top ? tops[j] : top;
+    for (int i = 0; i < count; i += HF_LANES) {
+        lanes x = *(const lanes *)(scores + i) - top;
+        whole_lanes counts = (lane + i < count) & (x > -12);
+        x = CHOOSE(counts, x, zero) * 1.44269504f;
+        whole_lanes power = __builtin_convertvector(x - 0.5f, whole_lanes);
+        x -= __builtin_convertvector(power, lanes);
+        x = 1 + x * (0.69312420f + x * (0.24022349f + x * (0.05590643f + x * 0.00966637f)));
+        x = CHOOSE(counts, (whole_lanes)x + power * (1 << 23), zero);
+        sums += x;
+        if (shares) *(lanes *)(shares + i) = x;
+    }
+    float sum = ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+                ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+    for (int i = 0; shares && i < count; i += HF_LANES) *(lanes *)(shares + i) *= 1 / sum;
+    return top + logf(sum);
+}
+
+static float log_sum_portable(const float *scores, int count, float *shares) {
+    return log_sum(scores, count, shares);
+}
+
 static void attend_portable(const float *query, int width, const float *keys, size_t stride,
                             const float *table, const uint8_t *rows, int count, float *scores) {
     attend(query, width, keys, stride, table, rows, count, scores);
 }
 
 static const hf_vector_path PORTABLE = {"portable", locate_portable, score_portable,
-                                        attend_portable};
+                                        locate_one_portable, attend_portable, log_sum_portable};
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -90,10 +185,6 @@ static const hf_vector_path PORTABLE = {"portable", locate_portable, score_porta
 __attribute__((target("avx2"))) static void
 locate_avx2(const hf_template *templates, int n_templates, const uint32_t *atoms, int stride,
             int bits, uint32_t *slots) {
-    if (stride == 1) {
-        locate_portable(templates, n_templates, atoms, 1, bits, slots);
-        return;
-    }
     const __m256i stir = _mm256_set1_epi32((int)STIR), spread = _mm256_set1_epi32((int)SPREAD);
     const __m128i shift = _mm_cvtsi32_si128(32 - bits);
     for (const hf_template *t = templates; t < templates + n_templates; t++, slots += stride) {
@@ -111,22 +202,35 @@ locate_avx2(const hf_template *templates, int n_templates, const uint32_t *atoms
     }
 }
 
+/* A gather takes four bytes for each code. The last codes have the step after them. */
+__attribute__((target("avx2"))) static inline __m256 gather(const hf_table *table, __m256i slots) {
+    if (table->floats) return _mm256_i32gather_ps(table->floats, slots, 4);
+    __m256i words = _mm256_i32gather_epi32((const int *)(const void *)table->codes, slots, 1);
+    __m256 codes = _mm256_cvtepi32_ps(_mm256_srai_epi32(_mm256_slli_epi32(words, 24), 24));
+    __m256 sizes = _mm256_andnot_ps(_mm256_set1_ps(-0.0f), codes);
+    return _mm256_mul_ps(codes, _mm256_mul_ps(sizes, _mm256_set1_ps(table->step)));
+}
+
 /* Eight parts at a time through all templates, so that the sums stay in a register. */
 __attribute__((target("avx2"))) static void
 score_avx2(const hf_template *templates, int n_templates, const uint32_t *slots,
-           const float *values, int stride, const float *weights, float *scores) {
-    if (stride == 1) {
-        score_portable(templates, n_templates, slots, values, 1, weights, scores);
-        return;
+           const float *values, int stride, const hf_table *shared, float *scores) {
+    const hf_table table = *shared;
+    for (int t = 0; t < n_templates; t++) {
+        const uint32_t *row = slots + (size_t)t * stride;
+        for (int j = 0; stride > 0 && j < HF_LANES; j++) __builtin_prefetch(entry(&table, row[j]));
     }
     for (int i = 0; i < stride; i += HF_LANES) {
         const uint32_t *row = slots + i;
         __m256 sum = _mm256_setzero_ps();
         for (const hf_template *t = templates; t < templates + n_templates; t++, row += stride) {
-            if (i + HF_LANES < stride) {
-                for (int j = 0; j < HF_LANES; j++) __builtin_prefetch(&weights[row[HF_LANES + j]]);
+            __m256 terms = _mm256_set1_ps(table.own[t->number]);
+            if (t->size > 0) {
+                for (int j = 0; i + HF_LANES < stride && j < HF_LANES; j++) {
+                    __builtin_prefetch(entry(&table, row[HF_LANES + j]));
+                }
+                terms = gather(&table, LOAD(row));
             }
-            __m256 terms = _mm256_i32gather_ps(weights, LOAD(row), 4);
             if (t->value >= 0) {
                 terms = _mm256_mul_ps(terms, _mm256_loadu_ps(values + (size_t)t->value * stride + i));
             }
@@ -136,13 +240,49 @@ score_avx2(const hf_template *templates, int n_templates, const uint32_t *slots,
     }
 }
 
+/* The lanes are templates here. Up to 16 atoms stay in two registers. */
+__attribute__((target("avx2"))) static void
+locate_one_avx2(const hf_template *templates, const hf_bundle *bundles, int n_templates,
+                const uint32_t *atoms, int n_atoms, const hf_table *table, uint32_t *slots) {
+    if (n_atoms > 2 * HF_LANES) {
+        locate_one_portable(templates, bundles, n_templates, atoms, n_atoms, table, slots);
+        return;
+    }
+    const __m256i stir = _mm256_set1_epi32((int)STIR), spread = _mm256_set1_epi32((int)SPREAD);
+    const __m256 low = _mm256_castsi256_ps(LOAD(atoms));
+    const __m256 high = _mm256_castsi256_ps(LOAD(atoms + HF_LANES));
+    const __m128i shift = _mm_cvtsi32_si128(32 - table->bits);
+    for (int first = 0; first < n_templates; first += HF_LANES, bundles++) {
+        __m256i hash = LOAD(bundles->seeds);
+        for (int a = 0; a < bundles->depth; a++) {
+            __m256i rows = LOAD(bundles->rows[a]);
+            __m256 atom = _mm256_blendv_ps(_mm256_permutevar8x32_ps(low, rows),
+                                           _mm256_permutevar8x32_ps(high, rows),
+                                           _mm256_castsi256_ps(_mm256_slli_epi32(rows, 28)));
+            __m256i next = _mm256_xor_si256(hash, _mm256_castps_si256(atom));
+            next = _mm256_mullo_epi32(next, stir);
+            next = _mm256_xor_si256(next, _mm256_srli_epi32(next, 15));
+            hash = _mm256_blendv_epi8(next, hash, rows);
+        }
+        hash = _mm256_srl_epi32(_mm256_mullo_epi32(hash, spread), shift);
+        _mm256_storeu_si256((__m256i *)(slots + first), hash);
+    }
+    for (int i = 0; i < n_templates; i++) __builtin_prefetch(entry(table, slots[i]));
+}
+
 __attribute__((target("avx2"))) static void
 attend_avx2(const float *query, int width, const float *keys, size_t stride, const float *table,
             const uint8_t *rows, int count, float *scores) {
     attend(query, width, keys, stride, table, rows, count, scores);
 }
 
-static const hf_vector_path AVX2 = {"avx2", locate_avx2, score_avx2, attend_avx2};
+__attribute__((target("avx2"))) static float log_sum_avx2(const float *scores, int count,
+                                                          float *shares) {
+    return log_sum(scores, count, shares);
+}
+
+static const hf_vector_path AVX2 = {"avx2", locate_avx2, score_avx2, locate_one_avx2,
+                                    attend_avx2, log_sum_avx2};
 #endif
 
 const hf_vector_path *hf_choose_vector_path(void) {

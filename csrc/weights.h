@@ -1,8 +1,9 @@
 /* The weight table, and the vector routines that look features up in it or apply a network's.
  *
  * A feature is a template with a value for each of its atoms. Its weight is at the hash of those
- * integers in a table of 2^bits floats, with no key stored, so the model file is the table.
+ * integers in a table of 2^bits entries, with no key stored, so the model file is the table.
  * Templates without atoms have one feature each, and a slot of their own after the table.
+ * An entry is a float, or in a finished model a code of 8 bits, so that the table stays in cache.
  *
  * Parts are processed in columns: row r of a matrix holds one atom, value or template for every
  * part, and starts at r * stride. Lanes never mix, so all paths give the same bits. */
@@ -12,7 +13,7 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { HF_MAX_ATOMS = 12, HF_LANES = 8 /* a stride of 1 or a multiple of this */ };
+enum { HF_MAX_ATOMS = 12, HF_LANES = 8 /* a stride is a multiple of this */ };
 
 enum { HF_WIDE = 96, HF_NARROW = 48 }; /* the sizes of an encoder's vectors */
 
@@ -25,17 +26,56 @@ typedef struct {
 } hf_template;
 
 typedef struct {
+    const float *floats; /* by slot; NULL if the table is coded */
+    const int8_t *codes; /* by slot: c stands for c |c| steps, so small weights are the finest */
+    float step;
+    const float *own; /* by template, for those without atoms */
+    int bits;
+} hf_table;
+
+static inline float hf_weight(const hf_table *table, uint32_t slot) {
+    if (slot >> table->bits) return table->own[slot - (1u << table->bits)];
+    if (table->floats) return table->floats[slot];
+    float code = table->codes[slot];
+    return code * (__builtin_fabsf(code) * table->step);
+}
+
+/* Round `count` weights to their codes, and return the step. */
+float hf_encode_weights(const float *weights, size_t count, int8_t *codes);
+
+/* HF_LANES templates side by side, for a part that is scored alone. */
+typedef struct {
+    uint32_t seeds[HF_LANES];
+    int32_t rows[HF_MAX_ATOMS][HF_LANES]; /* -1 past a template's last atom */
+    int depth;                            /* the most atoms in one of them */
+} hf_bundle;
+
+/* Fill one bundle for every HF_LANES templates, and one for any others. */
+void hf_bundle_templates(const hf_template *templates, int n_templates, hf_bundle *bundles);
+
+/* What `score` gives for one part, once `locate_one` has found its slots. */
+float hf_score_one(const hf_template *templates, int n_templates, const uint32_t *slots,
+                   const float *values, const hf_table *table);
+
+typedef struct {
     const char *name;
     /* slots[t][i] = where template t keeps its weight for part i. */
     void (*locate)(const hf_template *templates, int n_templates, const uint32_t *atoms, int stride,
                    int bits, uint32_t *slots);
-    /* scores[i] = the sum over t of weights[slots[t][i]] times the template's value. */
+    /* scores[i] = the sum over t of the weight at slots[t][i] times the template's value. */
     void (*score)(const hf_template *templates, int n_templates, const uint32_t *slots,
-                  const float *values, int stride, const float *weights, float *scores);
+                  const float *values, int stride, const hf_table *table, float *scores);
+    /* `locate` for one part, which also starts to fetch its weights. `atoms` has room for
+     * 2 * HF_LANES or more, and `slots` for whole bundles. */
+    void (*locate_one)(const hf_template *templates, const hf_bundle *bundles, int n_templates,
+                       const uint32_t *atoms, int n_atoms, const hf_table *table, uint32_t *slots);
     /* scores[i] = query . (keys[i] + table[rows[i]]), where a key starts every `stride` floats and
      * all vectors have `width` floats, HF_WIDE or HF_NARROW. `table` may be NULL. */
     void (*attend)(const float *query, int width, const float *keys, size_t stride,
                    const float *table, const uint8_t *rows, int count, float *scores);
+    /* The logarithm of the sum of exp(scores[i]), which may be -inf but not all of them. Unless
+     * `shares` is NULL, it gets each term's share of that sum. Both have room for whole lanes. */
+    float (*log_sum)(const float *scores, int count, float *shares);
 } hf_vector_path;
 
 /* The widest path that the processor has, or the portable one if HOFOREST_VECTOR=portable. */

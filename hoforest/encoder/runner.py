@@ -16,6 +16,8 @@ from hoforest.encoder.spelling import Vocabulary
 from hoforest.errors import InputError, UsageError
 from hoforest.runtime.extras import import_extra
 
+_SLOWER_FUSIONS = ["SkipLayerNormFusion"]  # than the two operators that it replaces
+
 
 class Runner:
     """Gives the vectors of a sentence's fences and positions. Threads may share one."""
@@ -71,4 +73,6 @@ def open_session(graph: bytes) -> Any:
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern = False  # it would keep a plan for every length of sentence
     options.log_severity_level = 4
-    return runtime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
+    return runtime.InferenceSession(
+        graph, options, ["CPUExecutionProvider"], disabled_optimizers=_SLOWER_FUSIONS
+    )

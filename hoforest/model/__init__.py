@@ -3,6 +3,7 @@
 from hoforest.model.model import (
     Model,
     check_sources,
+    compact,
     compiled,
     encoder_of,
     has_beam,
@@ -16,6 +17,7 @@ from hoforest.model.model import (
 __all__ = [
     "Model",
     "check_sources",
+    "compact",
     "compiled",
     "encoder_of",
     "has_beam",

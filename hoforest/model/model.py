@@ -120,16 +120,25 @@ def with_notes(model: Model, **notes: object) -> Model:
     """The same model with more notes."""
     import json
 
-    old, text = model._compiled, json.dumps(model._notes | notes, sort_keys=True)
-    return Model(pack_model(old.settings, old.templates, old.heads, text, old.weights, old.encoder))
+    return _changed(model, notes=json.dumps(model._notes | notes, sort_keys=True))
 
 
 def with_encoder(model: Model, archive: bytes) -> Model:
     """The same model with this encoder."""
+    return _changed(model, encoder=archive)
+
+
+def compact(model: Model) -> Model:
+    """The same model with its hashed weights rounded to 8 bits, which can learn no more."""
+    return _changed(model, weights=model._compiled.coded_table(), coded=True)
+
+
+def _changed(model: Model, **changes: Any) -> Model:
     old = model._compiled
-    return Model(
-        pack_model(old.settings, old.templates, old.heads, old.notes, old.weights, archive)
-    )
+    kept = {
+        name: getattr(old, name) for name in ("templates", "heads", "notes", "encoder", "coded")
+    }
+    return Model(pack_model(old.settings, **{**kept, "weights": old.table, **changes}))
 
 
 def has_encoder(model: Model | None) -> bool:

@@ -18,7 +18,7 @@ from hoforest.forest import Forest, as_batch, origin_of, record_of
 from hoforest.forest.from_nbest import tree_text
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Batch
-from hoforest.model import Model
+from hoforest.model import Model, compact
 from hoforest.model.templates import check_templates, template_lines
 from hoforest.runtime.threads import thread_count, worker
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
@@ -134,7 +134,7 @@ class Trainer:
             _warn(self._sample.gold_warning(_LEAST_TO_WARN) or "")
             blueprint = self._system.blueprint
             blueprint = replace(blueprint, notes=blueprint.notes | self._sample.traits.notes())
-            return blueprint.model(self._system.model_weights(self._learners))
+            return compact(blueprint.model(self._system.model_weights(self._learners)))
 
     def _update(self, forest: Forest, gold: object) -> None:
         self._sentences += 1

@@ -29,8 +29,9 @@ def version(path):
     return int.from_bytes(path.read_bytes()[8:12], "little")
 
 
-def test_only_a_model_with_an_encoder_has_the_second_version(encoded, trained):
-    assert (version(trained("default").path), version(encoded.path)) == (1, 2)
+def test_a_model_has_the_lowest_version_that_holds_it(encoded, trained):
+    models = trained("recombination"), trained("early-update"), encoded
+    assert [version(model.path) for model in models] == [1, 2, 2]
 
 
 def test_an_archive_comes_back_whole_and_outlives_new_notes(trained):

@@ -16,7 +16,7 @@ from hoforest.explanation.sentence_page import explanation_page
 from hoforest.explanation.terminal import explanation_text
 
 WIDE = 3000
-NETWORK_ALONE, FOREST_ALONE = (1, 0, 0, 0, 0, 0), (0, 1, 0, 0, 0, 0)
+NETWORK_ALONE, FOREST_ALONE = (1, 0, 0, 0, 0, 0, 0), (0, 1, 0, 0, 0, 0, 0)
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def model_with(monkeypatch):
 
 
 def test_the_terms_sum_to_the_decoders_difference_in_score(model_with):
-    model, kinds, compared = model_with(brackets=(0.6, 0.3, 0, 0, 0, 0)), set(), 0
+    model, kinds, compared = model_with(brackets=(0.6, 0.3, 0, 0, 0, 0, 0)), set(), 0
     for seed in range(40):
         forest = forest_of(random_lists(seed, most_words=3))
         found = examine(Sentence(1, forest), model)
@@ -71,7 +71,7 @@ def test_a_bracket_that_no_list_has(model_with):
 def test_it_says_which_dependencies_decided(model_with):
     """The lists are split evenly, and the network's spans count for nothing."""
     left, right = "(TOP (VP (VB a) (NN b)))", "(TOP (NP (VB a) (NN b)))"
-    model = model_with(brackets=(0,) * 6, tags=FOREST_ALONE, dependencies=(1, 0, 0, 0), beam=99)
+    model = model_with(brackets=(0,) * 7, tags=FOREST_ALONE, dependencies=(1, 0, 0, 0), beam=99)
     findings = [
         examine(Sentence(1, Forest.from_nbest(*lists)), model)
         for lists in ((left, right), (right, left))

@@ -25,9 +25,12 @@ class CompiledModel:
     templates: str
     heads: str
     notes: str
+    coded: bool
+    table: memoryview
     weights: memoryview[float]
     encoder: memoryview
     def __init__(self, data: Buffer, name: str | None = None) -> None: ...
+    def coded_table(self) -> Buffer: ...
 
 class Network: ...
 
@@ -118,6 +121,7 @@ def pack_model(
     notes: str,
     weights: Any = None,
     encoder: Buffer = b"",
+    coded: bool = False,
 ) -> bytes: ...
 def describe(worker: Worker, record: bytes, model: CompiledModel | None) -> dict[str, Any]: ...
 def derivations(

@@ -12,6 +12,7 @@ cdef extern from "lexer.h" nogil:
         const char *end
         hf_text label, word
         hf_columns columns
+        int opening
         const char *cause
         const char *tree
     hf_event hf_lex(hf_lexer *lexer)

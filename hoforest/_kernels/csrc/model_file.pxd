@@ -2,6 +2,7 @@ from libc.stdint cimport uint32_t
 
 from hoforest._kernels.csrc.arena cimport hf_arena
 from hoforest._kernels.csrc.text cimport hf_text
+from hoforest._kernels.csrc.weights cimport hf_table
 
 
 cdef extern from "model_file.h" nogil:
@@ -15,8 +16,12 @@ cdef extern from "model_file.h" nogil:
     ctypedef struct hf_model_file:
         hf_settings settings
         hf_text templates, heads, notes, encoder
-        float *weights
+        bint coded
+        char *weights
     size_t hf_weight_count(const hf_settings *settings)
+    size_t hf_weights_size(const hf_settings *settings, bint coded)
+    hf_table hf_model_table(const hf_model_file *file)
+    void hf_code_table(const hf_settings *settings, const float *weights, char *coded)
     hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes)
     size_t hf_model_file_size(const hf_model_file *file)
     void hf_model_file_write(const hf_model_file *file, char *bytes)

@@ -7,6 +7,9 @@ cdef extern from "text.h" nogil:
         size_t size
     hf_text hf_text_of(const char *data, size_t size)
     bint hf_text_equal(hf_text a, hf_text b)
+    enum:
+        HF_OVERREAD
+    size_t hf_common_prefix(const char *a, const char *b, size_t size)
     bint hf_text_is(hf_text text, const char *string)
     bint hf_is_space(char c)
     uint64_t hf_mix(uint64_t hash, uint64_t value)

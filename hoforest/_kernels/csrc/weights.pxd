@@ -9,17 +9,34 @@ cdef extern from "weights.h" nogil:
         uint32_t seed
         int number, value, size
         int atoms[12]
+    ctypedef struct hf_table:
+        const float *floats
+        const float *own
+    float hf_weight(const hf_table *table, uint32_t slot)
+    ctypedef struct hf_bundle:
+        pass
+    void hf_bundle_templates(const hf_template *templates, int n_templates, hf_bundle *bundles)
+    float hf_score_one(
+        const hf_template *templates, int n_templates, const uint32_t *slots, const float *values,
+        const hf_table *table
+    )
     ctypedef struct hf_vector_path:
         const char *name
         void (*locate)(
             const hf_template *, int, const uint32_t *, int, int, uint32_t *
         ) noexcept nogil
         void (*score)(
-            const hf_template *, int, const uint32_t *, const float *, int, const float *, float *
+            const hf_template *, int, const uint32_t *, const float *, int, const hf_table *,
+            float *
+        ) noexcept nogil
+        void (*locate_one)(
+            const hf_template *, const hf_bundle *, int, const uint32_t *, int, const hf_table *,
+            uint32_t *
         ) noexcept nogil
         void (*attend)(
             const float *, int, const float *, size_t, const float *, const uint8_t *, int, float *
         ) noexcept nogil
+        float (*log_sum)(const float *, int, float *) noexcept nogil
     const hf_vector_path *hf_choose_vector_path()
     void *hf_table_new(size_t bytes)
     void hf_table_free(void *table, size_t bytes)

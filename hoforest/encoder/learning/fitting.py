@@ -40,7 +40,7 @@ class _Recipe(NamedTuple):
 
 
 _FROM_SCRATCH = _Recipe(6e-3, 7_000_000, 10, 40, 500, 40)
-_FINE_TUNING = _Recipe(2e-3, 4_500_000, 3, 12, 600, 300)
+_FINE_TUNING = _Recipe(2e-3, 4_500_000, 3, 10, 600, 300)
 
 
 class Fitting:

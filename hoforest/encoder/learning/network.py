@@ -27,7 +27,7 @@ class Network(nn.Module):
     ) -> None:
         super().__init__()
         self.pretrained = pretrained
-        self.dropout = nn.Dropout(dropout)
+        self._dropped = round(256 * dropout)
         self.register_buffer("forgetting", _FEATURE_DROPOUT + 1 / (1 + counts), persistent=False)
         self.embedding = nn.Embedding(len(counts), EMBEDDING)
         nn.init.normal_(self.embedding.weight, std=0.1)
@@ -50,9 +50,9 @@ class Network(nn.Module):
         given = states[..., :0] if batch.pieces is None else self._word_states(batch.pieces)
         states = torch.cat([states, given], -1)
         for layer in self.layers:
-            states = layer(self.dropout(states))[0]
-        forward, backward = self.dropout(states).split(HIDDEN, -1)
-        given = self.dropout(given)
+            states = layer(self._thinned(states))[0]
+        forward, backward = self._thinned(states).split(HIDDEN, -1)
+        given = self._thinned(given)
         left, right = torch.cat([forward, given], -1), torch.cat([backward, given], -1)
         fences = torch.cat([left[:, :-1], right[:, 1:]], -1)
         return self.fences(fences), self.words(torch.cat([forward, right], -1))
@@ -61,6 +61,15 @@ class Network(nn.Module):
         assert self.pretrained is not None
         states: Tensor = self.pretrained(input_ids=pieces.ids, attention_mask=pieces.mask)[0]
         return (states.flatten(0, 1)[pieces.first] + states.flatten(0, 1)[pieces.last]) / 2
+
+    def _thinned(self, states: Tensor) -> Tensor:
+        """Dropout. PyTorch's own draws a number for each unit, and here one serves eight."""
+        if not self.training:
+            return states
+        count = states.numel()
+        draws = states.new_empty(count // 8 + 1, dtype=torch.int64).random_(-(2**63), None)
+        kept = draws.view(torch.uint8)[:count].view(states.shape) >= self._dropped
+        return states * (kept * (256 / (256 - self._dropped)))
 
     def _forgetful(self, features: Tensor) -> Tensor:
         """Hide some features, the rarer the likelier, so that the network can do without."""

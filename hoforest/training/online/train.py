@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hoforest.files.provenance import Fields, fields
-from hoforest.model import Model
+from hoforest.model import Model, compact
 from hoforest.runtime.progress import Report, counted, progress
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
@@ -48,12 +48,12 @@ def learn_model(
     blueprint = system.blueprint
     if dev is not None:
         blueprint, weights = tuned(blueprint, weights, dev, threads)
-        found = outcomes(blueprint.model(weights), dev, threads)
+        found = outcomes(compact(blueprint.model(weights)), dev, threads)
         blueprint = replace(blueprint, calibration=found.calibration(blueprint.calibration))
         notes["dev_f1"] = round(found.f1, 2)
         report(f"kept epoch {notes['epoch']}: dev F1 {found.f1:.2f}")
     notes |= {**blueprint.notes, "sentences": len(examples)}
-    return replace(blueprint, notes=notes).model(weights)
+    return compact(replace(blueprint, notes=notes).model(weights))
 
 
 def _learn(

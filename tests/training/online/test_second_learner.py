@@ -47,6 +47,11 @@ def expected(cli, corpus, tmp_path_factory):
     return path.read_bytes()
 
 
+@pytest.fixture
+def unrounded(monkeypatch):
+    monkeypatch.setattr(online, "compact", lambda model: model)
+
+
 def learnt_alone(pairs, evidence):
     """The model of one learner that sees the sentences as `train` shows them in its first epoch."""
     system = configure(Options(), 1)
@@ -74,7 +79,7 @@ def weights_by_name(model, pairs):
     return found
 
 
-def test_each_feature_weighs_the_mean_of_what_the_two_learn_alone(corpus):
+def test_each_feature_weighs_the_mean_of_what_the_two_learn_alone(corpus, unrounded):
     models = [learnt_alone(corpus.pairs, evidence) for evidence in (True, False)]
     models.append(train(corpus.pairs, epochs=1, threads=1))
     first, second, found = (weights_by_name(model, corpus.pairs) for model in models)
@@ -87,7 +92,7 @@ def test_each_feature_weighs_the_mean_of_what_the_two_learn_alone(corpus):
             assert found[name] == pytest.approx(0.7 * 0.8 * first[name], abs=1e-6)
 
 
-def test_with_one_sentence_fewer_there_is_one_learner(corpus):
+def test_with_one_sentence_fewer_there_is_one_learner(corpus, unrounded):
     pairs = corpus.pairs[:-1]
     found, alone = train(pairs, epochs=1, threads=1), learnt_alone(pairs, evidence=True)
     found, alone = (np.array(compiled(model).weights) for model in (found, alone))

@@ -32,7 +32,9 @@ def features(Worker worker not None, bytes record not None, CompiledModel model,
                     template.number,
                     tuple([atoms[template.atoms[a]] for a in range(template.size)]),
                     found.tally.counts[kind][part] * feature_value(parts, template, part),
-                    found.context.model.file.weights[parts.slots[<size_t>t * parts.stride + part]],
+                    hf_weight(
+                        &found.context.model.table, parts.slots[<size_t>t * parts.stride + part]
+                    ),
                 ))
     return worker.output().decode("utf-8", "replace"), results
 

@@ -54,10 +54,12 @@ cdef class Learner:
 
     def __cinit__(self, CompiledModel model not None, str method, float rate, float damping, loss):
         cdef size_t size = hf_weight_count(&model.model.file.settings)
+        if model.model.file.coded:
+            raise ValueError("a finished model cannot learn")
         self.model, self.state = model, Table(size * sizeof(History))
         self.history = Borrowed(self.state)
         self.learning = Learning(METHODS.index(method), Optimiser(
-            model.model.file.weights, <History *>self.history.text.data, size,
+            <float *>model.model.file.weights, <History *>self.history.text.data, size,
             1 << model.model.file.settings.bits, rate, damping, 0
         ), loss)
 

@@ -75,12 +75,15 @@ cdef object failure(hf_status status, const hf_fault *fault, name):
     return kind(string_of(text_of(fault.cause)), name, fault.line or None)
 
 
-def pack_model(dict settings, str templates, str heads, str notes, weights=None, encoder=b""):
-    """The bytes of a model file. `weights` is a buffer of floats, or None for zeros."""
+def pack_model(
+    dict settings, str templates, str heads, str notes, weights=None, encoder=b"", bint coded=False
+):
+    """The bytes of a model file. `weights` is a buffer of floats or a `coded` table, or None for
+    zeros."""
     cdef bytes templates_text = templates.encode(), heads_text = heads.encode()
     cdef bytes notes_text = notes.encode()
     cdef hf_model_file file
-    file.settings, file.weights = settings, NULL
+    file.settings, file.weights, file.coded = settings, NULL, coded
     file.templates, file.heads = text_in(templates_text), text_in(heads_text)
     cdef Borrowed borrowed, archive = Borrowed(encoder)
     file.notes, file.encoder = text_in(notes_text), archive.text
@@ -88,9 +91,9 @@ def pack_model(dict settings, str templates, str heads, str notes, weights=None,
         raise ValueError(f"a weight table has from 1 to {HF_MAX_BITS} bits")
     if weights is not None:
         borrowed = Borrowed(weights)
-        if borrowed.text.size != hf_weight_count(&file.settings) * sizeof(float):
+        if borrowed.text.size != hf_weights_size(&file.settings, coded):
             raise ValueError("the weights do not fit the settings")
-        file.weights = <float *>borrowed.text.data
+        file.weights = <char *>borrowed.text.data
     cdef bytes packed = PyBytes_FromStringAndSize(NULL, hf_model_file_size(&file))
     hf_model_file_write(&file, PyBytes_AS_STRING(packed))
     return packed
@@ -140,7 +143,32 @@ cdef class CompiledModel:
         return memoryview(self.data)[self.model.bytes.size - self.model.file.encoder.size:]
 
     @property
+    def coded(self):
+        return self.model.file.coded
+
+    @property
+    def table(self):
+        """The weights as the file has them."""
+        cdef size_t start = self.model.file.weights - self.model.bytes.data
+        cdef size_t size = hf_weights_size(&self.model.file.settings, self.model.file.coded)
+        return memoryview(self.data)[start:start + size]
+
+    @property
     def weights(self):
-        cdef size_t start = <const char *>self.model.file.weights - self.model.bytes.data
-        cdef size_t size = hf_weight_count(&self.model.file.settings) * sizeof(float)
-        return memoryview(self.data)[start:start + size].cast("f")
+        """A float for each slot: the table itself, or a copy if that is coded."""
+        if not self.model.file.coded:
+            return self.table.cast("f")
+        cdef size_t slot, count = hf_weight_count(&self.model.file.settings)
+        cdef bytes floats = PyBytes_FromStringAndSize(NULL, count * sizeof(float))
+        for slot in range(count):
+            (<float *>PyBytes_AS_STRING(floats))[slot] = hf_weight(&self.model.table, slot)
+        return memoryview(floats).cast("f")
+
+    def coded_table(self):
+        """The weights, rounded to 8 bits where they are hashed."""
+        cdef const hf_settings *settings = &self.model.file.settings
+        if self.model.file.coded or settings.bits < 2:
+            raise ValueError("this table cannot be coded")
+        cdef Table coded = Table(hf_weights_size(settings, True))
+        hf_code_table(settings, self.model.table.floats, <char *>coded.memory)
+        return coded

@@ -174,7 +174,7 @@ cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
     cdef int n_words = c.forest.n_words, begin, end, extent, at, i
     cdef float *spans = new_floats(c.arena, <size_t>n_words * (n_words + 1) // 2 + 1)
     cdef float *by_end = spans
-    cdef float *by_label = new_floats(c.arena, dense.inventory.n_chains)
+    cdef float *by_label = new_scores(dense, dense.inventory.n_chains)
     cdef const Inventory *inventory = &dense.inventory
     cdef Constituent *item
     for begin in range(n_words):
@@ -206,13 +206,14 @@ cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
                     item.height += min(by_end[end], item.by_forest) * mean_height(item)
                     item.by_network = min(by_end[end], item.by_forest)
                 item.clues[<int>NETWORK_SPAN_ODDS] = log_odds(by_end[end])
-                item.clues[<int>FOREST_SPAN_ODDS] = dense.say * log_odds(c.extents[extent].by_forest)
+                item.clues[<int>FOREST_SPAN_ODDS] = log_odds(c.extents[extent].by_forest)
+                item.clues[<int>FOREST_SPAN_ODDS] *= dense.say
                 settle(item, dense, dense.weighing.brackets)
         by_end += n_words - begin - 1
 
 
 cdef void weigh_tags(Constituents *c, Dense *dense) noexcept nogil:
-    cdef float *by_tag = new_floats(c.arena, dense.inventory.n_tags)
+    cdef float *by_tag = new_scores(dense, dense.inventory.n_tags)
     cdef int word, at, i
     for word in range(c.forest.n_words):
         tag_probabilities(dense, word, by_tag)

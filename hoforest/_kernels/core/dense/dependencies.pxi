@@ -20,7 +20,7 @@ cdef DenseScorer *new_dense_scorer(Dense *dense, Context *c) noexcept nogil:
         if scorer == NULL and dense.weighing.dependencies[kind] != 0:
             scorer = <DenseScorer *>hf_zeroed(c.arena, 1, sizeof(DenseScorer))
             scorer.dense, scorer.context = dense, c
-            scorer.known = hf_index_new(c.arena, 16 * c.forest.n_words)
+            scorer.known = hf_index_new(c.arena, 8 * c.forest.n_words)
     return scorer
 
 

@@ -28,7 +28,7 @@ cdef void start_encoded(Dense *dense) noexcept nogil:
         row += row + 1 < BINS and distance == least[row + 1]
         dense.distance_rows[distance], dense.distance_rows[-distance] = row, BINS + row
     dense.rows = <uint8_t *>hf_allocate(dense.arena, size, 1)
-    dense.scratch = new_floats(dense.arena, size)
+    dense.scratch = new_scores(dense, size)
     dense.normalisers = hf_index_new(dense.arena, 8 * size)
 
 
@@ -97,7 +97,7 @@ cdef void fill_arcs(Dense *dense) noexcept nogil:
     cdef int size = dense.n_words + 1, modifier, head
     cdef float normaliser
     cdef float *row
-    dense.arcs = new_floats(dense.arena, <size_t>size * size)
+    dense.arcs = new_scores(dense, <size_t>size * size)
     for modifier in range(1, size):
         row = dense.arcs + <size_t>modifier * size
         score_positions(
@@ -106,7 +106,7 @@ cdef void fill_arcs(Dense *dense) noexcept nogil:
             size, row
         )
         row[modifier] = -INFINITY
-        normaliser = log_sum(row, size)
+        normaliser = log_sum(dense, row, size)
         for head in range(size):
             row[head] -= normaliser
 
@@ -150,7 +150,7 @@ cdef float encoded_step(Dense *dense, int g, int h, int s, int m) noexcept nogil
     for at in range(max(first, 1), min(stop, size - 1)):
         dense.scratch[at] += encoded_arc(dense, h, at)
     if isnan(normaliser[0]):
-        normaliser[0] = log_sum(dense.scratch + first, stop - first)
+        normaliser[0] = log_sum(dense, dense.scratch + first, stop - first)
     return dense.scratch[m] - normaliser[0]
 
 
@@ -172,5 +172,5 @@ cdef float encoded_grandchild(Dense *dense, int g, int h, int m) noexcept nogil:
     if isnan(normaliser[0]):
         for at in range(size):
             dense.scratch[at] += encoded_arc(dense, at, h)
-        normaliser[0] = log_sum(dense.scratch, size)
+        normaliser[0] = log_sum(dense, dense.scratch, size)
     return correction - normaliser[0]

@@ -64,24 +64,23 @@ cdef inline bint is_encoded(const Dense *dense) noexcept nogil:
     return dense.given == NULL
 
 
-cdef float log_sum(const float *scores, int count) noexcept nogil:
-    """Most terms are too small to count, and cost no exponential."""
-    cdef float top = -INFINITY, total = 0
-    cdef int i
-    for i in range(count):
-        top = max(top, scores[i])
-    for i in range(count):
-        if scores[i] > top - 12:
-            total += expf(scores[i] - top)
-    return top + logf(total)
+cdef inline float *new_scores(Dense *dense, size_t count) noexcept nogil:
+    """With room for `log_sum` to take whole lanes from any of them on."""
+    return <float *>hf_zeroed(dense.arena, count + HF_LANES, sizeof(float))
 
 
-cdef void normalise(float *scores, int count, float total) noexcept nogil:
+cdef inline float log_sum(const Dense *dense, const float *scores, int count) noexcept nogil:
+    return dense.path.log_sum(scores, count, NULL)
+
+
+cdef inline void normalise(
+    const Dense *dense, float *scores, int count, float total
+) noexcept nogil:
     """Turn scores into probabilities that sum to `total`."""
-    cdef float normaliser = log_sum(scores, count)
     cdef int i
+    dense.path.log_sum(scores, count, scores)
     for i in range(count):
-        scores[i] = total * expf(scores[i] - normaliser) if scores[i] > normaliser - 12 else 0
+        scores[i] *= total
 
 
 cdef void span_probabilities(Dense *dense, int begin, float *by_end) noexcept nogil:
@@ -97,7 +96,7 @@ cdef void chain_probabilities(
 ) noexcept nogil:
     if is_encoded(dense):
         encoded_chains(dense, begin, end, by_label)
-        normalise(by_label, dense.inventory.n_chains, of_span)
+        normalise(dense, by_label, dense.inventory.n_chains, of_span)
     else:
         given_chains(dense, begin, end, by_label)
 
@@ -109,7 +108,7 @@ cdef void tag_probabilities(Dense *dense, int word, float *by_tag) noexcept nogi
         return
     for i in range(count):
         by_tag[i] = (position_vectors(dense, word + 2) - count)[i]
-    normalise(by_tag, count, 1)
+    normalise(dense, by_tag, count, 1)
 
 
 cdef float dependency_score(Dense *dense, int kind, int g, int h, int s, int m) noexcept nogil:

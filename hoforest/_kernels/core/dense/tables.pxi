@@ -53,7 +53,7 @@ cdef void given_softmax(
         top = max(top, found[i])
     for i in range(count):
         found[i] -= top
-    normalise(found, count, top > -SCORE_LIMIT)
+    normalise(dense, found, count, top > -SCORE_LIMIT)
 
 
 cdef void given_chains(Dense *dense, int begin, int end, float *by_label) noexcept nogil:
@@ -64,7 +64,7 @@ cdef void given_chains(Dense *dense, int begin, int end, float *by_label) noexce
 cdef void given_spans(Dense *dense, int begin, float *by_end) noexcept nogil:
     cdef int end, i
     cdef hf_mark mark = hf_arena_mark(dense.arena)
-    cdef float *by_label = new_floats(dense.arena, dense.inventory.n_chains)
+    cdef float *by_label = new_scores(dense, dense.inventory.n_chains)
     for end in range(begin + 1, dense.n_words + 1):
         given_chains(dense, begin, end, by_label)
         by_end[end] = 0

@@ -40,11 +40,15 @@ cdef Context *new_context(hf_arena *arena, const Model *model, const Forest *for
 cdef Context *headed_context(
     hf_arena *arena, const Model *model, const Forest *forest, const hf_heads *heads
 ) noexcept nogil:
+    """With no `heads` it knows nothing, and serves only a model of nothing but votes."""
     cdef Context *c = <Context *>hf_zeroed(arena, 1, sizeof(Context))
     cdef int edge, width = evidence_width(forest)
     c.arena, c.model, c.forest, c.none = arena, model, forest, forest.n_nodes
+    if heads == NULL:
+        c.roles = <Role *>hf_zeroed(arena, c.none, sizeof(Role))
+        return c
     c.evidence = new_evidence(arena, forest, forest.n_nodes + 1)
-    for edge in range(forest.n_edges):
+    for edge in range(forest.n_edges if forest.n_sources > 0 else 0):
         add_row(node_evidence(c, forest.edges[edge].head), evidence_of(forest, edge), width)
     find_heads(c, heads)
     find_roles(c)
@@ -189,22 +193,23 @@ cdef uint32_t *rule_table(Context *c, int attribute) noexcept nogil:
     cdef const Forest *forest = c.forest
     cdef uint32_t *table = new_table(c, forest.n_edges + 1)
     cdef const uint32_t *words = table_of(c, FORM if attribute == PRODUCTION else CLASS)
-    cdef int edge, head, tail, i
+    cdef uint32_t *shown = c.labels  # by node
+    cdef int edge, head, i
     cdef uint32_t child, previous
-    cdef uint64_t key
+    cdef uint64_t key, longer
+    if attribute == OUTLINE:
+        shown = new_table(c, c.none)
+        for i in range(c.none):
+            shown[i] = words[forest.nodes[i].begin] if is_preterminal(forest, i) else c.labels[i]
     for edge in range(forest.n_edges):
         head, previous = forest.edges[edge].head, 0
         key = hf_mix(attribute, c.labels[head])
         if forest.edges[edge].arity == 0 and attribute == PRODUCTION:
             key = hf_mix(key, words[forest.nodes[head].begin])
         for i in range(forest.edges[edge].arity):
-            tail = tails_of(forest, edge)[i]
-            child = c.labels[tail]
-            if attribute == OUTLINE and is_preterminal(forest, tail):
-                child = words[forest.nodes[tail].begin]
-            if attribute == PRODUCTION or child != previous:
-                key = hf_mix(key, child)
-            previous = child
+            child = shown[tails_of(forest, edge)[i]]
+            longer = hf_mix(key, child)
+            key, previous = key if attribute == OUTLINE and child == previous else longer, child
         table[edge] = key
     return table
 

@@ -7,26 +7,32 @@ cdef struct LocalParts:
 cdef LocalParts *local_parts(Context *c) noexcept nogil:
     cdef LocalParts *local = <LocalParts *>hf_zeroed(c.arena, 1, sizeof(LocalParts))
     cdef Parts *parts
-    cdef int kind
+    cdef int kind, expected
     for kind in range(DEPENDENCY):
         if c.model.families[kind].n_templates == 0:
             continue
         parts = &local.kinds[kind]
-        start_parts(c.arena, parts, kind, c.forest.n_nodes if kind <= RULE else c.forest.n_edges)
+        expected = c.forest.n_nodes if kind <= RULE or kind == LINK else c.forest.n_edges
+        if kind != ARC:
+            start_parts(c.arena, parts, kind, expected)
         if kind <= SPAN:
             add_brackets(c, parts)
         elif kind == RULE:
             add_rules(c, parts)
         elif kind == COVER:
             add_covered_words(c, parts)
-        elif kind == LINK or kind == ARC:
-            add_arcs(c, parts)
+        elif kind == LINK:
+            add_links(c, parts, arcs_of(c, &local.kinds[<int>ARC]))
+        elif kind == ARC:
+            arcs_of(c, parts)
         else:
             add_adjacent_children(c, parts)
         if c.model.families[kind].wants_evidence or kind == RULE:
             gather_evidence(c, parts)
         make_rows(c, parts, parts.count)
         find_features(c, parts)
+    if c.model.families[<int>ARC].n_templates == 0:
+        local.kinds[<int>ARC].count = 0
     return local
 
 
@@ -95,32 +101,44 @@ cdef inline int position_of(int first, int last, int arity) noexcept nogil:
     return (first == 0) + 2 * (last == arity - 1)
 
 
-cdef void add_arcs(Context *c, Parts *parts) noexcept nogil:
+cdef const Parts *arcs_of(Context *c, Parts *parts) noexcept nogil:
+    """Find them, unless that has been done for the links."""
     cdef const Forest *forest = c.forest
-    cdef const int *word = c.anchors[<int>HEAD_WORD]
-    cdef int edge, node, arity, head, i, kind = parts.kind
+    cdef int edge, node, head, child, i
     cdef const int *tails
     cdef uint64_t key
     cdef Part *part
+    if parts.items != NULL:
+        return parts
+    start_parts(c.arena, parts, ARC, forest.n_edges)
+    hf_reserve(c.arena, parts.uses, parts.use_capacity, forest.n_tails)
     for edge in range(forest.n_edges):
-        node, arity, head = forest.edges[edge].head, forest.edges[edge].arity, c.head_child[edge]
-        tails = tails_of(forest, edge)
-        for i in range(arity):
-            if i == head:
-                continue
-            if kind == LINK:
-                key = hf_key(word[tails[head]], word[tails[i]])
-            else:
-                key = hf_mix(hf_key(tails[head], tails[i]), forest.nodes[node].label)
+        node, head, tails = forest.edges[edge].head, c.head_child[edge], tails_of(forest, edge)
+        for i in range(forest.edges[edge].arity - 1):
+            child = tails[i + (i >= head)]
+            key = hf_mix(hf_key(tails[head], child), forest.nodes[node].label)
             part = use_part(c.arena, parts, edge, key)
-            if part == NULL:
-                continue
-            if kind == LINK:
-                part.roles[0] = c.roles[c.best_tag[word[tails[head]]]]
-                part.roles[1] = c.roles[c.best_tag[word[tails[i]]]]
-            else:
+            if part != NULL:
                 part.roles[0] = child_role(c, tails[head], node)
-                part.roles[1] = child_role(c, tails[i], node)
+                part.roles[1] = child_role(c, child, node)
+    return parts
+
+
+cdef void add_links(Context *c, Parts *parts, const Parts *arcs) noexcept nogil:
+    """Each arc has one, and there are far fewer arcs than uses of them."""
+    cdef const int *word = c.anchors[<int>HEAD_WORD]
+    cdef int *links = new_ints(c.arena, arcs.count)
+    cdef int i, head, modifier
+    cdef Part *part
+    for i in range(arcs.count):
+        head, modifier = word[arcs.items[i].roles[0].node], word[arcs.items[i].roles[1].node]
+        links[i] = hf_intern(c.arena, &parts.index, hf_key(head, modifier), parts.count)
+        if links[i] == parts.count:
+            part = fresh_part(c.arena, parts)
+            part.roles[0], part.roles[1] = c.roles[c.best_tag[head]], c.roles[c.best_tag[modifier]]
+    parts.uses, parts.n_uses = <Use *>hf_allocate(c.arena, arcs.n_uses, sizeof(Use)), arcs.n_uses
+    for i in range(arcs.n_uses):
+        parts.uses[i] = Use(arcs.uses[i].edge, links[arcs.uses[i].part])
 
 
 cdef void add_adjacent_children(Context *c, Parts *parts) noexcept nogil:

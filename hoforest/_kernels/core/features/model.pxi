@@ -3,26 +3,53 @@
 cdef struct Model:
     hf_arena arena
     hf_model_file file
+    hf_table table
     Family families[<int>KINDS]
     hf_heads *heads
     const hf_vector_path *path
     bint has_dependencies, has_rule_pairs  # the two sorts of non-local part
+    bint sees_subtrees  # a non-local atom knows more of a role than its head word and two labels
+    bint only_votes  # its features are the evidence of brackets and tags, and nothing else
     hf_text bytes  # the file; not owned
     float fixed_weights[4]  # of a built-in model
 
 
 cdef void compile_model(Model *model) noexcept nogil:
     cdef const char *cause = NULL
-    cdef int line = 0, kind
+    cdef int line = 0, kind, a
     parse_templates(&model.arena, model.families, model.file.templates, &model.file.settings)
     model.heads = hf_heads_parse(model.file.heads, &cause, &line)
     if model.heads == NULL:
         hf_fail(&model.arena, -1, 0, "line %d of the model's head table: %s", line, cause)
-    model.path = hf_choose_vector_path()
+    model.path, model.table = hf_choose_vector_path(), hf_model_table(&model.file)
+    model.only_votes = True
+    for kind in range(KINDS):
+        model.only_votes &= model.families[kind].n_atoms == 0
+        model.only_votes &= kind <= SPAN or model.families[kind].n_templates == 0
+        for a in range(model.families[kind].n_values):
+            model.only_votes &= model.families[kind].values[a].term.role < 0
     for kind in range(DEPENDENCY, KINDS):
         if model.families[kind].n_templates > 0:
+            bundle(&model.arena, &model.families[kind])
             model.has_dependencies |= kind < PARENT_RULE
             model.has_rule_pairs |= kind >= PARENT_RULE
+        for a in range(model.families[kind].n_atoms):
+            model.sees_subtrees |= sees_subtree(&model.families[kind].atoms[a].term)
+            model.sees_subtrees |= sees_subtree(&model.families[kind].atoms[a].other)
+        model.sees_subtrees |= model.families[kind].n_values > 0
+
+
+cdef void bundle(hf_arena *arena, Family *family) noexcept nogil:
+    family.bundles = <hf_bundle *>hf_allocate(
+        arena, family.n_templates // HF_LANES + 1, sizeof(hf_bundle)
+    )
+    hf_bundle_templates(family.templates, family.n_templates, family.bundles)
+
+
+cdef inline bint sees_subtree(const Term *term) noexcept nogil:
+    if term.attribute < LABEL:
+        return term.attribute >= 0 and term.anchor != HEAD_WORD and term.anchor != NO_ANCHOR
+    return PARENT < term.attribute < DIRECTION or term.attribute >= AGREEMENT
 
 
 cdef void open_model(void *zeroed_but_for_bytes) noexcept nogil:
@@ -44,7 +71,7 @@ cdef void open_built_in(Model *model, const char *templates, int objective) noex
     for i in range(HF_KNOTS):
         settings.calibration[i] = i / (HF_KNOTS - 1.0)
     model.fixed_weights[2] = model.fixed_weights[3] = 1
-    model.file.weights = model.fixed_weights
+    model.file.weights = <char *>model.fixed_weights
     model.file.templates, model.file.heads = text_of(templates), text_of("")
     compile_model(model)
 

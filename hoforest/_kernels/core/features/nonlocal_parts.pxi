@@ -5,14 +5,14 @@ cdef enum:
     # Wang and Zong pair every two modifiers of a head. To bound the cost of very flat rules, a
     # modifier is grouped only with the WINDOW that were attached last before it.
     WINDOW = 8
-    # Only derivations of one node share parts, so a cache that starts afresh at times loses few.
-    MAX_CACHED_SCORES = 60000
 
 
 cdef struct Arc:
     Role head, modifier
     const Arc *earlier  # the same head's previous arc: inner before outer, left before right
     const Arc *below    # the modifier's last arc
+    uint64_t head_key, key  # of its two roles
+    uint64_t chain  # the key of its modifier and all the earlier ones
 
 
 cdef struct Derivation:
@@ -30,17 +30,21 @@ cdef struct PartSink:
     const Family *families
 
 
-cdef inline void emit(PartSink *sink, int kind, const Part *part, int size) noexcept nogil:
-    cdef uint64_t key = hf_key(kind, part.position)
-    cdef const Role *role
-    cdef int i
-    if sink.families[kind].n_templates == 0:
-        return
-    for i in range(size):
-        role = &part.roles[i]
-        key = hf_mix(key, <uint64_t>role.edge << 32 | role.leaf)  # the hyperedge tells the node
-        key = hf_mix(key, role.parent)
-    sink.take(sink, kind, part, key)
+cdef inline uint64_t key_of(const Context *c, const Role *role) noexcept nogil:
+    """Equal for roles that the model's templates cannot tell apart."""
+    if c.model.sees_subtrees:  # the hyperedge tells the node
+        return hf_mix(hf_mix(hf_key(role.edge, role.leaf), role.parent), 0)
+    return hf_mix(hf_mix(hf_key(c.labels[role.node], c.labels[role.parent]), role.leaf), 0)
+
+
+cdef inline uint64_t chain_of(const Arc *arc) noexcept nogil:
+    return 1 if arc == NULL else hf_mix(arc.chain, 0)
+
+
+cdef inline void emit(PartSink *sink, int kind, const Part *part, uint64_t roles) noexcept nogil:
+    """`roles` is the mix of their keys."""
+    if sink.families[kind].n_templates > 0:
+        sink.take(sink, kind, part, hf_mix(roles, 4 * kind + part.position))
 
 
 cdef inline Role exact_role(const Context *c, const Derivation *d, int parent) noexcept nogil:
@@ -57,12 +61,16 @@ cdef void attach_modifiers(const Context *c, Derivation *d) noexcept nogil:
         return
     cdef Arc *arcs = <Arc *>hf_allocate(c.arena, arity - 1, sizeof(Arc))
     cdef const Derivation *child
+    cdef Role head_role = exact_role(c, d.children[head], node)
+    cdef uint64_t head_key = key_of(c, &head_role)
     d.leaf, d.arcs = d.children[head].leaf, d.children[head].arcs
     for i in range(arity - 1):
         child = d.children[head - 1 - i if i < head else i + 1]
-        arcs[i].head = exact_role(c, d.children[head], node)
+        arcs[i].head = head_role
         arcs[i].modifier = exact_role(c, child, node)
         arcs[i].earlier, arcs[i].below = d.arcs, child.arcs
+        arcs[i].head_key, arcs[i].key = head_key, key_of(c, &arcs[i].modifier)
+        arcs[i].chain = hf_mix(chain_of(d.arcs), arcs[i].key)
         d.arcs = &arcs[i]
 
 
@@ -74,8 +82,15 @@ cdef void emit_new_parts(const Context *c, const Derivation *d, PartSink *sink) 
         for i in range(arity - 1):
             emit_arc(arc, sink)
             arc = arc.earlier
+    emit_new_rule_pairs(c, d, sink)
+
+
+cdef inline void emit_new_rule_pairs(
+    const Context *c, const Derivation *d, PartSink *sink
+) noexcept nogil:
+    cdef int i
     if c.model.has_rule_pairs:
-        for i in range(arity):
+        for i in range(c.forest.edges[d.edge].arity):
             emit_rule_pairs(
                 c, d.edge, i, d.children[i - 1].edge if i > 0 else -1, d.children[i].edge, sink
             )
@@ -90,24 +105,25 @@ cdef void emit_arc(const Arc *arc, PartSink *sink) noexcept nogil:
     cdef int i, j
     part.position = 0
     part.roles[0], part.roles[1] = arc.head, arc.modifier
-    emit(sink, DEPENDENCY, &part, 2)
+    cdef uint64_t head = hf_mix(arc.head_key, 0), both = hf_mix(head, arc.key)
+    emit(sink, DEPENDENCY, &part, both)
     while m != NULL:
         part.roles[2] = m.modifier
-        emit(sink, GRANDCHILD, &part, 3)
+        emit(sink, GRANDCHILD, &part, hf_mix(both, m.key))
         t, i = m.earlier, 0
         while t != NULL and i < WINDOW:
             part.roles[2], part.roles[3] = t.modifier, m.modifier
-            emit(sink, GRAND_SIBLING, &part, 4)
+            emit(sink, GRAND_SIBLING, &part, hf_mix(hf_mix(both, m.key), t.key))
             t, i = t.earlier, i + 1
         m = m.earlier
     i = 0
     while s != NULL and i < WINDOW:
         part.roles[1], part.roles[2] = s.modifier, arc.modifier
-        emit(sink, SIBLING, &part, 3)
+        emit(sink, SIBLING, &part, hf_mix(both, s.key))
         t, j = s.earlier, i + 1
         while t != NULL and j < WINDOW:
             part.roles[1], part.roles[2], part.roles[3] = t.modifier, s.modifier, arc.modifier
-            emit(sink, TRI_SIBLING, &part, 4)
+            emit(sink, TRI_SIBLING, &part, hf_mix(hf_mix(both, s.key), t.key))
             t, j = t.earlier, j + 1
         s, i = s.earlier, i + 1
 
@@ -126,53 +142,9 @@ cdef void emit_rule_pairs(
     cdef Part part
     part.roles[0] = rule_role(c, edge, c.roles[node].parent)
     part.roles[1], part.position = rule_role(c, child, node), position_of(i, i, arity)
-    emit(sink, PARENT_RULE, &part, 2)
+    cdef uint64_t both = hf_mix(hf_mix(key_of(c, &part.roles[0]), 0), key_of(c, &part.roles[1]))
+    emit(sink, PARENT_RULE, &part, both)
     if previous >= 0:
         part.roles[1], part.roles[2] = rule_role(c, previous, node), rule_role(c, child, node)
         part.position = position_of(i - 1, i, arity)
-        emit(sink, RULE_PAIR, &part, 3)
-
-
-cdef struct PartScorer:  # a sink that sums scores, and works each part's out once
-    PartSink sink
-    Context *context
-    double total
-    int stamp  # raise it when the weights change
-    hf_index known
-    float *scores
-    int n_scores, score_capacity
-    Parts single[<int>KINDS]
-
-
-cdef PartScorer *new_part_scorer(Context *c) noexcept nogil:
-    cdef PartScorer *scorer = <PartScorer *>hf_zeroed(c.arena, 1, sizeof(PartScorer))
-    cdef int kind
-    scorer.sink, scorer.context = PartSink(add_score, &c.model.families[0]), c
-    scorer.known = hf_index_new(c.arena, 8 * min(c.forest.n_tails, 4096))
-    for kind in range(DEPENDENCY, KINDS):
-        scorer.single[kind].kind, scorer.single[kind].count = kind, 1
-        make_rows(c, &scorer.single[kind], 1)
-    return scorer
-
-
-cdef void forget_scores(PartScorer *scorer) noexcept nogil:
-    scorer.known = hf_index_new(scorer.context.arena, 0)
-    scorer.n_scores = scorer.score_capacity = 0
-
-
-cdef void add_score(PartSink *sink, int kind, const Part *part, uint64_t key) noexcept nogil:
-    cdef PartScorer *scorer = <PartScorer *>sink
-    cdef Context *c = scorer.context
-    cdef Parts *single = &scorer.single[kind]
-    if scorer.n_scores == MAX_CACHED_SCORES:
-        hf_index_clear(&scorer.known)
-        scorer.n_scores = 0
-    cdef int number = hf_intern(c.arena, &scorer.known, hf_mix(key, scorer.stamp), scorer.n_scores)
-    if number == scorer.n_scores:
-        single.items = <Part *>part
-        find_features(c, single)
-        score_parts(c.model, single)
-        hf_reserve(c.arena, scorer.scores, scorer.score_capacity, number + 1)
-        scorer.scores[number] = single.scores[0]
-        scorer.n_scores += 1
-    scorer.total += scorer.scores[number]
+        emit(sink, RULE_PAIR, &part, hf_mix(both, key_of(c, &part.roles[1])))

@@ -6,6 +6,18 @@ cdef struct Part:
     int position  # of the child that it is about: 1 if first, plus 2 if last
 
 
+cdef enum:  # the ways from a role to an entry of a table: one of its fields, or an anchor's word
+    BY_NODE, BY_LEAF, BY_PARENT, BY_EDGE
+    BY_ANCHOR
+    ROUTES = 8
+
+
+cdef struct Lookup:  # most atoms are table[anchor[a field of a role]], or that without an anchor
+    const uint32_t *table  # NULL for the others
+    const int *anchor
+    int field, route
+
+
 cdef struct Use:  # a hyperedge has a local part
     int edge, part
 
@@ -23,6 +35,7 @@ cdef struct Parts:
     float *values
     uint32_t *slots
     float *scores
+    const int *columns[<int>MAX_ROLES][<int>ROUTES]  # filled when an atom first needs them
 
 
 cdef void start_parts(hf_arena *arena, Parts *parts, int kind, int expected) noexcept nogil:
@@ -54,11 +67,11 @@ cdef inline Part *use_part(hf_arena *arena, Parts *parts, int edge, uint64_t key
 
 cdef void make_rows(Context *c, Parts *parts, int count) noexcept nogil:
     cdef const Family *family = &c.model.families[parts.kind]
-    cdef size_t stride = 1 if count == 1 else (count + HF_LANES - 1) // HF_LANES * HF_LANES
+    cdef size_t stride = (count + HF_LANES - 1) // HF_LANES * HF_LANES
     cdef int row
     parts.stride = stride
     parts.atoms = <uint32_t *>hf_allocate(c.arena, (family.n_atoms + 1) * stride, sizeof(uint32_t))
-    for row in range(1, family.n_atoms + 1 if stride > 1 else 0):  # the lanes past the last part
+    for row in range(1, family.n_atoms + 1 if stride > 0 else 0):  # the lanes past the last part
         memset(parts.atoms + row * stride - HF_LANES, 0, HF_LANES * sizeof(uint32_t))
     parts.values = <float *>hf_zeroed(c.arena, family.n_values * stride, sizeof(float))
     parts.slots = <uint32_t *>hf_allocate(c.arena, family.n_templates * stride, sizeof(uint32_t))
@@ -91,46 +104,57 @@ cdef inline void score_parts(const Model *model, Parts *parts) noexcept nogil:
     cdef const Family *family = &model.families[parts.kind]
     model.path.score(
         family.templates, family.n_templates, parts.slots, parts.values, parts.stride,
-        model.file.weights, parts.scores
+        &model.table, parts.scores
     )
 
 
-cdef void fill_atoms(
-    Context *c, const Parts *parts, const Term *term, uint32_t *row
-) noexcept nogil:
-    cdef int i, attribute = term.attribute, count = parts.count, role = term.role
-    cdef const Part *items = parts.items
-    cdef const uint32_t *table
-    cdef const int *anchor
-    if attribute >= AGREEMENT:
+cdef Lookup lookup_of(Context *c, const Term *term) noexcept nogil:
+    cdef int attribute = term.attribute, field = BY_NODE
+    if attribute >= DIRECTION:
+        return Lookup(NULL, NULL, 0, 0)
+    if attribute == LABEL or attribute == PARENT or (attribute == POS and term.anchor == NO_ANCHOR):
+        field = BY_NODE if attribute == LABEL else BY_PARENT if attribute == PARENT else BY_LEAF
+        return Lookup(c.labels, NULL, field, field)
+    cdef const uint32_t *table = table_of(c, attribute) + term.offset
+    if attribute > LABEL:
+        field = BY_EDGE if attribute == PRODUCTION or attribute == OUTLINE else BY_NODE
+        return Lookup(table, NULL, field, field)
+    if term.anchor == HEAD_WORD or term.anchor == NO_ANCHOR:
+        return Lookup(table, c.anchors[<int>FIRST_WORD], BY_LEAF, BY_ANCHOR + HEAD_WORD)
+    return Lookup(table, c.anchors[term.anchor], BY_NODE, BY_ANCHOR + term.anchor)
+
+
+cdef inline int entry_of(const Lookup *lookup, const Role *role) noexcept nogil:
+    cdef int field = (<const int *>role)[lookup.field]
+    return field if lookup.anchor == NULL else lookup.anchor[field]
+
+
+cdef void fill_atoms(Context *c, Parts *parts, const Term *term, uint32_t *row) noexcept nogil:
+    cdef Lookup lookup = lookup_of(c, term)
+    cdef int i, count = parts.count
+    cdef int *fresh
+    if term.attribute >= AGREEMENT:
         fill_evidence(c, parts, term, row)
-    elif attribute >= DIRECTION:
-        fill_relations(c, parts, attribute, row)
-    elif attribute == LABEL:
-        for i in range(count):
-            row[i] = c.labels[items[i].roles[role].node]
-    elif attribute == PARENT:
-        for i in range(count):
-            row[i] = c.labels[items[i].roles[role].parent]
-    elif attribute == POS and term.anchor == NO_ANCHOR:
-        for i in range(count):
-            row[i] = c.labels[items[i].roles[role].leaf]
-    elif attribute == PRODUCTION or attribute == OUTLINE:
-        table = table_of(c, attribute)
-        for i in range(count):
-            row[i] = table[items[i].roles[role].edge]
-    elif attribute > LABEL:
-        table = table_of(c, attribute)
-        for i in range(count):
-            row[i] = table[items[i].roles[role].node]
-    elif term.anchor == HEAD_WORD or term.anchor == NO_ANCHOR:
-        table, anchor = table_of(c, attribute) + term.offset, c.anchors[<int>FIRST_WORD]
-        for i in range(count):
-            row[i] = table[anchor[items[i].roles[role].leaf]]
+    elif term.attribute >= DIRECTION:
+        fill_relations(c, parts, term.attribute, row)
     else:
-        table, anchor = table_of(c, attribute) + term.offset, c.anchors[term.anchor]
-        for i in range(count):
-            row[i] = table[anchor[items[i].roles[role].node]]
+        if parts.columns[term.role][lookup.route] == NULL:
+            fresh = <int *>hf_allocate(c.arena, parts.stride, sizeof(int))
+            for i in range(count):
+                fresh[i] = entry_of(&lookup, &parts.items[i].roles[term.role])
+            for i in range(count, parts.stride):
+                fresh[i] = 0
+            parts.columns[term.role][lookup.route] = fresh
+        look_up(lookup.table, parts.columns[term.role][lookup.route], parts.stride, row)
+
+
+cdef inline void look_up(
+    const uint32_t *table, const int *entries, int stride, uint32_t *row
+) noexcept nogil:
+    cdef int i, j
+    for i in range(stride // HF_LANES):
+        for j in range(HF_LANES):
+            row[HF_LANES * i + j] = table[entries[HF_LANES * i + j]]
 
 
 cdef void fill_relations(

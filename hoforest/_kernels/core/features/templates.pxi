@@ -69,6 +69,7 @@ cdef struct Atom:
 
 cdef struct Family:  # the templates of one kind of part, and the distinct atoms and values in them
     hf_template *templates
+    hf_bundle *bundles  # the same, for a kind that is not local
     Atom *atoms
     Atom *values
     int n_templates, n_atoms, n_values

@@ -1,13 +1,26 @@
 # What each source says of each hyperedge. Scores belong to trees and a forest needs them on
 # hyperedges, so every list becomes a distribution, summed into posteriors.
 
-cdef inline void add_row(float *total, const float *row, int width) noexcept nogil:
-    cdef int i, j
+cdef inline void add_measures(float *total, const float *row) noexcept nogil:
+    """One vector instruction."""
+    cdef int i
     cdef float sums[MEASURES]
-    for i in range(width // MEASURES):  # each is one vector instruction
-        for j in range(MEASURES):
-            sums[j] = total[MEASURES * i + j] + row[MEASURES * i + j]
-        memcpy(total + MEASURES * i, sums, sizeof(sums))
+    for i in range(MEASURES):
+        sums[i] = total[i] + row[i]
+    memcpy(total, sums, sizeof(sums))
+
+
+cdef inline void add_row(float *total, const float *row, int width) noexcept nogil:
+    """There are one or two sources as a rule, and those need no loop."""
+    cdef int at
+    add_measures(total, row)
+    add_measures(total + MEASURES, row + MEASURES)
+    if width > 2 * MEASURES:
+        add_measures(total + 2 * MEASURES, row + 2 * MEASURES)
+        at = 3 * MEASURES
+        while at < width:
+            add_measures(total + at, row + at)
+            at += MEASURES
 
 
 cdef float *new_evidence(hf_arena *arena, const Forest *forest, size_t rows) noexcept nogil:
@@ -63,7 +76,7 @@ cdef void weigh_list(
         weight = expf(max(candidates[i].score / temperature, <float>-20))
         row[POSTERIOR], row[SHARP] = weight, weight * weight * weight
         row[SHARE], row[FIRST] = 1, i == 0
-        add_row(totals, row, MEASURES)
+        add_measures(totals, row)
         forest.scores[<size_t>edge * columns + source] = candidates[i].score
         if candidates[i].score > IMPOSSIBLE:
             worst = min(worst, candidates[i].score)
@@ -83,7 +96,7 @@ cdef void pool_sources(Forest *forest, int edge, const uint8_t *present) noexcep
     cdef float *scores = forest.scores + <size_t>edge * (n + 1)
     for source in range(n):
         if present[source]:
-            add_row(mean, row + source * MEASURES, MEASURES)
+            add_measures(mean, row + source * MEASURES)
             scores[n] += scores[source]
             count += 1
     for measure in range(MEASURES):
@@ -128,17 +141,25 @@ cdef int *first_choice(hf_arena *arena, const Forest *forest, int source) noexce
     return best_edges(arena, forest, scores)
 
 
-cdef Forest *prune(hf_arena *arena, Forest *forest, float floor) noexcept nogil:
-    """Drop the hyperedges of a posterior below `floor`, keeping every source's own choice."""
-    cdef uint8_t *dropped = <uint8_t *>hf_allocate(arena, forest.n_edges, 1)
-    cdef uint8_t *alive = <uint8_t *>hf_zeroed(arena, forest.n_nodes, 1)
-    cdef int edge, i
-    for edge in range(forest.n_edges):
-        dropped[edge] = (
-            mean_posterior(forest, edge) < floor
-            and evidence_of(forest, edge)[forest.n_sources * MEASURES + FIRST] == 0
+cdef Forest *prune(hf_arena *arena, const Forest *draft, int root, float floor) noexcept nogil:
+    """Arrange a forest without the hyperedges of a posterior below `floor`, and those that need
+    them. Every source's own choice stays."""
+    cdef uint8_t *dropped = <uint8_t *>hf_allocate(arena, draft.n_edges, 1)
+    cdef int *left = filled_ints(arena, draft.n_nodes, 0)  # hyperedges
+    cdef int edge, head, i
+    cdef bint again = True, is_lost
+    for edge in range(draft.n_edges):
+        dropped[edge] = (mean_posterior(draft, edge) < floor) & (
+            evidence_of(draft, edge)[draft.n_sources * MEASURES + FIRST] == 0
         )
-        for i in range(forest.edges[edge].arity):
-            dropped[edge] |= not alive[tails_of(forest, edge)[i]]
-        alive[forest.edges[edge].head] |= not dropped[edge]
-    return arrange(arena, forest, root_of(forest), dropped).forest
+        left[draft.edges[edge].head] += not dropped[edge]
+    while again:  # a draft is nearly in order, so this takes two rounds or three
+        again = False
+        for edge in range(draft.n_edges):
+            head, is_lost = draft.edges[edge].head, False
+            for i in range(0 if dropped[edge] else draft.edges[edge].arity):
+                is_lost |= left[tails_of(draft, edge)[i]] == 0
+            if is_lost:
+                dropped[edge], left[head] = True, left[head] - 1
+                again |= left[head] == 0
+    return arrange(arena, draft, root, dropped).forest

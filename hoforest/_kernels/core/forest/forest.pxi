@@ -119,16 +119,23 @@ cdef inline int add_node(
     return forest.n_nodes - 1
 
 
+cdef inline void copy_tails(int *copy, const int *tails, int arity) noexcept nogil:
+    """Nobody can predict the length of a rule, so the usual ones take no loop."""
+    if 1 <= arity <= 4:
+        copy[0], copy[arity - 1] = tails[0], tails[arity - 1]
+        copy[arity // 2], copy[(arity - 1) // 2] = tails[arity // 2], tails[(arity - 1) // 2]
+    elif arity > 0:
+        memcpy(copy, tails, arity * sizeof(int))
+
+
 cdef inline int add_edge(
     hf_arena *arena, Forest *forest, int head, const int *tails, int arity
 ) noexcept nogil:
     """Add a hyperedge. Unless hyperedges follow their nodes in order, `arrange` the forest."""
-    cdef int i
     hf_reserve(arena, forest.edges, forest.edge_capacity, forest.n_edges + 1)
     hf_reserve(arena, forest.tails, forest.tail_capacity, forest.n_tails + arity + 1)
     forest.edges[forest.n_edges] = Edge(head, forest.n_tails, arity)
-    for i in range(arity):
-        forest.tails[forest.n_tails + i] = tails[i]
+    copy_tails(forest.tails + forest.n_tails, tails, arity)
     forest.n_tails += arity
     forest.n_edges += 1
     forest.nodes[head].end_edge = forest.n_edges

@@ -16,7 +16,8 @@ cdef struct Merger:
     int *height  # by node: how far it stands above a long chain, or 0
 
 
-cdef Forest *recombine(hf_arena *arena, const Forest *lists) noexcept nogil:
+cdef Forest *recombine(hf_arena *arena, const Forest *lists, float floor) noexcept nogil:
+    """Unless `floor` is 0, the forest is also pruned at that."""
     cdef Forest *forest = forest_like(arena, lists)
     cdef int expected = lists.n_edges // 3 + 2 * lists.n_words
     cdef Merger merger
@@ -55,6 +56,8 @@ cdef Forest *recombine(hf_arena *arena, const Forest *lists) noexcept nogil:
     forest.evidence = new_evidence(arena, forest, forest.n_edges)
     for old in range(lists.n_edges):
         add_row(evidence_of(forest, merged_edge[old]), evidence_of(lists, old), width)
+    if floor > 0:
+        return prune(arena, forest, root, floor)
     return arrange(arena, forest, root, NULL).forest
 
 

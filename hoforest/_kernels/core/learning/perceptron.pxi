@@ -51,6 +51,7 @@ cdef void early_update(Lesson *lesson) noexcept nogil:
     cdef int node, updates
     cdef hf_mark mark
     cdef Context context
+    cdef Derivation **stale = new_children(search.arena, search.forest.n_nodes)
     for node in range(search.forest.n_nodes):
         fill_beam(&cube, node)
         if wanted[node] == NULL:
@@ -58,20 +59,21 @@ cdef void early_update(Lesson *lesson) noexcept nogil:
         hash_tree(search.forest, wanted[node])
         beam, mark, context = &cube.beams[node], hf_arena_mark(search.arena), lesson.context[0]
         for updates in range(EARLY_UPDATES + 1):
-            rescore(search, beam)
+            rescore(search, beam, stale)
             if beam.items[0].hash == wanted[node].hash:
                 break
             if updates == EARLY_UPDATES:
-                force(search, beam, wanted[node])
+                force(search, beam, wanted[node], stale)
                 break
             move_towards(lesson, wanted[node], beam.items[0])
             score_edges(lesson.context, lesson.local, search.edge_scores)
             search.scorer.stamp += 1
             admit(beam, wanted[node])
         # Each update takes memory for the whole forest. Tables filled meanwhile go with it.
-        hf_arena_rewind(search.arena, mark)
-        lesson.context[0] = context
-        forget_scores(search.scorer)
+        if updates > 0:
+            hf_arena_rewind(search.arena, mark)
+            lesson.context[0] = context
+            forget_scores(search.scorer)
 
 
 cdef void admit(Beam *beam, Derivation *wanted) noexcept nogil:
@@ -83,38 +85,33 @@ cdef void admit(Beam *beam, Derivation *wanted) noexcept nogil:
     beam.items[beam.size - 1] = wanted
 
 
-cdef void force(const Search *search, Beam *beam, Derivation *wanted) noexcept nogil:
+cdef void force(
+    const Search *search, Beam *beam, Derivation *wanted, Derivation **stale
+) noexcept nogil:
     cdef int i = 0
     while i < beam.size - 1 and beam.items[i].hash != wanted.hash:
         i += 1
-    refresh(search, wanted)
+    refresh(search, wanted, stale)
     beam.items[i], beam.items[0] = beam.items[0], wanted
 
 
-cdef void rescore(const Search *search, Beam *beam) noexcept nogil:
+cdef void rescore(const Search *search, Beam *beam, Derivation **stale) noexcept nogil:
     cdef int i
     for i in range(beam.size):
-        refresh(search, beam.items[i])
+        refresh(search, beam.items[i], stale)
     sort_beam(beam)
 
 
-cdef void refresh(const Search *search, Derivation *top) noexcept nogil:
-    """Score a derivation, and whatever lies below it, under the present weights."""
-    cdef Steps stale = Steps(NULL, 0, 0)
-    cdef Derivation *d = top
-    cdef int done = 0, arity, i
-    if top.stamp == search.scorer.stamp:
-        return
-    while True:
-        arity = search.forest.edges[d.edge].arity
-        hf_reserve(search.arena, stale.items, stale.capacity, stale.count + arity)
-        for i in range(arity):
+cdef void refresh(const Search *search, Derivation *top, Derivation **stale) noexcept nogil:
+    """Score a derivation, and whatever lies below it, under the present weights. `stale` is room
+    for one derivation of each node."""
+    cdef int count = top.stamp != search.scorer.stamp, done = 0, i
+    cdef Derivation *d
+    stale[0] = top
+    while done < count:
+        d, done = stale[done], done + 1
+        for i in range(search.forest.edges[d.edge].arity):
             if d.children[i].stamp != search.scorer.stamp:
-                stale.items[stale.count] = d.children[i]
-                stale.count += 1
-        if done == stale.count:
-            break
-        d, done = stale.items[done], done + 1
-    for i in range(stale.count - 1, -1, -1):
-        score_step(search, stale.items[i])
-    score_step(search, top)
+                stale[count], count = d.children[i], count + 1
+    for i in range(count - 1, -1, -1):
+        score_step(search, stale[i])

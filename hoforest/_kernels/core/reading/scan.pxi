@@ -1,8 +1,5 @@
-# N-best text to a forest of shared subtrees.
-#
-# The trees of a list are nearly the same text. At each opening bracket the scanner first tries the
-# subtree that it last read at that place: if the bytes match, it skips them all. Only the path to
-# what changed is lexed, and that is hash-consed, so no tree is ever built per candidate.
+# N-best text to a forest of shared subtrees. What repeats.pxi cannot skip is lexed and hash-consed,
+# so no tree is ever built per candidate.
 
 cdef enum:  # notations of a source
     LOG_PROBABILITIES
@@ -33,16 +30,17 @@ cdef inline Source source_of(
 
 
 cdef enum:
-    RECENT_BITS = 11
     IMPOSSIBLE = -10000  # the score of a tree of probability zero
     SPLICED = -1  # the label of a bracket that makes no node
 
 
 cdef struct Bracket:  # one that is still open
     int label, first_child, begin
-    uint32_t place
+    Spelling *place
     const char *start
+    int opening
     bint lost_child  # to a trace
+    uint64_t earlier  # the sum of the keys of the children before its own
 
 
 cdef struct Row:  # of a list
@@ -59,14 +57,13 @@ cdef struct Scanner:
     hf_lexer lexer
     const char *tree  # where the current one starts
     hf_index labels, subtrees, trees
-    int *recent  # by place: the node last read there, plus 1
-    hf_text *spellings  # by node
+    Spelling *recent  # by place
     Bracket *brackets
     int *children  # of the open brackets
     Edge *tops  # the distinct hyperedges of the root, which must be added last
     int *top_tails
     Row *rows  # of the current list
-    int spelling_capacity, bracket_capacity, child_capacity, row_capacity
+    int bracket_capacity, child_capacity, row_capacity
     int n_tops, top_capacity, n_top_tails, top_tail_capacity
     int root_label
     int first_source  # whose tree gave the words, or -1
@@ -86,10 +83,9 @@ cdef Forest *scan(hf_arena *arena, Source *sources, int n_sources) noexcept nogi
     s.labels = hf_index_new(arena, 64)
     s.subtrees = hf_index_new(arena, expected)
     s.trees = hf_index_new(arena, 128)
-    s.recent = <int *>hf_zeroed(arena, 1 << RECENT_BITS, sizeof(int))
+    s.recent = <Spelling *>hf_zeroed(arena, 1 << RECENT_BITS, sizeof(Spelling))
     s.forest.n_sources = n_sources
     reserve_forest(arena, s.forest, 2 * expected, 2 * expected, 4 * expected)
-    hf_reserve(arena, s.spellings, s.spelling_capacity, expected)
     for i in range(n_sources):
         s.source = i
         scan_list(&s)
@@ -172,57 +168,63 @@ cdef int scan_tree(Scanner *s) noexcept nogil:
     cdef Forest *forest = s.forest
     cdef const char *at = s.lexer.at
     cdef const char *end = s.lexer.end
-    cdef int depth = 0, wrappers = 0, n_children = 0, position = 0, opened = 0, node, label
-    cdef uint32_t place = 0
-    cdef uint64_t opening
-    cdef hf_text root_label = hf_text_of(NULL, 0), spelling
+    cdef int depth = 0, wrappers = 0, n_children = 0, position = 0, opened = 0
+    cdef int node, label, same, opening = 0
+    cdef Spelling *place = s.recent
+    cdef uint64_t keys = 0  # summed over the open children, whose spans tell their order
+    cdef hf_text root_label = hf_text_of(NULL, 0)
+    cdef const char *start = NULL
     cdef hf_event event
     cdef Bracket *bracket
     s.tree = at
     while True:
-        while at < end and hf_is_space(at[0]):
+        if end - at > 1 and memcmp(at, <char *>" (", 2) == 0:
             at += 1
+        else:
+            while at < end and at[0] != c')' and hf_is_space(at[0]):
+                at += 1
         node = -1
         if at < end and at[0] == c')' and depth > 0:
             event = HF_CLOSE
             at += 1
         else:
             if end - at >= 8:
-                memcpy(&opening, at, 8)
-                place = hf_mix(opening, (<uint64_t>position << 8) + opened) >> (64 - RECENT_BITS)
-                node = s.recent[place] - 1
-            if node >= 0:
-                spelling = s.spellings[node]
-                if (
-                    forest.nodes[node].begin == position and spelling.size <= <size_t>(end - at)
-                    and depth > wrappers and memcmp(spelling.data, at, spelling.size) == 0
-                ):
-                    at += spelling.size
-                    position, opened = forest.nodes[node].end, 0
+                place = spelling_at(s.recent, at, position, opened)
+            if 0 < place.size <= end - at - HF_OVERREAD and place.begin == position:
+                same = hf_common_prefix(place.data, at, place.size)
+                if same >= place.size and depth > wrappers:
+                    at, position, opened = at + place.size, place.end, 0
                     hf_reserve(s.arena, s.children, s.child_capacity, n_children + 1)
-                    s.children[n_children] = node
-                    n_children += 1
+                    s.children[n_children] = place.node
+                    n_children, keys = n_children + 1, keys + hf_key(place.node, 0)
                     continue
-                node = -1
-            spelling.data = s.lexer.at = at
+                if 0 < place.opening <= same and (
+                    depth > wrappers or not hf_is_root_label(forest.labels[place.label])
+                ):
+                    open_bracket(s, depth, Bracket(
+                        place.label, n_children, position, place, at, place.opening, False, keys
+                    ))
+                    at, depth, opened = at + 1 + place.label_size, depth + 1, opened + 1
+                    continue
+            start = s.lexer.at = at
             event = hf_lex(&s.lexer)
-            at = s.lexer.at
+            at, opening = s.lexer.at, 0
 
         if event == HF_OPEN:
-            refuse_beyond(s, depth + 1, HF_MAX_DEPTH, "levels of brackets")
             if depth == wrappers and hf_is_root_label(s.lexer.label):
                 label = SPLICED
                 wrappers += 1
                 if depth == 0:
-                    root_label = hf_text_of(spelling.data, 0)
+                    root_label = hf_text_of(start, 0)
                 if s.lexer.label.size > 0:
                     root_label = s.lexer.label
             elif s.lexer.label.size == 0:
                 label = SPLICED
             else:
                 label = intern_label(s.arena, forest, &s.labels, s.lexer.label)
-            hf_reserve(s.arena, s.brackets, s.bracket_capacity, depth + 1)
-            s.brackets[depth] = Bracket(label, n_children, position, place, spelling.data, False)
+            open_bracket(s, depth, Bracket(
+                label, n_children, position, place, start, s.lexer.opening, False, keys
+            ))
             depth += 1
             opened += 1
         elif event == HF_LEAF:
@@ -236,8 +238,9 @@ cdef int scan_tree(Scanner *s) noexcept nogil:
             wrappers = min(wrappers, depth)
             bracket = &s.brackets[depth]
             if bracket.label != SPLICED and n_children > bracket.first_child:
-                node = share_phrase(s, bracket, n_children - bracket.first_child, position)
-                n_children, place, spelling.data = bracket.first_child, bracket.place, bracket.start
+                node = share_phrase(s, bracket, n_children - bracket.first_child, keys, position)
+                n_children, keys, place = bracket.first_child, bracket.earlier, bracket.place
+                start, opening = bracket.start, 0 if bracket.lost_child else bracket.opening
             elif n_children == bracket.first_child and depth > 0:
                 s.brackets[depth - 1].lost_child = True
         elif event == HF_BAD:
@@ -246,15 +249,20 @@ cdef int scan_tree(Scanner *s) noexcept nogil:
             refuse(s, s.tree, "unbalanced brackets: this tree is never closed")
 
         if node >= 0:
-            hf_reserve(s.arena, s.spellings, s.spelling_capacity, node + 1)
-            s.spellings[node] = hf_text_of(spelling.data, at - spelling.data)
-            s.recent[place] = node + 1
+            if end - at >= HF_OVERREAD:
+                remember(place, forest, node, start, at - start, opening)
             hf_reserve(s.arena, s.children, s.child_capacity, n_children + 1)
             s.children[n_children] = node
-            n_children += 1
+            n_children, keys = n_children + 1, keys + hf_key(node, 0)
         if depth == 0:
             s.lexer.at = at
             return finish_tree(s, n_children, position, root_label) if position > 0 else -1
+
+
+cdef inline void open_bracket(Scanner *s, int depth, Bracket bracket) noexcept nogil:
+    refuse_beyond(s, depth + 1, HF_MAX_DEPTH, "levels of brackets")
+    hf_reserve(s.arena, s.brackets, s.bracket_capacity, depth + 1)
+    s.brackets[depth] = bracket
 
 
 cdef int scan_word(Scanner *s, int position) noexcept nogil:
@@ -277,7 +285,7 @@ cdef int scan_word(Scanner *s, int position) noexcept nogil:
 
 
 cdef inline int share_phrase(
-    Scanner *s, const Bracket *bracket, int arity, int end
+    Scanner *s, const Bracket *bracket, int arity, uint64_t keys, int end
 ) noexcept nogil:
     """Where the loss of a trace would leave NP over NP, or the like, they are one phrase."""
     cdef int *tails = s.children + bracket.first_child
@@ -287,7 +295,7 @@ cdef inline int share_phrase(
         ):
             return tails[0]
     cdef int node = hf_intern(
-        s.arena, &s.subtrees, production_key(bracket.label, tails, arity), s.forest.n_nodes
+        s.arena, &s.subtrees, hf_mix(keys - bracket.earlier, bracket.label), s.forest.n_nodes
     )
     if node == s.forest.n_nodes:
         refuse_beyond(s, arity, HF_MAX_CHILDREN, "children in one rule")

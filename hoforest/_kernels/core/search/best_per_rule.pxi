@@ -42,8 +42,9 @@ cdef const Link *best_children(const Search *search, int edge, Derivation **best
         for j in range(n_links):
             child = tail.first_edge + j
             for k in range(n_before):
-                scorer.total = before[k].score + best[child].score
+                start_total(scorer, before[k].score + best[child].score)
                 emit_rule_pairs(scorer.context, edge, i, before[k].edge, child, &scorer.sink)
+                settled_total(scorer)
                 if k == 0 or scorer.total > links[j].score:
                     links[j] = Link(scorer.total, child, &before[k])
         before, n_before = links, n_links

@@ -54,6 +54,11 @@ cdef void fill_beam(Cube *cube, int node) noexcept nogil:
     cdef Corner corner
     cdef Derivation *d
     beam.items = new_children(arena, capacity)
+    if has_no_choice(cube, node):
+        corner.edge, corner.ranks = forest.nodes[node].first_edge, NULL
+        beam.items[0], beam.size = derive_corner(cube, &corner), 1
+        hash_tree(forest, beam.items[0])
+        return
     cube.heap_size = 0
     for edge in range(forest.nodes[node].first_edge, forest.nodes[node].end_edge):
         push_corner(cube, Corner(hf_rank(0, 0), edge, NULL, -1, hf_key(edge, -1), NULL))
@@ -71,6 +76,15 @@ cdef void fill_beam(Cube *cube, int node) noexcept nogil:
             keep_better(beam, d)
         push_neighbours(cube, &corner, d)
     sort_beam(beam)
+
+
+cdef inline bint has_no_choice(const Cube *cube, int node) noexcept nogil:
+    cdef const Forest *forest = cube.search.forest
+    cdef int edge = forest.nodes[node].first_edge, i
+    cdef int others = forest.nodes[node].end_edge - edge - 1
+    for i in range(forest.edges[edge].arity):
+        others |= cube.beams[tails_of(forest, edge)[i]].size - 1
+    return others == 0
 
 
 cdef inline bint is_new(Cube *cube, uint64_t key) noexcept nogil:

@@ -25,12 +25,9 @@ cdef Forest *prepare(hf_arena *arena, const hf_settings *settings, Forest *fores
     else:
         weigh_lists(arena, forest, settings.temperature)
         if settings.space == HF_RECOMBINED:
-            forest = recombine(arena, forest)
-    if settings.prune > 0:
-        forest = prune(arena, forest, settings.prune)
-    if settings.enlarge > 0 and forest.scores == NULL:  # which only recombined lists lack
-        forest = enlarge(arena, forest, settings.enlarge)
-    return forest
+            forest = recombine(arena, forest, settings.prune)
+            return enlarge(arena, forest, settings.enlarge) if settings.enlarge > 0 else forest
+    return prune(arena, forest, root_of(forest), settings.prune) if settings.prune > 0 else forest
 
 
 cdef Search scored_search(Context *c, LocalParts *local) noexcept nogil:
@@ -101,7 +98,10 @@ cdef double *summed_by_node(
 
 
 cdef Beliefs believe(hf_arena *arena, const Model *model, const Forest *forest) noexcept nogil:
-    cdef Context *c = new_context(arena, model, forest)
+    cdef const hf_heads *heads = model.heads
+    if model.only_votes:
+        heads = NULL
+    cdef Context *c = headed_context(arena, model, forest, heads)
     cdef Search search = scored_search(c, local_parts(c))
     return Beliefs(search, believed_edges(&search, model.file.settings.objective))
 

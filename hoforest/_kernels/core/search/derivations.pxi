@@ -46,9 +46,7 @@ cdef inline void score_step(const Search *search, Derivation *d) noexcept nogil:
     if search.dense != NULL:
         d.score += score_new_dependencies(search.dense, d)
     if search.scorer != NULL:
-        search.scorer.total = 0
-        emit_new_parts(search.scorer.context, d, &search.scorer.sink)
-        d.score += search.scorer.total
+        d.score += score_new_parts(search.scorer, d)
         d.stamp = search.scorer.stamp
         for i in range(search.forest.edges[d.edge].arity):
             d.stamp = min(d.stamp, d.children[i].stamp)

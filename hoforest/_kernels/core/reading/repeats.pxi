@@ -1,0 +1,41 @@
+# The scanner's memory of the text that it has read.
+#
+# The trees of a list are nearly the same text. At each opening bracket, the scanner compares the
+# bytes with the subtree that it last read at that place. If all match, it takes that subtree. If
+# only its opening does, it takes the label. So only what changed is ever lexed.
+#
+# The time goes on branches that cannot be predicted. That is why it does not pay to follow the
+# earlier tree from child to child, and why no step here loops over a label or a rule.
+
+cdef enum:
+    RECENT_BITS = 10
+
+
+cdef struct Spelling:  # a node, and the text from which it was read; HF_OVERREAD bytes follow that
+    const char *data
+    int size  # 0 if nothing has been read at this place
+    int node, label
+    uint16_t begin, end
+    uint16_t label_size
+    uint16_t opening  # as the lexer gives it, or 0
+
+
+cdef inline Spelling *spelling_at(
+    Spelling *recent, const char *at, int position, int opened
+) noexcept nogil:
+    """A subtree's place is its first word, the brackets that open before it there, and its first
+    eight bytes."""
+    cdef uint64_t start
+    memcpy(&start, at, 8)
+    start ^= (<uint64_t>position << 8) + opened
+    return recent + (start * 0x9E3779B97F4A7C15ULL >> (64 - RECENT_BITS))
+
+
+cdef inline void remember(
+    Spelling *place, const Forest *forest, int node, const char *start, size_t size, int opening
+) noexcept nogil:
+    cdef const Node *n = &forest.nodes[node]
+    place[0] = Spelling(
+        start, size, node, n.label, n.begin, n.end, forest.labels[n.label].size,
+        opening if opening < 1 << 16 else 0
+    )
