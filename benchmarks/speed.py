@@ -137,15 +137,17 @@ def measure_reranking(data: Path, folder: Path, rate: float, rounds: int) -> Non
     if len(outputs := {(folder / f"{name}.out").read_bytes() for name in same}) > 1:
         sys.exit("the trees depend on the threads, the vector path or the form of the input")
     ours = outputs.pop().count(b"\n") / found["charniak"].seconds
-    row("Charniak lists, rate to the peer's", f"{ours:,.0f}/s, {rate:.1f}/s", ours / rate, low=100)
-    row("Both lists, no model, to `wc -w`", *versus(found["consensus"], found["wc"]), high=1)
-    row("Both lists, with a model, to `wc -w`", *versus(found["model"], found["wc"]), high=3)
-    row("One thread to two", *versus(found["model"], found["threads"]), low=1.8)
-    row("zstd to plain input", *versus(found["zstd"], found["model"]), high=1.25)
+    row("Charniak lists, rate to the peer's", f"{ours:,.0f}/s, {rate:.1f}/s", ours / rate, low=350)
+    row("Both lists, no model, to `wc -w`", *versus(found["consensus"], found["wc"]), high=0.35)
+    row("Both lists, with a model, to `wc -w`", *versus(found["model"], found["wc"]), high=0.6)
+    row("One thread to two", *versus(found["model"], found["threads"]), low=1.9)
+    row("The same from zstd files", *versus(found["zstd"], found["wc"]), high=0.8)
     row("Text to a forest file", *versus(found["model"], found["forests"]))
     row("Portable to vector path, on a forest file", *versus(found["portable"], found["forests"]))
     large, small = found["model"].megabytes, found["once"].megabytes
-    row("Memory, to 200 MB", f"{large:.0f} MB", large / 200, high=1)
+    row("Memory, to 40 MB", f"{large:.0f} MB", large / 40, high=1)
+    size = model.stat().st_size / 1e6
+    row("The model file, to 4.3 MB", f"{size:.2f} MB", size / 4.3, high=1)
     row(
         "Memory, ten times the input to once",
         f"{large:.0f} MB, {small:.0f} MB",

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import groupby
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,12 +29,14 @@ _LEAST_COUNT = 2
 
 
 def plain(word: str) -> str:
-    """One spelling of a word, whichever parser escaped it.
+    """One spelling of a word, whichever parser escaped it and however its accents are encoded.
 
     >>> plain("-LSB-"), plain("f-LRB-x-RRB-")
     ('[', 'f(x)')
+    >>> plain("cafe\\u0301") == "caf\\xe9"
+    True
     """
-    return _ESCAPED.sub(lambda match: _ESCAPES[match[0]], word)[:_LONGEST]
+    return _ESCAPED.sub(lambda match: _ESCAPES[match[0]], normalize("NFC", word))[:_LONGEST]
 
 
 def features(word: str) -> tuple[str, ...]:

@@ -10,11 +10,12 @@ _UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u4e00-\u9fff"  # Thai, Lao, kana and Han
 _MARKS = ",.;:?!\u3001\u3002\uff01\uff0c\uff1a\uff1b\uff1f"
 _GLUED = re.compile(
     rf"{_LETTER}{{2}}[\"')\u201d]?[,;:?!]$"
-    rf"|[{_UNSPACED}][\u3001\u3002\uff01\uff0c\uff1f]|[{_UNSPACED}]{{16}}|\w[\xa0\u3000]\w+[\xa0\u3000]"
+    rf"|[{_UNSPACED}][\u3001\u3002\uff01\uff0c\uff1f]|[{_UNSPACED}]{{16}}"
 )
 _LAST_GLUED = re.compile(
     rf"({_LETTER}{{3}}|\))\.[\"')\u201d]?$"
 )  # shorter ones may be abbreviations
+_ODD_SPACES = re.compile(r"\S+\s\S+\s\S+\s\S")  # in one token, and so not those of ASCII
 _TAGGED = re.compile(r".[_/|][A-Z][A-Za-z$]{0,5}$|.[_/|][.,]$")
 _LEAST_FOR_COLUMNS = 8  # lines
 
@@ -48,6 +49,9 @@ def misgiving(lines: Sequence[str]) -> str | None:
             f'the text seems not to be tokenised, as in "{glued[0][:30]}"; '
             f"{_ADVICE}, and does not split words or sentences itself"
         )
+    for first, *others in sentences:
+        if not others and _ODD_SPACES.match(first):
+            return f"only ASCII spaces and tabs part tokens, so {first[:30]!r} is one; {_ADVICE}"
     if len(words) > 2 and sum(bool(_TAGGED.search(word)) for word in words) > 0.8 * len(words):
         return f'the words seem to have tags, as in "{words[0][:30]}"; {_ADVICE}, and no tags'
     rows = sum(line.strip().count("\t") > 1 and line[:1].isdigit() for line in lines)

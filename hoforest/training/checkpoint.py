@@ -83,7 +83,9 @@ class Checkpoint:
         line = json.dumps([epoch, learners[0].steps, curve]).encode() + b"\n"
         self.keep([memoryview(line), *_arrays(learners), memoryview(best)], f"epoch {epoch}")
 
-    def begin(self, settings: Fields, data: tuple[Examples | None, Examples | None]) -> bytes | None:
+    def begin(
+        self, settings: Fields, data: tuple[Examples | None, Examples | None]
+    ) -> bytes | None:
         """What an earlier run kept, if this one is to go on from it. Call it before `keep`."""
         if (work := self._work) is None:
             return None

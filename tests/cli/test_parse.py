@@ -86,7 +86,7 @@ def test_the_longest_sentence_has_one_phrase_over_it(parse):
         ("It rained, and then it snowed.\n", "not to be tokenised"),
         ("The rain has stopped.\nShe said (twice).\n", "not to be tokenised"),
         ("今天下雨，明天下雪。\n", "not to be tokenised"),
-        ("It\xa0rained\xa0all\xa0day\xa0.\n", "not to be tokenised"),
+        ("Yes .\nIt\xa0rained\xa0all\xa0day\xa0.\nNo .\n", "only ASCII spaces"),
         ("It_PRP rained_VBD ._.\n", "seem to have tags"),
         ("It\nrained\n.\n\n" * 3, "one word a line"),
         ("1\tIt\tit\tPRP\n2\trained\train\tVBD\n\n" * 4, "one word a line"),

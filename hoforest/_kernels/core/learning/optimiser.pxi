@@ -28,7 +28,7 @@ cdef extern from *:
 
 
 cdef enum:
-    AHEAD = 24  # changes, for prefetching
+    AHEAD = 48  # changes, for prefetching
     # A template without atoms is a real value that every tree has. The perceptron's full steps
     # would throw its weight about, and drive it to zero as the other features fit the data.
     DENSE_RESTRAINT = 1000
@@ -57,17 +57,19 @@ cdef void put_changes(const Tally *tally, hf_buffer *out, float least) noexcept 
                 )
 
 
-cdef void take_step(Optimiser *o, const Change *changes, size_t count) noexcept nogil:
-    """Apply one gradient, in which a slot may occur many times."""
-    cdef size_t i
+cdef void take_step(Optimiser *o, Change *changes, size_t count) noexcept nogil:
+    """Apply one gradient, in which a slot may occur many times. It is used up."""
+    cdef size_t i, distinct = 0
     cdef History *history
     cdef float amount, step = o.steps
     for i in range(count):
         if i + AHEAD < count:
             __builtin_prefetch(&o.history[changes[i + AHEAD].slot])
-        o.history[changes[i].slot].pending += changes[i].amount
-    for i in range(count):
-        if i + AHEAD < count:
+        history, changes[distinct].slot = &o.history[changes[i].slot], changes[i].slot
+        distinct += history.pending == 0
+        history.pending += changes[i].amount
+    for i in range(distinct):
+        if i + AHEAD < distinct:
             __builtin_prefetch(&o.history[changes[i + AHEAD].slot])
             __builtin_prefetch(&o.weights[changes[i + AHEAD].slot])
         history = &o.history[changes[i].slot]
