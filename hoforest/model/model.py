@@ -163,7 +163,7 @@ def parser_of(model: Model | None) -> Encoder:
         raise InputError(
             "the model has no encoder, so it can only rerank; "
             "`hoforest train --gold TREEBANK --encoder small` makes one that can parse",
-            model and model._name,
+            None if model is None else model._name,
         )
     archive, runner = model._encoder
     return archive.encoder(runner, alone=True)
