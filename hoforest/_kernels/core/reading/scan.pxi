@@ -222,8 +222,10 @@ cdef int scan_tree(Scanner *s) noexcept nogil:
                 label = SPLICED
             else:
                 label = intern_label(s.arena, forest, &s.labels, s.lexer.label)
+            if s.lexer.label.data == start + 1:  # and not after an ID node that was passed over
+                opening = s.lexer.opening
             open_bracket(s, depth, Bracket(
-                label, n_children, position, place, start, s.lexer.opening, False, keys
+                label, n_children, position, place, start, opening, False, keys
             ))
             depth += 1
             opened += 1

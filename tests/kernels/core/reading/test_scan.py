@@ -172,3 +172,27 @@ def test_an_unclosed_tree_is_not_blamed_for_what_it_swallows(before):
     sound = "-1 (S (NN a) (NN b))\n"
     with pytest.raises(InputError, match=f"list 1:{before + 1}: .*never closed"):
         Forest.from_nbest(sound * before + "-1 (S (NN a) (NN b)\n" + sound * 3000)
+
+
+@pytest.mark.parametrize(
+    "dress",
+    [
+        "( (ID 3) {} )",
+        "( {} (ID 3))",
+        "(TOP (TOP {}))",
+        "(TOP ( {}))",
+        "(TOP (X (-NONE- *)) {})",
+        "{}",
+    ],
+)
+def test_repeated_text_reads_as_it_does_the_first_time(dress):
+    """The padding lets the scanner compare every tree with the ones before it."""
+    trees = [
+        f"(S (NP (DT the) (NN rain)) (VP (VBD fell) ({label} (RB hard))))"
+        for label in ("ADVP", "ADVP", "PRT", "ADVP", "ADV")
+    ]
+    dressed, plain = (
+        Forest.from_nbest("".join(f"-1 {each.format(tree)}\n" for tree in trees) + " " * 200)
+        for each in (dress, "(TOP {})")
+    )
+    assert dressed.posteriors() == plain.posteriors() and dressed.tree_count == 3
