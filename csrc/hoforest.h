@@ -48,6 +48,19 @@ hf_status hf_model_load(const char *path, hf_model **model, char *message, size_
 /* How many lists, or columns of scores, the model was trained on. */
 size_t hf_model_sources(const hf_model *model);
 
+/* A host's own feature: the value of a part for the templates that end in "* host". `kind` is the
+ * part's, such as "dependency" or "sibling". It has `size` roles, in the order of docs/features.md.
+ * For each there is its head word's position from 0, that word, its tag, and the role's label. The
+ * value must lie within a million of zero, and be the same for the same arguments. Every thread
+ * that uses the model calls the function. */
+typedef double (*hf_feature)(void *data, const char *kind, int32_t size, const int32_t *positions,
+                             const char *const *words, const char *const *tags,
+                             const char *const *labels);
+
+/* Give a model the feature that it was trained with, before any decoder uses it. `data` is passed
+ * on to each call. A model that was trained without one is a bad argument. */
+hf_status hf_model_set_feature(hf_model *model, hf_feature feature, void *data);
+
 void hf_model_free(hf_model *model);
 
 /* Make a decoder. The model must outlive it. With a NULL model it decodes the consensus of lists,

@@ -12,11 +12,31 @@ typedef struct {
     uint32_t coded;    /* 1 if the weights are, from version 2 on */
     uint64_t checksum; /* of everything after this field */
     uint64_t size;     /* of the whole file */
-    hf_settings settings;
+    char settings[offsetof(hf_settings, trust)];
     uint32_t templates_size, heads_size, notes_size;
 } header;
 
 _Static_assert(sizeof(header) == 128, "the header is part of the format");
+
+/* In version 2 the sources' weights follow the header. */
+enum { TRUST_SIZE = HF_MAX_SOURCES * sizeof(float) };
+
+bool hf_has_trust(const hf_settings *settings) {
+    for (int i = 0; i < HF_MAX_SOURCES; i++) {
+        if (settings->trust[i] != 0) return true;
+    }
+    return false;
+}
+
+static uint32_t version_for(const hf_model_file *file) {
+    return file->coded || file->encoder.size > 0 || hf_has_trust(&file->settings) ? 2 : 1;
+}
+
+static size_t size_in(uint32_t version, const hf_model_file *file) {
+    return sizeof(header) + (version > 1 ? TRUST_SIZE : 0) +
+           hf_weights_size(&file->settings, file->coded) + file->templates.size + file->heads.size +
+           file->notes.size + file->encoder.size;
+}
 
 /* Four independent lanes keep the multiplier busy, so this runs at the speed of memory. */
 static uint64_t checksum(const char *bytes, size_t size) {
@@ -39,6 +59,9 @@ static bool within(float value, float low, float high) { return value >= low && 
 static bool plausible(const hf_settings *s) {
     for (int i = 0; i < HF_KNOTS; i++) {
         if (!within(s->calibration[i], 0, 1)) return false;
+    }
+    for (int i = 0; i < HF_MAX_SOURCES; i++) {
+        if (!within(s->trust[i], 0, (uint32_t)i < s->sources)) return false;
     }
     return s->sources <= HF_MAX_SOURCES && s->space <= HF_WHOLE_TREES &&
            s->objective <= HF_MARGINALS && s->beam >= 1 && s->beam <= HF_MAX_BEAM && s->bits >= 1 &&
@@ -63,10 +86,7 @@ void hf_code_table(const hf_settings *settings, const float *weights, char *code
     memcpy(rest + 1, weights + hashed, settings->templates * sizeof(float));
 }
 
-size_t hf_model_file_size(const hf_model_file *file) {
-    return sizeof(header) + hf_weights_size(&file->settings, file->coded) +
-           file->templates.size + file->heads.size + file->notes.size + file->encoder.size;
-}
+size_t hf_model_file_size(const hf_model_file *file) { return size_in(version_for(file), file); }
 
 hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
     header h;
@@ -88,22 +108,24 @@ hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
         h.checksum != checksum(bytes.data, bytes.size)) {
         hf_fail(arena, -1, 0, "the model is damaged: its checksum is wrong; copy it again");
     }
-    hf_model_file file = {.settings = h.settings,
-                          .coded = h.coded,
+    hf_model_file file = {.coded = h.coded,
                           .templates.size = h.templates_size,
                           .heads.size = h.heads_size,
                           .notes.size = h.notes_size};
-    if (!plausible(&h.settings) || (h.coded && h.settings.bits < 2) ||
-        hf_model_file_size(&file) > bytes.size ||
-        (h.version == 1 && hf_model_file_size(&file) != bytes.size)) {
+    size_t extra = h.version > 1 && bytes.size >= sizeof h + TRUST_SIZE ? TRUST_SIZE : 0;
+    memcpy(&file.settings, h.settings, sizeof h.settings);
+    memcpy(file.settings.trust, bytes.data + sizeof h, extra);
+    if (!plausible(&file.settings) || (h.coded && file.settings.bits < 2) ||
+        size_in(h.version, &file) > bytes.size ||
+        (h.version == 1 && size_in(1, &file) != bytes.size)) {
         hf_fail(arena, -1, 0, "the model is damaged: its settings are impossible");
     }
-    file.weights = (char *)bytes.data + sizeof h;
-    file.templates.data = file.weights + hf_weights_size(&h.settings, file.coded);
+    file.weights = (char *)bytes.data + sizeof h + extra;
+    file.templates.data = file.weights + hf_weights_size(&file.settings, file.coded);
     file.heads.data = file.templates.data + file.templates.size;
     file.notes.data = file.heads.data + file.heads.size;
     file.encoder = hf_text_of(file.notes.data + file.notes.size,
-                              bytes.size - hf_model_file_size(&file));
+                              bytes.size - size_in(h.version, &file));
     return file;
 }
 
@@ -112,15 +134,16 @@ static char *put(char *at, const void *data, size_t size) {
 }
 
 void hf_model_file_write(const hf_model_file *file, char *bytes) {
-    header h = {.version = file->coded || file->encoder.size > 0 ? 2 : 1,
+    header h = {.version = version_for(file),
                 .coded = file->coded,
                 .size = hf_model_file_size(file),
-                .settings = file->settings,
                 .templates_size = (uint32_t)file->templates.size,
                 .heads_size = (uint32_t)file->heads.size,
                 .notes_size = (uint32_t)file->notes.size};
     memcpy(h.magic, MAGIC, sizeof MAGIC);
+    memcpy(h.settings, &file->settings, sizeof h.settings);
     char *at = put(bytes, &h, sizeof h);
+    at = put(at, file->settings.trust, h.version > 1 ? TRUST_SIZE : 0);
     at = put(at, file->weights, hf_weights_size(&file->settings, file->coded));
     at = put(at, file->templates.data, file->templates.size);
     at = put(at, file->heads.data, file->heads.size);

@@ -29,7 +29,12 @@ typedef struct {
     float prune;        /* hyperedges of a lower posterior are dropped */
     float enlarge;      /* unless 0, recombined rules of at least this posterior get variants */
     float calibration[HF_KNOTS]; /* confidence at probabilities 0, 0.1, ... 1 */
+    /* From version 2 on, each source's say, or else all 0. Under HF_VOTES, that is its weight in the
+     * mean; under HF_MARGINALS, the share of its own choice in what a bracket is worth. */
+    float trust[HF_MAX_SOURCES];
 } hf_settings;
+
+bool hf_has_trust(const hf_settings *settings);
 
 typedef struct {
     hf_settings settings;

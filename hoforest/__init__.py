@@ -27,8 +27,12 @@ __all__ = [
     "Trainer",
     "Tree",
     "UsageError",
+    "benepar_forests",
     "read_forests",
+    "stanza_forests",
+    "supar_forests",
     "train",
+    "write_forests",
 ]
 
 if TYPE_CHECKING:
@@ -36,8 +40,11 @@ if TYPE_CHECKING:
     from hoforest.decoder.parser import Parser
     from hoforest.decoder.scores import Scores
     from hoforest.errors import InputError, UsageError
-    from hoforest.forest import Forest, read_forests
+    from hoforest.forest import Forest, read_forests, write_forests
     from hoforest.model import Model
+    from hoforest.parsers.hosts.benepar import benepar_forests
+    from hoforest.parsers.hosts.stanza import stanza_forests
+    from hoforest.parsers.hosts.supar import supar_forests
     from hoforest.training.api import Trainer, train
     from hoforest.trees.dependencies import Arc
     from hoforest.trees.tree import Tree
@@ -48,8 +55,11 @@ else:
         "decoder.parser": ("Parser",),
         "decoder.scores": ("Scores",),
         "errors": ("InputError", "UsageError"),
-        "forest": ("Forest", "read_forests"),
+        "forest": ("Forest", "read_forests", "write_forests"),
         "model": ("Model",),
+        "parsers.hosts.benepar": ("benepar_forests",),
+        "parsers.hosts.stanza": ("stanza_forests",),
+        "parsers.hosts.supar": ("supar_forests",),
         "training.api": ("Trainer", "train"),
         "trees.dependencies": ("Arc",),
         "trees.tree": ("Tree",),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from hoforest.formats.inputs import Batch, Inputs
-from hoforest.model import Model, check_sources, notes_of
+from hoforest.model import Model, check_sources, check_standalone, notes_of
 from hoforest.runtime.progress import Report
 
 
@@ -15,6 +15,7 @@ def checked_batches(model: Model | None, inputs: Inputs, report: Report) -> Iter
     from hoforest.model.traits import Traits
 
     check_sources(model, inputs.sources)
+    check_standalone(model)
     notes = notes_of(model)
     given = Traits(inputs.sources, bool(notes.get("rescored")), inputs.formats)
     return compared(inputs, given, lambda: notes, report, "the lists")

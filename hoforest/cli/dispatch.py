@@ -22,6 +22,7 @@ COMMANDS: dict[str, str] = {
     "train": "learn a model from gold trees, with or without lists",
     "oracle": "score the best trees in the lists and in their forest",
     "forest": "store lists as one compact binary file",
+    "pool": "make one list of the samples of one parser",
     "eval": "score trees against the gold, as EVALB does",
     "compare": "test whether two systems differ by more than chance",
     "convert": "rewrite lists and treebanks in another format",

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from hoforest._kernels.core import MAX_BEAM, Network
 from hoforest.decoder.parse import Parse, no_parse
 from hoforest.decoder.streams import streamed
-from hoforest.errors import UsageError
+from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, record_of
 from hoforest.model import Model, compiled, encoder_of
+from hoforest.runtime.progress import counted
 from hoforest.runtime.threads import worker
 
 if TYPE_CHECKING:
@@ -20,23 +21,40 @@ class Decoder:
     """Finds the best trees of forests, with the GIL released. Threads may share one.
 
     With no model it decodes the consensus of N-best lists, or the best derivation of a forest that
-    has its own scores. `beam` overrules the model's; it matters only for non-local features and
-    a network's dependencies. A model's encoder is skipped for a forest that the model parses
-    without it at a confidence of `sure` or more.
+    has its own scores. With `weights`, one for each source, it decodes the consensus of any forest,
+    in which the sources count in those ratios.
+
+    `beam` overrules the model's; it matters only for non-local features and a network's
+    dependencies. A model's encoder is skipped for a forest that the model parses without it at a
+    confidence of `sure` or more.
 
     >>> forest = Forest.from_nbest("(S (NP (N rain)))", "(S (VP (V rain)))", "(S (NP (N rain)))")
     >>> print(Decoder().decode(forest))
     (S (NP (N rain)))
+    >>> print(Decoder(weights=[1, 3, 1]).decode(forest))
+    (S (VP (V rain)))
     """
 
     def __init__(
-        self, model: Model | None = None, *, beam: int | None = None, sure: float | None = None
+        self,
+        model: Model | None = None,
+        *,
+        beam: int | None = None,
+        sure: float | None = None,
+        weights: Iterable[float] | None = None,
     ) -> None:
+        if weights is not None:
+            from hoforest.model.consensus import weighted_consensus
+
+            if model is not None:
+                raise UsageError("weights are for the consensus; a model has learnt its own")
+            model = weighted_consensus(weights)
         self._model = model
         self._compiled = compiled(model)
         self._heads = "" if self._compiled is None else self._compiled.heads
         self._beam = 0 if beam is None else checked_width(beam, "the beam")
         self._sure = sure
+        self._weighed = 0 if weights is None or model is None else model.sources
         self._encoder = encoder_of(model, sure)
 
     def decode(self, forest: Forest, *, scores: "Scores | None" = None) -> Parse:
@@ -47,7 +65,7 @@ class Decoder:
         network, heads = (
             (self._encoder, self._heads) if scores is None else self._given(forest, scores)
         )
-        found = worker().parse(record_of(forest), self._compiled, self._beam, 1, network)
+        found = worker().parse(self._record(forest), self._compiled, self._beam, 1, network)
         return Parse(*found[0], heads) if found else no_parse()
 
     def kbest(self, forest: Forest, k: int, *, scores: "Scores | None" = None) -> list[Parse]:
@@ -60,7 +78,7 @@ class Decoder:
         network, heads = (
             (self._encoder, self._heads) if scores is None else self._given(forest, scores)
         )
-        found = worker().parse(record_of(forest), self._compiled, self._beam, k, network)
+        found = worker().parse(self._record(forest), self._compiled, self._beam, k, network)
         return [Parse(*fields, heads) for fields in found]
 
     def decode_all(
@@ -75,6 +93,14 @@ class Decoder:
         ['(N a)', '(())']
         """
         return streamed(self.decode, forests, threads)
+
+    def _record(self, forest: Forest) -> bytes:
+        if (record := record_of(forest)) and self._weighed not in (0, forest.sources):
+            raise InputError(
+                f"the weights are for {counted(self._weighed, 'source')}, "
+                f"but the forest has {forest.sources}"
+            )
+        return record
 
     def _given(self, forest: Forest, scores: "Scores") -> tuple[Network | None, str]:
         """A host's scores as the kernels take them, and the head table that they follow."""

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
+from hoforest.evaluation.sources import SourceScores
 from hoforest.formats.inputs import Batch
 from hoforest.model import compiled
 from hoforest.model.blueprint import Blueprint
@@ -14,16 +16,20 @@ from hoforest.runtime.threads import map_in_order, worker
 _ROW = np.dtype([("counts", "i4", (3, 3)), ("log_trees", "f8"), ("size", "i4", 2)])
 
 
-def oracle_scores(batches: Iterable[Batch], threads: int, prune: float = 0.0) -> dict[str, float]:
-    """F1 in percent of the first list's choice and the two oracles, and the forests' mean size."""
+def oracle_scores(
+    batches: Iterable[Batch], threads: int, prune: float = 0.0, sources: int = 0
+) -> dict[str, Any]:
+    """F1 in percent of the first tree, each list's own and the two oracles; the forests' size."""
     searcher = compiled(Blueprint(prune=prune).model())
 
-    def measure(batch: Batch) -> bytes:
-        return worker().run("oracle", batch.lists, batch.gold, searcher)[0]
+    def measure(batch: Batch) -> tuple[bytes, list[list[int]]]:
+        return worker().run("oracle", batch.lists, batch.gold, searcher)[0], worker().own_counts()
 
     counts, size, log_trees, sentences, forests = np.zeros((3, 3)), np.zeros(2), 0.0, 0, 0
+    own = SourceScores()
     with progress("Finding oracles") as advance:
-        for output in map_in_order(measure, batches, threads):
+        for output, own_counts in map_in_order(measure, batches, threads):
+            own.add(own_counts)
             rows = np.frombuffer(output, _ROW)
             parsed = rows[rows["size"][:, 0] > 0]
             counts += rows["counts"].sum(axis=0)
@@ -36,6 +42,7 @@ def oracle_scores(batches: Iterable[Batch], threads: int, prune: float = 0.0) ->
     nodes, hyperedges = (size / max(forests, 1)).tolist()
     return {
         **dict(zip(("first", "nbest", "forest"), f1, strict=True)),
+        "sources": own.f1(sources),
         "sentences": sentences,
         "failed": sentences - forests,
         "nodes": nodes,

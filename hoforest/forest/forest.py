@@ -1,19 +1,17 @@
 """Packed forests: all the trees that can be made from what the parsers proposed."""
 
 import math
-import os
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
-from itertools import pairwise
 from typing import TYPE_CHECKING, Literal
 
 from hoforest.errors import UsageError
 from hoforest.forest.from_nbest import NBest, encoded, list_text, tree_text, warn_of_scores
 from hoforest.formats.blocks import SCORES, Blocks
 from hoforest.formats.forest_file import packed_blocks
-from hoforest.formats.inputs import Batch, Inputs
-from hoforest.formats.nbest.origin import START, Origin, origin_of_lists
+from hoforest.formats.inputs import Batch
+from hoforest.formats.nbest.origin import START, Origin
 from hoforest.model import Model, encoder_of
 from hoforest.runtime.threads import worker
 from hoforest.trees.tree import NO_PARSE, Tree
@@ -28,11 +26,12 @@ if TYPE_CHECKING:
 class Forest:
     """One sentence's forest. It never changes, and it can be pickled.
 
-    Make one with `from_nbest`, `from_hyperedges`, `from_chart` or `read_forests`. A forest is false
-    if no parser had a tree for the sentence.
+    Make one with `from_nbest`, `from_hyperedges`, `from_chart`, `merge` or `read_forests`. A forest
+    is false if no parser had a tree for the sentence.
     """
 
     _origin = Origin()  # for the notes of a model that is trained on it
+    _failed = 1  # the number of its sources, if it is empty
 
     def __init__(self, record: bytes) -> None:
         if not isinstance(record, bytes):
@@ -64,7 +63,7 @@ class Forest:
         for doubt in doubts:
             warn_of_scores(*doubt, scores)
         forest = cls(record)
-        forest._origin = Origin((), [text[:START] for text in texts])
+        forest._origin, forest._failed = Origin((), [text[:START] for text in texts]), len(lists)
         return forest
 
     @classmethod
@@ -108,7 +107,7 @@ class Forest:
         labels: Sequence[str],
         *,
         separator: str = "::",
-        empty: str | None = "",
+        empty: str | Collection[str] | None = "",
         threshold: float = 1e-3,
         max_rules: int = 32,
     ) -> "Forest":
@@ -117,8 +116,9 @@ class Forest:
         `scores[i, j, k]` is the score of `labels[k]` over `words[i:j]`, on a log scale; -inf
         forbids it. For n words the first two axes are (n + 1, n + 1) or (n, n + 1); with (n, n),
         j is the span's last word. A label is a unary chain from the top down, joined by
-        `separator`, or it is `empty`, which marks the spans that only binarise a rule. A tree
-        scores the sum over the spans of its best binarisation.
+        `separator`, or it is `empty`, which marks the spans that only binarise a rule. If
+        `empty` names several labels, the best of them counts. A tree scores the sum over the spans
+        of its best binarisation.
 
         A labelled span survives if its posterior reaches `threshold`. It keeps up to `max_rules`
         rules: those for which that posterior, times the odds of the rule's best subtree against
@@ -140,6 +140,24 @@ class Forest:
         )
         check_range(graph)
         return cls.from_hyperedges(**graph._asdict())
+
+    @staticmethod
+    def merge(*forests: "Forest") -> "Forest":
+        """Recombine forests of one sentence, of any kind. Each keeps its sources, in this order.
+
+        With no model, the result decodes as their consensus.
+
+        >>> packed = Forest.from_hyperedges(
+        ...     ["fish"], ["N", "V", "S"], [(0, 1)] * 3, [2, 2], [[0], [1]], edge_scores=[0, 1]
+        ... )
+        >>> merged = Forest.merge(packed, Forest.from_nbest("(S (NP (N fish)))", "(S (N fish))"))
+        >>> merged.sources, merged.tree_count
+        (3, 3.0)
+        """
+        records, widths = tuple(map(record_of, forests)), tuple(map(width_of, forests))
+        merged = Forest(worker().merge(records, widths))
+        merged._failed = sum(widths)
+        return merged
 
     @property
     def words(self) -> list[str]:
@@ -246,33 +264,11 @@ class Forest:
     def __bool__(self) -> bool:
         return bool(self._record)
 
-    def __reduce__(self) -> tuple[type["Forest"], tuple[bytes]]:
-        return Forest, (self._record,)
+    def __reduce__(self) -> tuple[object, ...]:
+        return Forest, (self._record,), None if self else {"_failed": self._failed}
 
     def __repr__(self) -> str:
         return f"<hoforest.Forest of {len(self.words)} words, {self.tree_count:,.6g} trees>"
-
-
-def read_forests(*lists: str | os.PathLike[str]) -> Iterator[Forest]:
-    """The forest of each sentence of some N-best files, one for each parser, or of a forest file.
-
-    >>> from importlib.resources import files
-    >>> sample = files("hoforest.sample")
-    >>> sum(1 for _ in read_forests(sample / "dev.charniak.zst", sample / "dev.berkeley.zst"))
-    30
-    """
-    with Inputs(lists) as inputs:
-        for batch in inputs:
-            origin = origin_of_lists(batch.lists, inputs.formats)
-            for forest in map(Forest, packed_records(batch.lists)):
-                forest._origin = origin
-                yield forest
-
-
-def packed_records(lists: Sequence[Blocks]) -> Iterator[bytes]:
-    """Each sentence's lists as the kernels pack them; empty if no list has a tree."""
-    data, ends, _, _ = worker().run("pack", lists)
-    return (data[start:end] for start, end in pairwise(ends))
 
 
 def record_of(forest: Forest) -> bytes:
@@ -280,6 +276,11 @@ def record_of(forest: Forest) -> bytes:
     if not isinstance(forest, Forest):
         raise TypeError(f"expected a hoforest.Forest, not {type(forest).__name__}")
     return forest._record
+
+
+def width_of(forest: Forest) -> int:
+    """The number of a forest's sources, also where they all failed."""
+    return forest.sources or forest._failed
 
 
 def origin_of(forest: Forest) -> Origin:

@@ -1,6 +1,6 @@
 """Turn the score chart of a span parser into the hyperedges of a forest."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from numbers import Integral, Real
 from typing import NamedTuple
@@ -38,10 +38,10 @@ class _Chains(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _split_labels(labels: tuple[str, ...], separator: str, empty: str | None) -> _Chains:
+def _split_labels(labels: tuple[str, ...], separator: str, empties: tuple[str, ...]) -> _Chains:
     if not labels:
         raise InputError("a chart needs at least one label")
-    if empty is not None and empty not in labels:
+    for empty in sorted({*empties} - {*labels})[:1]:
         raise InputError(
             f"the empty label {empty!r} is not among the labels; "
             "name it with empty=, or pass empty=None if there is none"
@@ -52,7 +52,7 @@ def _split_labels(labels: tuple[str, ...], separator: str, empty: str | None) ->
         if label in seen:
             raise InputError(f"the label {label!r} is listed twice")
         seen.add(label)
-        chain = () if label == empty else tuple(label.split(separator))
+        chain = () if label in empties else tuple(label.split(separator))
         if "" in chain:
             raise InputError(f"the label {label!r} has an empty part when split at {separator!r}")
         rooted.append(bool(chain) and chain[0] in ROOT_LABELS)
@@ -91,18 +91,20 @@ def chart_by_fences(scores: ArrayLike, words: int, labels: int) -> NDArray[np.fl
     return chart
 
 
-def check_chain_notation(separator: str, empty: str | None) -> None:
+def check_chain_notation(separator: str, empty: object) -> None:
     if not (isinstance(separator, str) and separator):
         raise UsageError(f"separator must be a string that is not empty, not {separator!r}")
     if not (empty is None or isinstance(empty, str)):
         raise UsageError(f"empty must be one of the labels or None, not {empty!r}")
 
 
-def _fold_root_labels(chart: NDArray[np.floating], chains: _Chains) -> NDArray[np.floating]:
-    """Index the chart by chain: TOP::S is one more way to say S, over the whole sentence only."""
+def _by_chain(chart: NDArray[np.floating], chains: _Chains) -> NDArray[np.floating]:
+    """Several labels may be empty, and TOP::S is one more way to say S, over the whole sentence."""
     folded = np.full((*chart.shape[:2], len(chains.offsets) - 1), -np.inf, chart.dtype)
     folded[:, :, chains.of_label[~chains.rooted]] = chart[:, :, ~chains.rooted]
     with np.errstate(invalid="ignore"):  # the kernel reports NaN
+        if (empties := ~chains.rooted & (chains.of_label == chains.empty)).any():
+            folded[:, :, chains.empty] = chart[:, :, empties].max(axis=2)
         np.maximum.at(folded[0, -1], chains.of_label, chart[0, -1])
     return folded
 
@@ -113,12 +115,15 @@ def chart_hyperedges(
     scores: ArrayLike,
     labels: Sequence[str],
     separator: str,
-    empty: str | None,
+    empty: str | Collection[str] | None,
     threshold: float,
     max_rules: int,
 ) -> Hyperedges:
     """Prune a chart to flat rules; `Forest.from_chart` describes the arguments."""
-    check_chain_notation(separator, empty)
+    is_one = isinstance(empty, str) or not isinstance(empty, Collection)
+    empties = [empty] if is_one else list(empty or ())
+    for each in empties or [None]:
+        check_chain_notation(separator, each)
     if not (isinstance(threshold, Real) and 0 <= threshold <= 1):
         raise UsageError(f"threshold must be a probability, not {threshold!r}")
     if not (isinstance(max_rules, Integral) and max_rules >= 1):
@@ -129,10 +134,12 @@ def chart_hyperedges(
         raise InputError("a chart needs at least one word")
     if len(tags) != length:
         raise InputError(f"there are {length} words but {len(tags)} tags")
-    chains = _split_labels(tuple(labels), separator, empty)
+    chains = _split_labels(
+        tuple(labels), separator, tuple(e for e in empties if isinstance(e, str))
+    )
     chart = _by_first_and_last_word(scores, length, len(labels))
-    if chains.rooted.any():
-        chart = _fold_root_labels(chart, chains)
+    if chains.rooted.any() or len(empties) > 1:
+        chart = _by_chain(chart, chains)
     nodes, heads, tails, edge_scores = prune(
         chart, chains.offsets, chains.empty, threshold, min(max_rules, 2**31 - 1)
     )

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import BinaryIO
 
+from hoforest._kernels.core import MERGED
 from hoforest.errors import InputError
 from hoforest.files.streams import Input
 from hoforest.formats.blocks import Blocks
 
 MAGIC = b"\x89HFF\r\n\x1a\n"
-VERSION = 1
+VERSION = 2  # which adds merged forests
 PACKED = "packed"  # stands in `Blocks.scores` where the slices are records, not text
 
 _HEADER = struct.Struct("<8sII")  # magic, version, sources
@@ -31,18 +32,21 @@ def packed_blocks(name: str, data: bytes | memoryview, ends: "array[int]", first
 
 
 class ForestWriter:
-    """Chunks depend on the records alone, so the file is the same however they arrive."""
+    """Chunks depend on the records alone, so the file is the same however they arrive.
+
+    It has the lowest version that will do. Where a later chunk needs more, a second file starts.
+    """
 
     def __init__(self, out: BinaryIO, sources: int) -> None:
-        self._out = out
+        self._out, self._sources = out, sources
         self._sizes = array("I")
         self._records = bytearray()
-        header = _HEADER.pack(MAGIC, VERSION, sources)
-        self._checksum = zlib.crc32(header)
-        out.write(header)
+        self._version, self._needed, self._checksum = 0, 1, 0
 
     def write(self, data: bytes, ends: "array[int]") -> None:
         for start, end in pairwise(ends):
+            if end > start and data[start] & MERGED:
+                self._needed = 2
             self._sizes.append(end - start)
             self._records += data[start:end]
             if len(self._sizes) == _CHUNK_RECORDS or len(self._records) >= _CHUNK_BYTES:
@@ -55,6 +59,12 @@ class ForestWriter:
         self._flush()
 
     def _flush(self) -> None:
+        if self._version < self._needed:
+            if self._version:
+                self._out.write(_CHUNK.pack(0, 0, self._checksum))
+            header = _HEADER.pack(MAGIC, self._needed, self._sources)
+            self._version, self._checksum = self._needed, zlib.crc32(header)
+            self._out.write(header)
         body = self._sizes.tobytes() + self._records
         self._checksum = zlib.crc32(body, self._checksum)
         self._out.write(_CHUNK.pack(len(self._sizes), len(body), self._checksum) + body)

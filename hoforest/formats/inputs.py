@@ -31,7 +31,8 @@ class Inputs:
         self, lists: Sequence[Path], gold: Path | None = None, options: ReadOptions = DETECT
     ) -> None:
         if not 1 <= len(lists) <= MAX_SOURCES:
-            raise UsageError(f"give from 1 to {MAX_SOURCES} lists, not {len(lists)}")
+            advice = "; `hoforest pool` makes one list of a parser's samples" * bool(lists)
+            raise UsageError(f"give from 1 to {MAX_SOURCES} lists, not {len(lists)}{advice}")
         check_standard_input(*lists, gold)
         self._forests: ForestReader | None = None
         self._readers: list[ListReader] = []

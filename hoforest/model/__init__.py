@@ -3,6 +3,7 @@
 from hoforest.model.model import (
     Model,
     check_sources,
+    check_standalone,
     compact,
     compiled,
     encoder_of,
@@ -17,6 +18,7 @@ from hoforest.model.model import (
 __all__ = [
     "Model",
     "check_sources",
+    "check_standalone",
     "compact",
     "compiled",
     "encoder_of",

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from hoforest._kernels.core import OBJECTIVES, SPACES, pack_model
+from hoforest._kernels.core import MAX_SOURCES, OBJECTIVES, SPACES, pack_model
 from hoforest.model import Model
+from hoforest.model.feature import Feature
 
 UNCALIBRATED = tuple(knot / 10 for knot in range(11))
 
 
 @dataclass(frozen=True)
 class Blueprint:
-    """The fields from `sources` to `calibration` are the settings of csrc/model_file.h."""
+    """The fields from `sources` to `trust` are the settings of csrc/model_file.h."""
 
     sources: int = 0
     space: str = "forest"
@@ -26,9 +27,11 @@ class Blueprint:
     prune: float = 0.0
     enlarge: float = 0.0
     calibration: tuple[float, ...] = UNCALIBRATED
+    trust: tuple[float, ...] = ()
     templates: tuple[str, ...] = ()
     heads: str = ""
     notes: dict[str, Any] = field(default_factory=dict)
+    feature: Feature | None = None
 
     @property
     def size(self) -> int:
@@ -51,10 +54,11 @@ class Blueprint:
             **vars(self),
             "space": SPACES.index(self.space),
             "objective": OBJECTIVES.index(self.objective),
+            "trust": self.trust + (0,) * (MAX_SOURCES - len(self.trust)),
             "templates": len(self.templates),
         }
         notes = json.dumps(self.notes, sort_keys=True)
         return pack_model(settings, "\n".join(self.templates), self.heads, notes, weights)
 
     def model(self, weights: Any = None) -> Model:
-        return Model(self.packed(weights))
+        return Model(self.packed(weights), None, self.feature)

@@ -14,6 +14,7 @@ from hoforest.runtime.progress import counted
 if TYPE_CHECKING:
     from hoforest.encoder.archive import Archive
     from hoforest.encoder.runner import Runner
+    from hoforest.model.feature import Feature
 
 _DEPENDENCY_PARTS = {"dependency", "sibling", "grandchild", "grand-sibling", "tri-sibling"}
 _RULE_PARTS = {"parent-rule", "rule-pair"}
@@ -34,23 +35,28 @@ class Model:
     <hoforest.Model default, 1 list>
     """
 
-    def __init__(self, data: bytes | mmap.mmap, name: str | None = None) -> None:
+    def __init__(
+        self, data: bytes | mmap.mmap, name: str | None = None, _feature: "Feature | None" = None
+    ) -> None:
         if isinstance(data, str | os.PathLike):
             raise TypeError("open a model file with Model.load")
-        self._compiled = CompiledModel(data, name)
+        self._compiled = CompiledModel(data, name, _feature)
         self._name = name
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Model":
-        """Read a model file, which may be compressed, or a pipe. The model keeps its own copy."""
-        name = os.fspath(path)
-        if os.path.isfile(name):  # mapped, so that the bytes are copied once and not twice
-            with open(name, "rb") as file:
-                if file.read(len(BINARY_MAGIC)) == BINARY_MAGIC:
-                    return cls(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), name)
-        with open_input(name) as stream:
-            is_ours = stream.peek(len(BINARY_MAGIC)) == BINARY_MAGIC
-            return cls(stream.readall() if is_ours else b"", stream.name)
+    def load(cls, path: str | os.PathLike[str], *, feature: object = None) -> "Model":
+        """Read a model file, which may be compressed, or a pipe. The model keeps its own copy.
+
+        `feature` is the function that `train` was given, if any. No file or pickle holds that.
+        """
+        if feature is None:
+            return cls(*_contents(os.fspath(path)))
+        from hoforest.model.feature import function_pointer
+
+        model = cls(*_contents(os.fspath(path)), function_pointer(feature))
+        if not model._compiled.asks_host:
+            raise UsageError(f"{model._name} was trained without a feature, and has no use for one")
+        return model
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model. The file is whole or, after an error, as it was."""
@@ -100,6 +106,16 @@ class Model:
         return f"<hoforest.Model {self.system}, {lists}>"
 
 
+def _contents(name: str) -> tuple[bytes | mmap.mmap, str]:
+    if os.path.isfile(name):  # mapped, so that the bytes are copied once and not twice
+        with open(name, "rb") as file:
+            if file.read(len(BINARY_MAGIC)) == BINARY_MAGIC:
+                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), name
+    with open_input(name) as stream:
+        is_ours = stream.peek(len(BINARY_MAGIC)) == BINARY_MAGIC
+        return stream.readall() if is_ours else b"", stream.name
+
+
 @overload
 def compiled(model: Model) -> CompiledModel: ...
 @overload
@@ -138,7 +154,8 @@ def _changed(model: Model, **changes: Any) -> Model:
     kept = {
         name: getattr(old, name) for name in ("templates", "heads", "notes", "encoder", "coded")
     }
-    return Model(pack_model(old.settings, **{**kept, "weights": old.table, **changes}))
+    packed = pack_model(old.settings, **{**kept, "weights": old.table, **changes})
+    return Model(packed, None, old.feature)
 
 
 def has_encoder(model: Model | None) -> bool:
@@ -176,13 +193,25 @@ def has_beam(model: Model | None, kbest: int | None = None) -> bool:
     """
     if has_encoder(model):
         return model is not None and model._notes.get("order") != 0
-    kinds = {template.partition(":")[0].strip() for template in model.templates} if model else set()
+    templates = model.templates if model else []
+    kinds = {line.partition(":")[0].strip().removeprefix("side-") for line in templates}
     return bool(kinds & _DEPENDENCY_PARTS or (kinds & _RULE_PARTS and (kbest or 1) > 1))
 
 
 def check_sources(model: Model, given: int) -> None:
     """Refuse the wrong number of lists."""
     if model.sources not in (0, given):
+        if model.system == "consensus":
+            raise UsageError(f"give {counted(given, 'weight')}, one for each list")
         rescored = " (--rescored files included)" * bool(model._notes.get("rescored"))
         trained = f"{counted(model.sources, 'list')}{rescored}"
         raise InputError(f"the model was trained on {trained}, but is given {given}", model._name)
+
+
+def check_standalone(model: Model) -> None:
+    """Refuse a model that lacks the function of its host."""
+    if model._compiled.asks_host and model._compiled.feature is None:
+        raise InputError(
+            "the model was trained with a host's own feature, so only that program can use it",
+            model._name,
+        )

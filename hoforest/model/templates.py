@@ -38,6 +38,11 @@ def for_sources(templates: Iterable[str], sources: int) -> tuple[str, ...]:
     )
 
 
+def asks_host(template: str) -> bool:
+    """Whether its value is that of a host's own feature."""
+    return template.replace(":", " ").split()[-2:] == ["*", "host"]
+
+
 def check_templates(templates: Iterable[str]) -> None:
     """Refuse a template that the kernels cannot compile."""
     Blueprint(MAX_SOURCES, templates=for_sources(templates, 1)).model()

@@ -19,6 +19,7 @@ from hoforest.forest.from_nbest import tree_text
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model, compact
+from hoforest.model.feature import function_pointer
 from hoforest.model.templates import check_templates, template_lines
 from hoforest.runtime.threads import thread_count, worker
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
@@ -50,12 +51,14 @@ def train(
     treebank: Iterable[object] = (),
     order: int | None = None,
     encoder_epochs: int | None = None,
+    feature: object = None,
 ) -> Model:
     """Train on pairs of a forest and its gold tree, as `hoforest train` does on files.
 
     The iterables are read once. A gold tree is a `Tree`, an NLTK tree or a string. `dev` picks the
     epoch and calibrates the confidences. `heads` names a built-in head table or a file, and
     `templates` are feature templates to use beside the system's own: strings, or lines of one.
+    `feature` is a C function of your own, which gives the value of those that end in `* host`.
 
     `encoder` adds a network: "small", or the name or folder of a Hugging Face encoder. It also
     learns from the gold trees in `treebank`, and scores dependency parts up to `order`. With no
@@ -68,7 +71,7 @@ def train(
     (S (VP (V rain)))
     """
     options = replace(
-        _options(system, heads, templates, epochs, seed),
+        _options(system, heads, templates, feature, epochs, seed),
         encoder=None if encoder is None else os.fspath(encoder),
         order=None if order is None else operator.index(order),
         encoder_epochs=None if encoder_epochs is None else operator.index(encoder_epochs),
@@ -90,7 +93,7 @@ def train(
         data = Data(0, (), treebank=more)
     if dev is not None:
         first, batches = _peeked(dev)
-        data = data._replace(dev=batches, dev_origin=origin_of(first))
+        data = data._replace(dev=batches, dev_origin=origin_of(first), dev_sources=first.sources)
     return train_system(options, data, threads, _warn)
 
 
@@ -113,8 +116,9 @@ class Trainer:
         system: str = "default",
         heads: str | os.PathLike[str] | None = None,
         templates: str | Iterable[str] = (),
+        feature: object = None,
     ) -> None:
-        self._options = _options(system, heads, templates)
+        self._options = _options(system, heads, templates, feature)
         if system not in ONLINE_SYSTEMS:
             raise UsageError(f"{system} is tuned on a whole corpus; use hoforest.train")
         self._learners: list[Learner] = []
@@ -162,6 +166,7 @@ def _options(
     system: str,
     heads: str | os.PathLike[str] | None,
     templates: str | Iterable[str],
+    feature: object,
     epochs: int | None = None,
     seed: int = 0,
 ) -> Options:
@@ -172,7 +177,10 @@ def _options(
     if heads is not None:
         head_table(heads := os.fspath(heads))
     epochs = None if epochs is None else operator.index(epochs)
-    return Options(system, heads, epochs, templates=lines, seed=operator.index(seed))
+    pointer = function_pointer(feature)
+    return Options(
+        system, heads, epochs, templates=lines, seed=operator.index(seed), feature=pointer
+    )
 
 
 def _pair(example: tuple[Forest, object]) -> tuple[Forest, object]:

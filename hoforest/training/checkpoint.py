@@ -25,6 +25,7 @@ from hoforest.training.examples import Examples
 _BYTES_PER_SECOND_OF_WORK = 5e6
 _CHECK = 4  # bytes of the CRC, which ends the file
 _HEADS = "the options", "system", "blueprint", "heads"
+_TEMPLATES = *_HEADS[:-1], "templates"
 
 
 class Checkpoint:
@@ -46,18 +47,17 @@ class Checkpoint:
         Weights hold only under the heads that they were learnt with. So the run keeps its own
         table, unless the two differ only in labels that the examples lack.
         """
-        if not (self._work and self._work.inherited and self._resume):
-            return built_in
-        with open(self._work.checkpoint, "rb") as file:
-            recorded = (read_record(file) or {}).get(_HEADS, "")
-        try:
-            began_with = str(ast.literal_eval(recorded))
-        except (SyntaxError, ValueError):  # `restore` deals with a damaged record
+        if not isinstance(began_with := self._recorded(_HEADS), str):
             return built_in
         if began_with != built_in and _in_use(began_with, examples) == _in_use(built_in, examples):
             self._settled[_HEADS] = ascii(built_in)
             return built_in
         return began_with
+
+    def templates(self, usual: tuple[str, ...]) -> tuple[str, ...]:
+        """A run that began with siblings from both sides of a head goes on with those."""
+        both_sides = tuple(dict.fromkeys(line.removeprefix("side-") for line in usual))
+        return both_sides if self._recorded(_TEMPLATES) == both_sides else usual
 
     def restore(
         self,
@@ -112,6 +112,17 @@ class Checkpoint:
         finally:
             with suppress(OSError):
                 os.unlink(work.draft)
+
+    def _recorded(self, key: Key) -> object:
+        """A setting of the run that this one goes on from, or None."""
+        if not (self._work and self._work.inherited and self._resume):
+            return None
+        with open(self._work.checkpoint, "rb") as file:
+            recorded = (read_record(file) or {}).get(key, "")
+        try:
+            return ast.literal_eval(recorded)
+        except (SyntaxError, ValueError):  # `restore` deals with a damaged record
+            return None
 
     def _write(self, path: str, pieces: list[memoryview]) -> None:
         checksum = 0

@@ -7,6 +7,7 @@ from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
 from hoforest.formats.nbest.origin import Origin
 from hoforest.model import Model
+from hoforest.runtime.progress import Report
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.examples import Examples
 from hoforest.trees.tree import Tree
@@ -25,14 +26,25 @@ class Data(NamedTuple):
     dev_origin: Origin = Origin()
     treebank: Iterable[Tree] = ()  # cleaned gold trees that have no lists, for an encoder
     dev_treebank: Iterable[Tree] = ()  # held-out ones, where there are no lists at all
+    dev_sources: int = 0  # which only a model without training lists cannot take from `sources`
 
-    def examples(self, searcher: Model, threads: int) -> tuple[Examples, Examples | None]:
+    def examples(
+        self, searcher: Model, threads: int, report: Report
+    ) -> tuple[Examples, Examples | None]:
         """Read the training sentences, and any held-out ones."""
-        train = Examples(self.train, searcher, threads, "Reading training data")
+        train, dev = Examples(self.train, searcher, threads, "Reading training data"), None
         if len(train) == train.failed:
             raise InputError(NOTHING_TO_TRAIN_ON)
-        if self.dev is None:
-            return train, None
-        if len(dev := Examples(self.dev, searcher, threads, "Reading dev data")) == 0:
-            raise InputError("the dev data has no sentences")
+        if self.dev is not None:
+            dev = Examples(self.dev, searcher, threads, "Reading dev data")
+            if len(dev) == 0:
+                raise InputError("the dev data has no sentences")
+        for name, examples in ("training", train), ("dev", dev):
+            if examples is not None:
+                report_sources(name, examples, self.sources, report)
         return train, dev
+
+
+def report_sources(name: str, examples: Examples, sources: int, report: Report) -> None:
+    scores = ", ".join(f"{f1:.2f}" for f1 in examples.own.f1(sources))
+    report(f"F1 of each {name} list's own first trees: {scores}")

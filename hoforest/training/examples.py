@@ -7,6 +7,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from hoforest.evaluation.sources import SourceScores
 from hoforest.formats.blocks import Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch
@@ -25,12 +26,15 @@ class Examples:
         self.ends = array("q", [0])
         self.labels: Counter[str] = Counter()
         self.failed = 0
+        self.own = SourceScores()
 
-        def build(batch: Batch) -> tuple[Batch, bytes, "array[int]", int]:
-            return batch, *worker().run("example", batch.lists, batch.gold, compiled(searcher))[:3]
+        def build(batch: Batch) -> tuple[Batch, bytes, "array[int]", int, list[list[int]]]:
+            built = worker().run("example", batch.lists, batch.gold, compiled(searcher))
+            return batch, *built[:3], worker().own_counts()
 
         with tempfile.TemporaryFile() as file, progress(title) as advance:
-            for batch, data, ends, failed in map_in_order(build, batches, threads):
+            for batch, data, ends, failed, own in map_in_order(build, batches, threads):
+                self.own.add(own)
                 self.labels += gold_labels(batch, _SAMPLED_TREES - len(self))
                 start = self.ends[-1]
                 self.ends.extend([start + end for end in ends[1:]])

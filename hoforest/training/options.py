@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from hoforest.decoder import checked_width
 from hoforest.errors import UsageError
+from hoforest.model.feature import Feature
+from hoforest.model.templates import asks_host
 from hoforest.training.systems import SYSTEMS, systems_taking
 
 SMALL = "small"  # the encoder that is learnt from the treebank alone
@@ -28,6 +30,7 @@ class Options:
     seed: int = 0
     encoder: str | None = None  # SMALL, or a pretrained one's name or folder
     encoder_epochs: int | None = None
+    feature: Feature | None = None
 
     def __post_init__(self) -> None:
         if self.system not in SYSTEMS:
@@ -46,6 +49,10 @@ class Options:
                     f"the option {name} does not apply to the system {self.system}, "
                     f"only to {', '.join(systems)}{also}"
                 )
+        if self.feature is None and any(map(asks_host, self.templates)):
+            raise UsageError(
+                "a template that ends in * host needs a function, which only Python can give"
+            )
         if self.learner not in (None, *LEARNERS):
             raise UsageError(f"the learners are {' and '.join(LEARNERS)}, not {self.learner!r}")
         if self.beam is not None:

@@ -9,7 +9,7 @@ class Entry(NamedTuple):
 
 
 _ONLINE = "hoforest.training.online.train:train_online"
-_LEARNING = ("heads", "epochs", "templates")
+_LEARNING = ("heads", "epochs", "templates", "feature")
 _WANG_ZONG = Entry(_ONLINE, (*_LEARNING, "beam", "order", "pure"))
 
 SYSTEMS = {

@@ -172,7 +172,7 @@ def test_killed_training_gives_the_same_model(cli, tmp_path, system):
     assert cli(*command).status == 0
     expected = model.read_bytes()
     model.unlink()
-    with stalled_training([*command, "--resume"], 3):
+    with stalled_training([*command, "--resume"], 5):
         pass
     assert not model.exists()
 
@@ -198,6 +198,6 @@ def test_training_saves_unasked_and_passes_over_a_damaged_checkpoint(cli, tmp_pa
     for _ in "sound", "damaged":
         saved = checkpoint.read_bytes()
         with started(*command, "--resume") as child:
-            resumed.append(b"going on" in child.stderr.readline() + child.stderr.readline())
+            resumed.append(any(b"going on" in child.stderr.readline() for _ in range(4)))
         checkpoint.write_bytes(saved[:-100] + bytes([saved[-100] ^ 1]) + saved[-99:])
     assert resumed == [True, False]

@@ -274,3 +274,13 @@ def test_the_limit_on_scores_is_that_of_the_kernels():
     assert forest(SCORE_LIMIT)
     with pytest.raises(InputError):
         forest(SCORE_LIMIT + 1)
+
+
+def test_of_several_empty_labels_the_best_counts():
+    scores = np.random.default_rng(0).normal(size=(5, 5, 4))
+    one = np.stack([scores[..., 0], scores[..., [1, 3]].max(-1), scores[..., 2]], -1)
+    words, labels = list("abcde"), ["NP", "VP*", "S::VP", "NP*"]
+    several = Forest.from_chart(words, words, scores, labels, empty={"VP*", "NP*"})
+    assert several.to_json() == Forest.from_chart(words, words, one, ["NP", "", "S::VP"]).to_json()
+    with pytest.raises(InputError, match=r"the empty label 'S\*' is not among"):
+        Forest.from_chart(words, words, scores, labels, empty=["VP*", "S*"])

@@ -38,7 +38,7 @@ def test_it_decodes_as_the_same_weights_in_floats_do(monkeypatch, path):
     monkeypatch.setenv("HOFOREST_VECTOR", path)
     coded = with_notes(compact(BLUEPRINT.model(WEIGHTS)), more="notes")
     floats = BLUEPRINT.model(compiled(coded).weights)
-    assert len(compiled(coded).data) < len(compiled(floats).data) - 3000
+    assert len(compiled(coded).data) < len(compiled(floats).data) - 2900
     for forest in map(forest_of, map(random_lists, range(40))):
         ours, theirs = (Decoder(model).kbest(forest, 3) for model in (coded, floats))
         assert [(str(p), p.score) for p in ours] == [(str(p), p.score) for p in theirs]

@@ -109,6 +109,12 @@ def test_a_killed_training(cli, monkeypatch, system):
 
     assert cli(*command, "-o", "out/m.hfm").status == 0
     assert len(epochs) == 1
+    both_sides = {
+        order: tuple(line.removeprefix("side-") for line in lines)
+        for order, lines in configuration.families("wang-zong").items()
+    }
+    if system == "early-update":  # it keeps the parts that it began with
+        monkeypatch.setattr(configuration, "families", lambda name: both_sides)
     assert cli(*command, "-o", "whole.hfm").status == 0
     assert contents("out") == {"m.hfm": Path("whole.hfm").read_bytes()}
 
@@ -155,7 +161,7 @@ def test_an_experiment_with_steps_to_do(cli, monkeypatch):
 
     resumed, whole = cli(*command, "-o", "out"), cli(*command, "-o", "whole")
     assert resumed.status == whole.status == 0
-    assert resumed.err.count(", step ") == whole.err.count(", step ") - 4
+    assert resumed.err.count(", step ") == whole.err.count(", step ") - 3  # a model is redone
     assert tables("out") == tables("whole")
 
 

@@ -90,5 +90,5 @@ class BeamSearch:
                     beam[-1] = wanted
                     self.events["lost"] += 1
         self.rescore(wanted)
-        beam[held.index(wanted.derivation)], beam[0] = beam[0], wanted
+        beam[:] = [wanted, *(each for each in beam[1:] if each.derivation != wanted.derivation)]
         self.events["forced"] += 1

@@ -91,22 +91,35 @@ class Extractor(Listing):
     def dependency_parts(self, derivation):
         arcs = self.arcs(derivation)
 
-        def groups(leaf, size):
-            for places in combinations(range(len(arcs.get(leaf, ()))), size):
-                if places[-1] - places[0] <= WINDOW:
-                    yield arcs[leaf][places[-1]][0], *(arcs[leaf][at][1] for at in places)
+        def groups(leaf, size, one_side=False):
+            runs = [arcs.get(leaf, [])]
+            if one_side:
+                runs = [
+                    [
+                        arc
+                        for arc in runs[0]
+                        if (self.spans[arc[1].leaf] > self.spans[leaf]) == right
+                    ]
+                    for right in (False, True)
+                ]
+            for run in runs:
+                for places in combinations(range(len(run)), size):
+                    if places[-1] - places[0] <= WINDOW:
+                        yield run[places[-1]][0], *(run[at][1] for at in places)
 
         for leaf in arcs:
             for g, h in groups(leaf, 1):
                 yield "dependency", {"h": g, "m": h}
                 for _, m in groups(h.leaf, 1):
                     yield "grandchild", {"g": g, "h": h, "m": m}
-                for _, s, m in groups(h.leaf, 2):
-                    yield "grand-sibling", {"g": g, "h": h, "s": s, "m": m}
-            for h, s, m in groups(leaf, 2):
-                yield "sibling", {"h": h, "s": s, "m": m}
-            for h, t, s, m in groups(leaf, 3):
-                yield "tri-sibling", {"h": h, "t": t, "s": s, "m": m}
+            for side in "", "side-":
+                for g, h in groups(leaf, 1):
+                    for _, s, m in groups(h.leaf, 2, side):
+                        yield f"{side}grand-sibling", {"g": g, "h": h, "s": s, "m": m}
+                for h, s, m in groups(leaf, 2, side):
+                    yield f"{side}sibling", {"h": h, "s": s, "m": m}
+                for h, t, s, m in groups(leaf, 3, side):
+                    yield f"{side}tri-sibling", {"h": h, "t": t, "s": s, "m": m}
 
     def rule_parts(self, step):
         """The parts at one hyperedge, in which a phrase has its likeliest head word."""

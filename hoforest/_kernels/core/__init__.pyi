@@ -12,6 +12,9 @@ MAX_SOURCES: int
 SPACES: tuple[str, ...]
 OBJECTIVES: tuple[str, ...]
 CONSENSUS_CALIBRATION: tuple[float, ...]
+CONSENSUS_TEMPERATURE: float
+CONSENSUS_THRESHOLD: float
+MERGED: int
 
 class _Blocks(Protocol):
     name: str
@@ -29,7 +32,11 @@ class CompiledModel:
     table: memoryview
     weights: memoryview[float]
     encoder: memoryview
-    def __init__(self, data: Buffer, name: str | None = None) -> None: ...
+    asks_host: bool
+    feature: tuple[int, object] | None
+    def __init__(
+        self, data: Buffer, name: str | None = None, feature: tuple[int, object] | None = None
+    ) -> None: ...
     def coded_table(self) -> Buffer: ...
 
 class Network: ...
@@ -73,6 +80,8 @@ class Worker:
         keep_going: bool = False,
         network: Network | None = None,
     ) -> tuple[bytes, array[int], int, list[InputError]]: ...
+    def own_counts(self) -> list[list[int]]: ...
+    def merge(self, records: tuple[bytes, ...], widths: tuple[int, ...]) -> bytes: ...
     def read(
         self, lists: tuple[bytes, ...], scores: str
     ) -> tuple[bytes, list[tuple[str, int, bool]]]: ...

@@ -89,6 +89,16 @@ cdef public size_t hf_model_sources(const hf_model *model) noexcept nogil:
     return 0 if model == NULL else (<const Model *>model).file.settings.sources
 
 
+cdef public hf_status hf_model_set_feature(
+    hf_model *model, hf_feature feature, void *data
+) noexcept nogil:
+    cdef Model *mine = <Model *>model
+    if mine == NULL or feature == NULL or not mine.asks_host:
+        return HF_BAD_ARGUMENT
+    mine.feature, mine.feature_data = feature, data
+    return HF_OK
+
+
 cdef public void hf_model_free(hf_model *model) noexcept nogil:
     if model != NULL:
         hf_table_free(<void *>(<Model *>model).bytes.data, (<Model *>model).bytes.size)

@@ -7,6 +7,10 @@ cdef extern from "hoforest.h" nogil:
         pass
     ctypedef struct hf_decoder:
         pass
+    ctypedef double (*hf_feature)(
+        void *data, const char *kind, int size, const int *positions, const char *const *words,
+        const char *const *tags, const char *const *labels
+    ) noexcept
     ctypedef struct hf_hyperedges:
         size_t n_words, n_nodes, n_edges, n_scores
         const char *const *words

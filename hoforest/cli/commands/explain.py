@@ -11,8 +11,16 @@ import os
 from contextlib import ExitStack
 
 from hoforest.batch.fit import checked_batches
-from hoforest.cli.flags.decoding import add_lists, add_rescored, add_sure, check_beam, check_sure
-from hoforest.cli.flags.paths import GOLD, INPUT, OUTPUT
+from hoforest.cli.flags.decoding import (
+    add_lists,
+    add_model,
+    add_rescored,
+    add_sure,
+    check_beam,
+    check_sure,
+    chosen_model,
+)
+from hoforest.cli.flags.paths import GOLD, OUTPUT
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.errors import UsageError
 from hoforest.explanation.findings import examine
@@ -22,7 +30,6 @@ from hoforest.explanation.terminal import explanation_text
 from hoforest.explanation.wording import NO_TREE
 from hoforest.files.output import open_output
 from hoforest.formats.inputs import Inputs
-from hoforest.model import Model
 from hoforest.runtime.progress import notice
 
 EXAMPLE = """hoforest explain test.charniak test.berkeley --sentence 12
@@ -33,12 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_lists(parser)
     add = parser.add_argument
     add("--sentence", type=positive, required=True, metavar="N", help="counted from 1")
-    add(
-        "--model",
-        type=INPUT,
-        metavar="M",
-        help="a file from `hoforest train` (default: the consensus)",
-    )
+    add_model(parser)
     add("--gold", type=GOLD, metavar="G", help="the lists' gold trees")
     add("--beam", type=positive, metavar="K", help="as for rerank")
     add_sure(parser)
@@ -55,7 +57,7 @@ def run(args: argparse.Namespace) -> None:
     paths = [path for path in (args.html, args.forest_dot, args.forest_json) if path is not None]
     if len(set(paths)) < len(paths) or (args.json and "-" in paths):
         raise UsageError("two outputs would go to the same place")
-    model = None if args.model is None else Model.load(args.model)
+    model = chosen_model(args)
     check_beam(args.beam, model)
     check_sure(args.sure, model)
     lists = args.lists + args.rescored

@@ -1,5 +1,5 @@
-"""Measure how much there is to gain: F1 of the first list's own choice, of the best tree in the
-lists, and of the best tree in their forest."""
+"""Measure how much there is to gain: F1 of the first tree that any list has, of the best tree in
+the lists, of the best tree in their forest, and of each list's own choices."""
 
 import argparse
 import json
@@ -18,7 +18,9 @@ N-best oracle  {nbest:6.2f}
 Forest oracle  {forest:6.2f}
 
 {sentences:,} sentences, {failed:,} of them with no tree. A forest has on average {nodes:.1f} nodes,
-{hyperedges:.1f} hyperedges and 10^{log10_trees:.1f} trees."""
+{hyperedges:.1f} hyperedges and 10^{log10_trees:.1f} trees.
+
+Each list's own first trees:"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,5 +33,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with Inputs(args.lists, args.gold, read_options(args)) as inputs:
-        scores = oracle_scores(inputs, thread_count(args.threads), args.prune)
-    print(json.dumps(scores) if args.json else _REPORT.format(**scores))
+        scores = oracle_scores(inputs, thread_count(args.threads), args.prune, inputs.sources)
+    if args.json:
+        print(json.dumps(scores))
+        return
+    print(_REPORT.format(**scores))
+    for number, f1 in enumerate(scores["sources"], 1):
+        print(f"List {number:<10}{f1:6.2f}")

@@ -1,7 +1,8 @@
 """Recombine the lists of each sentence into a forest, and print its best tree.
 
 There is one line for each sentence, in order; (()) if no parser had a tree. With no model, the
-result is the consensus of the lists, which needs no training and works in any language.
+result is the consensus of the lists, which needs no training and works in any language. It suits
+parsers of like strength; give a stronger one more say with --weights, or train a model.
 
 If each LIST is a folder of shards, -o is a folder too, and gets one file for each shard.
 An output whose name ends in .gz, .bz2, .xz or .zst is compressed.
@@ -11,18 +12,25 @@ import argparse
 
 from hoforest.batch.rerank import Reranking
 from hoforest.cli.flags.batch import add_cluster_options, add_resume
-from hoforest.cli.flags.decoding import add_lists, add_rescored, add_sure, add_threads, check_sure
-from hoforest.cli.flags.paths import INPUT
+from hoforest.cli.flags.decoding import (
+    add_lists,
+    add_model,
+    add_rescored,
+    add_sure,
+    add_threads,
+    check_sure,
+    chosen_model,
+)
 from hoforest.cli.flags.trees import add_tree_options, check_tree_options, write_trees
-from hoforest.model import Model
 from hoforest.runtime.progress import notice
 
-EXAMPLE = "hoforest rerank test.charniak.zst test.berkeley.zst --model m.hfm -o out.trees"
+EXAMPLE = """hoforest rerank test.charniak.zst test.berkeley.zst --model m.hfm -o out.trees
+hoforest rerank test.neural test.charniak test.berkeley --weights 3,1,1"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_lists(parser)
-    parser.add_argument("--model", type=INPUT, metavar="M", help="a file from `hoforest train`")
+    add_model(parser)
     add_tree_options(parser, _inputs)
     parser.add_argument(
         "--keep-going",
@@ -38,7 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     check_tree_options(args, _inputs(args), "each LIST")
-    model = None if args.model is None else Model.load(args.model)
+    model = chosen_model(args)
     check_sure(args.sure, model)
     tally = write_trees(args, _inputs(args), Reranking(model, sure=args.sure))
     if tally.faults:

@@ -163,4 +163,4 @@ def _data(args: argparse.Namespace, reading: ReadOptions, files: ExitStack) -> D
         if args.rescored:
             cause += "; --dev takes the lists and then their rescored files"
         raise InputError(cause, dev.name)
-    return data._replace(dev=dev, dev_origin=Origin(dev.formats))
+    return data._replace(dev=dev, dev_origin=Origin(dev.formats), dev_sources=dev.sources)

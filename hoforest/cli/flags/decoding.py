@@ -41,6 +41,25 @@ def add_prune(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--model", type=INPUT, metavar="M", help="from `hoforest train` (default: the consensus)")
+    add(
+        "--weights",
+        type=_numbers,
+        metavar="W,W...",
+        help="with no model, how much each list counts, such as 3,1,1 (default: all alike)",
+    )
+
+
+def chosen_model(args: argparse.Namespace) -> Model | None:
+    if args.weights is None:
+        return None if args.model is None else Model.load(args.model)
+    from hoforest.model.consensus import weighted_consensus
+
+    return weighted_consensus(args.weights)
+
+
 def add_sure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sure",
@@ -66,6 +85,13 @@ def check_beam(beam: int | None, model: Model | None, kbest: int | None = None) 
     if beam is not None and not has_beam(model, kbest):
         decoder = f"this {model.system} model" if model else "the consensus, with no --model,"
         notice(f"--beam has no effect: {decoder} is decoded exactly, with no beam")
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [*map(float, text.split(","))]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected numbers such as 3,1,1, not {text!r}") from None
 
 
 def _probability(text: str) -> float:

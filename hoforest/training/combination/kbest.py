@@ -25,7 +25,6 @@ class KBestCombination:
     def __init__(self, options: Options, data: Data, threads: int, report: Report) -> None:
         if options.rescored and data.sources % 2:
             raise UsageError("give one rescored file for each list")
-        self._seed = options.seed
         self._parsers = data.sources // 2 if options.rescored else data.sources
         self._blueprint = _blueprint(options, data.sources, self._parsers)
         sentences: list[Sentence] = []
@@ -45,10 +44,10 @@ class KBestCombination:
 
             self.candidates = Candidates(counted(), self._blueprint.model(), options.rescored)
 
-    def tuned(self, learner: str, features: Collection[str] = FEATURES) -> Model:
+    def tuned(self, learner: str, features: Collection[str], seed: int) -> Model:
         """The model of one learner, in which only some of FEATURES may have weights."""
         used = np.repeat([name in features for name in FEATURES], [self._parsers] * 2 + [1])
-        weights, step = LEARNERS[learner](self.candidates, used, self._seed)
+        weights, step = LEARNERS[learner](self.candidates, used, seed)
         voters = len(self._blueprint.templates) - 2 * self._parsers
         blueprint = replace(
             self._blueprint,
@@ -61,7 +60,7 @@ class KBestCombination:
 def train_kbest_combination(options: Options, data: Data, threads: int, report: Report) -> Model:
     combination = KBestCombination(options, data, threads, report)
     features = ("score", "count") if options.pure else FEATURES
-    return combination.tuned(options.learner or "annealing", features)
+    return combination.tuned(options.learner or "annealing", features, options.seed)
 
 
 def _blueprint(options: Options, sources: int, parsers: int) -> Blueprint:

@@ -27,6 +27,7 @@ def train_recombination(options: Options, data: Data, threads: int, report: Repo
         data.sources,
         objective="votes",
         prune=options.prune,
+        trust=(1.0,) * data.sources,  # the same mean, but votes then count as in the consensus
         templates=for_sources(_TEMPLATES, data.sources),
         notes={"system": options.system},
     )

@@ -25,7 +25,7 @@ class Tuning:
 
     def __init__(self, blueprint: Blueprint, data: Data, threads: int, report: Report) -> None:
         self._threads, self._report = threads, report
-        self.examples, self._dev = data.examples(blueprint.model(), threads)
+        self.examples, self._dev = data.examples(blueprint.model(), threads, report)
         report(f"tuning {blueprint.notes['system']} on {counted(len(self.examples), 'sentence')}")
 
     def finished(self, blueprint: Blueprint, weights: Sequence[float]) -> Model:

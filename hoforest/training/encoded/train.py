@@ -33,7 +33,7 @@ def train_with_encoder(options: Options, data: Data, threads: int, report: Repor
     examples, dev = data._replace(
         train=noting_gold(data.train, gold),
         dev=None if data.dev is None else noting_gold(data.dev, held_out),
-    ).examples(searcher, threads)
+    ).examples(searcher, threads, report)
     if dev is None and (count := min(len(examples) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):
         # The last ones, so that whole documents are as new to the network as a user's will be.
         examples, dev = examples.split(len(examples) - count)

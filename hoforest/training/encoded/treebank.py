@@ -3,9 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from hoforest._kernels.core import CONSENSUS_CALIBRATION
 from hoforest.encoder.runner import Runner
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, as_batch
@@ -13,8 +10,9 @@ from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model, with_encoder
 from hoforest.model.blueprint import Blueprint
+from hoforest.model.consensus import CONSENSUS, voter
 from hoforest.runtime.progress import Report, counted
-from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
+from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data, report_sources
 from hoforest.training.encoded.network import NetworkTraining
 from hoforest.training.encoded.trees import lessons, noting_gold
 from hoforest.training.encoded.weighing import for_any_lists, remembering, weighed
@@ -24,7 +22,6 @@ from hoforest.training.survey import Sample
 from hoforest.trees.heads import guess_head_table
 from hoforest.trees.tree import Tree
 
-_VOTES = ("span: * posterior", "tag: * posterior")
 # The network learns nothing from these, and to fit its confidence takes few.
 _HELD_OUT_SHARE = 20
 _MOST_HELD_OUT = 250
@@ -34,21 +31,22 @@ _BATCH = 128
 
 
 def train_on_treebank(options: Options, data: Data, threads: int, report: Report) -> Model:
-    if options.epochs or options.templates:
+    if options.epochs or options.templates or options.feature:
         raise UsageError(
-            "epochs and templates are those of the hashed features, which need lists to learn from"
+            "epochs, templates and a feature are for the hashed features, which need lists"
         )
     network = NetworkTraining(options)
     if not (treebank := [tree for tree in data.treebank if tree.children]):
         raise InputError(NOTHING_TO_TRAIN_ON)
     blueprint = _blueprint(options, treebank)
-    voter = blueprint.model(_weights(blueprint))
+    votes = voter(blueprint)
 
     held_out, dev = [tree for tree in data.dev_treebank if tree.children], None
     if data.dev is not None:
-        dev = Examples(noting_gold(data.dev, held_out), voter, threads, "Reading dev data")
+        dev = Examples(noting_gold(data.dev, held_out), votes, threads, "Reading dev data")
         if len(dev) == dev.failed:
             raise InputError("the dev data has no sentences")
+        report_sources("dev", dev, data.dev_sources, report)
     if not held_out and (count := min(len(treebank) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):
         treebank, held_out = treebank[:-count], treebank[-count:]
         report(f"with no dev data, the last {counted(count, 'tree')} will calibrate the encoder")
@@ -57,19 +55,19 @@ def train_on_treebank(options: Options, data: Data, threads: int, report: Report
 
     run = remembering(Runner(archive))
     if held_out:
-        sentences = Examples(_as_batches(held_out), voter, threads, "Reading held-out trees")
-        alone, found = weighed(voter, archive, run, sentences, threads, alone=True)
+        sentences = Examples(_as_batches(held_out), votes, threads, "Reading held-out trees")
+        alone, found = weighed(votes, archive, run, sentences, threads, alone=True)
         archive = replace(archive, alone=alone)
         notes["dev_f1_alone"] = round(found.f1, 2)
         report(f"as a parser: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
     archive = replace(archive, weighing=for_any_lists(archive))
     if dev is not None:
-        weighing, found = weighed(voter, archive, run, dev, threads)
+        weighing, found = weighed(votes, archive, run, dev, threads)
         archive = replace(archive, weighing=weighing)
         notes["dev_f1_with_encoder"] = round(found.f1, 2)
         report(f"with the lists: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
     blueprint = replace(blueprint, notes=blueprint.notes | notes)
-    return with_encoder(blueprint.model(_weights(blueprint)), archive.packed())
+    return with_encoder(voter(blueprint), archive.packed())
 
 
 def _blueprint(options: Options, treebank: Sequence[Tree]) -> Blueprint:
@@ -79,11 +77,9 @@ def _blueprint(options: Options, treebank: Sequence[Tree]) -> Blueprint:
         sample.add(batch)
     table = head_table(options.heads) if options.heads else guess_head_table(sample.traits.labels)
     surveyed = sample.traits.notes()
-    return Blueprint(
-        objective="votes",
+    return replace(
+        CONSENSUS,
         prune=options.prune,
-        calibration=CONSENSUS_CALIBRATION,
-        templates=_VOTES,
         heads=table.text,
         notes={
             **{name: surveyed[name] for name in _LABEL_NOTES},
@@ -92,10 +88,6 @@ def _blueprint(options: Options, treebank: Sequence[Tree]) -> Blueprint:
             "heads": table.name.rpartition("/")[2],
         },
     )
-
-
-def _weights(blueprint: Blueprint) -> bytes:
-    return (np.arange(blueprint.size) >= blueprint.slot(_VOTES[0])).astype(np.float32).tobytes()
 
 
 def _as_batches(trees: Sequence[Tree]) -> Iterator[Batch]:

@@ -9,13 +9,15 @@ import numpy as np
 from hoforest._kernels.core import Learner
 from hoforest.formats.head_tables import head_table
 from hoforest.model.blueprint import Blueprint
-from hoforest.model.templates import families, for_sources
+from hoforest.model.templates import asks_host, families, for_sources
 from hoforest.training.online.epochs import Method, new_learner
 from hoforest.training.options import Options
 from hoforest.trees.heads import guess_head_table
 
 _RULE_POSTERIOR = "rule: * posterior"  # what `rule-parts` has for Chen and Kit's first feature
 _PARSER_SCORE = "span: * logit"  # of a tree: the summed log odds of its brackets in the lists
+# With an atom, a weight takes full steps, and is spared the balancing of the parsers' evidence.
+_HOST_TEMPLATES = {"score": "dependency: direction * host", "marginals": "link: direction * host"}
 
 _RANDOM_FIELD = Method(
     "random-field",
@@ -86,8 +88,11 @@ def configure(options: Options, sources: int) -> System:
         parser_score = {} if options.pure else {_PARSER_SCORE: 50.0}
         system = System(blueprint, method, 10, parser_score, balance=5)
         templates = [*parser_score, *_up_to_order("wang-zong", options)]
+    if options.feature and not any(map(asks_host, options.templates)):
+        templates.append(_HOST_TEMPLATES[system.blueprint.objective])
     blueprint = replace(
         system.blueprint,
+        feature=options.feature,
         templates=for_sources([*templates, *options.templates], sources),
         beam=options.beam or system.blueprint.beam,
     )

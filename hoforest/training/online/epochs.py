@@ -31,7 +31,7 @@ class Method(NamedTuple):
 
 def new_learner(blueprint: Blueprint, method: Method, initial: Mapping[str, float]) -> Learner:
     """A learner whose weights are zero, but for those of some templates without atoms."""
-    model = CompiledModel(blueprint.packed())
+    model = CompiledModel(blueprint.packed(), None, blueprint.feature)
     for template, weight in initial.items():
         model.weights[blueprint.slot(template)] = weight
     return Learner(model, method.name, method.rate, method.damping, method._asdict())

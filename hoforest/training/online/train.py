@@ -12,6 +12,7 @@ from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
 from hoforest.training.examples import Examples
 from hoforest.training.held_out import outcomes
+from hoforest.training.online.best_source import Standing, standing, with_evidence_learnt
 from hoforest.training.online.configuration import System, configure, fit_to_data
 from hoforest.training.online.epochs import run_epoch
 from hoforest.training.online.tuning import tuned
@@ -21,9 +22,10 @@ from hoforest.trees.heads import BUILT_IN_TABLES
 
 def train_online(options: Options, data: Data, threads: int, report: Report) -> Model:
     system = configure(options, data.sources)
-    searcher = system.blueprint.model()  # this also checks the templates, before the long work
-    examples, dev = data.examples(searcher, threads)
+    examples, dev = data.examples(system.blueprint.model(), threads, report)
     system = fit_to_data(system, options, examples.labels, len(examples))
+    templates = data.checkpoint.templates(system.blueprint.templates)
+    system = system._replace(blueprint=replace(system.blueprint, templates=templates))
     if options.heads in (None, *BUILT_IN_TABLES):
         heads = data.checkpoint.head_table(system.blueprint.heads, examples)
         system = system._replace(blueprint=replace(system.blueprint, heads=heads))
@@ -44,8 +46,11 @@ def learn_model(
         f"training {options.system} on {counted(len(examples), 'sentence')}, "
         f"with the {system.blueprint.notes['heads']} head table"
     )
-    weights, notes = _learn(system, examples, dev, options.seed, threads, report, data.checkpoint)
-    blueprint = system.blueprint
+    best = standing(system, examples, threads)
+    weights, notes = _learn(
+        system, best, examples, dev, options.seed, threads, report, data.checkpoint
+    )
+    blueprint = replace(system.blueprint, trust=best.trust)
     if dev is not None:
         blueprint, weights = tuned(blueprint, weights, dev, threads)
         found = outcomes(compact(blueprint.model(weights)), dev, threads)
@@ -58,6 +63,7 @@ def learn_model(
 
 def _learn(
     system: System,
+    best: Standing,
     examples: Examples,
     dev: Examples | None,
     seed: int,
@@ -66,8 +72,10 @@ def _learn(
     checkpoint: Checkpoint,
 ) -> tuple[bytes, dict[str, Any]]:
     """The averaged weights of the best epoch on dev, or else of the last."""
-    learners = system.new_learners()
     settings = Fields(system=fields(system), seed=seed)
+    if best.is_outvoted:
+        system = with_evidence_learnt(system, examples, seed)
+    learners = system.new_learners()
     done, curve, weights = checkpoint.restore(learners, settings, (examples, dev), report)
     for epoch in range(done + 1, system.epochs + 1):
         order = np.random.default_rng([seed, epoch]).permutation(len(examples))

@@ -1,4 +1,4 @@
-"""The one number of each online system that is tuned on dev, once its weights are learnt."""
+"""What is tuned on dev in each online system, once its weights are learnt."""
 
 import math
 from contextlib import suppress
@@ -15,7 +15,8 @@ _WIDEST_LOG_FACTOR = 3.0
 def tuned(
     blueprint: Blueprint, weights: bytes, dev: Examples, threads: int
 ) -> tuple[Blueprint, bytes]:
-    """Balance precision against recall, or a perceptron's parser score against the rest."""
+    """Balance the best source against the model and precision against recall, or a perceptron's
+    parser score against the rest."""
 
     def f1(trial: Blueprint, trial_weights: bytes) -> float:
         return outcomes(trial.model(trial_weights), dev, threads).f1
@@ -23,6 +24,10 @@ def tuned(
     if len(dev) < LEAST_TO_TUNE:
         return blueprint, weights
     if blueprint.objective == "marginals":
+        if blueprint.trust:
+            shares = (tuple(part * each for each in blueprint.trust) for part in (1, 0.5, 0))
+            trials = [replace(blueprint, trust=trust) for trust in shares]
+            blueprint = max(trials, key=lambda trial: f1(trial, weights))
         trials = [replace(blueprint, threshold=threshold) for threshold in THRESHOLDS]
         return max(trials, key=lambda trial: f1(trial, weights)), weights
     if not any("*" in template for template in blueprint.templates):

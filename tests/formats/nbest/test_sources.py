@@ -16,7 +16,7 @@ def test_stanzas_trees_reach_every_command(cli, file):
         assert cli(command, path).out == f"{TREE}\n(())\n{TREE}\n"
     gold = file(f"{TREE}\n" * 3)
     assert cli("eval", gold, path).out == cli("eval", gold, file(f"{TREE}\n(())\n{TREE}\n")).out
-    assert cli("oracle", gold, "--gold", file(PARSED * 3)).out.count("100.00") == 3
+    assert cli("oracle", gold, "--gold", file(PARSED * 3)).out.count("100.00") == 4
 
 
 def test_faults_of_conllu_have_their_lines(cli, file):

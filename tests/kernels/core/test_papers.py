@@ -37,10 +37,10 @@ def test_figure_2_arcs():
     ("kind", "roles", "expected"),
     [
         ("dependency", "hm", ["w0 B w1 C", "w0 B w2 D", "w0 B w5 E"]),
-        ("sibling", "hsm", ["w0 B w1 C w2 D", "w0 B w1 C w5 E", "w0 B w2 D w5 E"]),
+        ("side-sibling", "hsm", ["w0 B w1 C w2 D", "w0 B w1 C w5 E", "w0 B w2 D w5 E"]),
         ("grandchild", "ghm", ["w0 B w2 D w3 G", "w0 B w2 D w4 H"]),
-        ("grand-sibling", "ghsm", ["w0 B w2 D w3 G w4 H"]),
-        ("tri-sibling", "htsm", ["w0 B w1 C w2 D w5 E"]),
+        ("side-grand-sibling", "ghsm", ["w0 B w2 D w3 G w4 H"]),
+        ("side-tri-sibling", "htsm", ["w0 B w1 C w2 D w5 E"]),
     ],
 )
 def test_figure_3_parts_of_w0(kind, roles, expected):
@@ -76,12 +76,12 @@ TABLE_1 = {
     "dependency": "h Th Nh; h Th; h Nh; m Tm Nm; m Tm; m Nm; Pm h Th Nh m Tm Nm; h Th Nh m Tm Nm;"
     "Pm Th Nh Tm Nm; Pm h Nh m Nm; Pm h Th m Tm; Pm h m; Pm Th Tm; Pm Nh Nm;"
     "Pm Nh Th Nm Tm h+ m-; Pm Nh Th Nm Tm h- m-; Pm Nh Th Nm Tm h+ m+; Pm Nh Th Nm Tm h- m+",
-    "sibling": "Th Nh Ts Ns Ps Tm Nm Pm; Th Nh Ns Ps Nm Pm; Th Nh Ts Ps Tm Pm; Th Nh Ts Ns Tm Nm;"
-    "Th Ts Tm; Nh Ns Nm; Nh Ps Pm",
+    "side-sibling": "Th Nh Ts Ns Ps Tm Nm Pm; Th Nh Ns Ps Nm Pm; Th Nh Ts Ps Tm Pm;"
+    "Th Nh Ts Ns Tm Nm; Th Ts Tm; Nh Ns Nm; Nh Ps Pm",
     "grandchild": "Tg Ng Th Nh Ph Tm Nm Pm; Tg Ng Nh Ph Nm Pm; Tg Ng Th Ph Tm Pm;"
     "Tg Ng Th Nh Tm Nm; Tg Th Tm; Ng Nh Nm; Ng Ph Pm",
-    "grand-sibling": "Tg Th Ts Tm; Ng Nh Ns Nm; Ng Ph Ps Pm",
-    "tri-sibling": "Th Tt Ts Tm; Nh Nt Ns Nm; Nh Pt Ps Pm",
+    "side-grand-sibling": "Tg Th Ts Tm; Ng Nh Ns Nm; Ng Ph Ps Pm",
+    "side-tri-sibling": "Th Tt Ts Tm; Nh Nt Ns Nm; Nh Pt Ps Pm",
 }
 
 
@@ -108,6 +108,6 @@ def test_orders_can_be_switched_off(system):
         return Counter(template.partition(":")[0] for template in blueprint.templates)
 
     assert kinds(1) == {"dependency": 18}
-    assert kinds(2) - kinds(1) == {"sibling": 7, "grandchild": 7}
-    assert kinds(3) - kinds(2) == {"grand-sibling": 3, "tri-sibling": 3}
+    assert kinds(2) - kinds(1) == {"side-sibling": 7, "grandchild": 7}
+    assert kinds(3) - kinds(2) == {"side-grand-sibling": 3, "side-tri-sibling": 3}
     assert kinds(None) == kinds(3)

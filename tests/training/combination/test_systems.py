@@ -153,7 +153,7 @@ def test_rescored_files_on_the_command_line(cli, tmp_path, learner):
 def test_a_feature_that_is_left_out_has_no_weight(learner):
     with Inputs(LISTS, GOLD) as inputs:
         system = KBestCombination(Options("kbest-combination"), Data(2, inputs), 1, print)
-    weights = system.tuned(learner, ["score"])._compiled.weights[-5:].tolist()
+    weights = system.tuned(learner, ["score"], 0)._compiled.weights[-5:].tolist()
     assert weights[2:] == [0, 0, 0] and sum(weights) > 0
 
 

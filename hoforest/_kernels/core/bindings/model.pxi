@@ -12,6 +12,7 @@ MAX_BEAM = HF_MAX_BEAM
 MAX_SOURCES = HF_MAX_SOURCES
 SPACES = ("forest", "lists")
 CONSENSUS_CALIBRATION = tuple([CONSENSUS_KNOTS[knot] for knot in range(HF_KNOTS)])
+CONSENSUS_TEMPERATURE, CONSENSUS_THRESHOLD = LIST_TEMPERATURE, LEAST_VOTES
 OBJECTIVES = ("score", "votes", "marginals")
 
 
@@ -100,13 +101,17 @@ def pack_model(
 
 
 cdef class CompiledModel:
-    """A model over its own copy of the bytes of its file."""
+    """A model over its own copy of the bytes of its file.
+
+    `feature` is the address of a host's function, and an object that keeps it alive.
+    """
 
     cdef Model *model
     cdef Borrowed borrowed
     cdef readonly object data
+    cdef readonly tuple feature
 
-    def __cinit__(self, data, name=None):
+    def __cinit__(self, data, name=None, tuple feature=None):
         cdef hf_status status
         self.data = Table(memoryview(data))
         self.borrowed, self.model = Borrowed(self.data), new_model()
@@ -117,9 +122,15 @@ cdef class CompiledModel:
             status = hf_protect(&self.model.arena, open_model, self.model)
         if status != HF_OK:
             raise failure(status, &self.model.arena.fault, name)
+        if feature is not None:
+            self.feature, self.model.feature = feature, <hf_feature><size_t>feature[0]
 
     def __dealloc__(self):
         free_model(self.model)
+
+    @property
+    def asks_host(self):
+        return self.model.asks_host
 
     @property
     def settings(self):

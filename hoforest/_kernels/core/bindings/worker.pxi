@@ -5,8 +5,10 @@ from cpython.exc cimport PyErr_CheckSignals
 from array import array
 
 NOTATIONS = ("log", "probability", "cost", "packed", "tokens")
+MERGED = IS_MERGED  # a flag in the first byte of a record
 LAYOUTS = ("trees", "nbest", "jsonl")
 LIST_NAMES = tuple([f"list {number + 1}" for number in range(HF_MAX_SOURCES)])
+FOREST_NAMES = tuple([f"forest {number + 1}" for number in range(HF_MAX_SOURCES)])
 
 ctypedef void (*Step)(void *) noexcept nogil
 
@@ -156,6 +158,7 @@ cdef class Worker:
         self.start(model, beam, k)
         self.follow(network)
         self.job.n_sources, self.job.layout = len(inputs), LAYOUTS.index(layout)
+        memset(self.job.own, 0, sizeof(self.job.own))
         while done < count:
             with nogil:
                 while done < count:
@@ -189,6 +192,27 @@ cdef class Worker:
             if (<Column>columns[i]).not_finite:
                 everything[i].not_finite.append((<Column>columns[i]).not_finite)
         return self.output(), ends, failed, faults
+
+    def own_counts(self):
+        """For each source that there can be, the matched, gold and proposed brackets of its own
+        choices in the last batch of examples or oracles, and the hyperedges of its other trees."""
+        return self.job.own
+
+    def merge(self, tuple records, tuple widths):
+        """The record of one sentence's forests, which have so many sources each."""
+        cdef int counts[<int>HF_MAX_SOURCES]
+        cdef Py_ssize_t i
+        if not 1 <= len(records) <= HF_MAX_SOURCES:
+            raise InputError(f"from 1 to {HF_MAX_SOURCES} forests can be merged")
+        for i in range(len(records)):
+            self.job.sources[i] = source_of(
+                text_in(records[i]), PyUnicode_AsUTF8(FOREST_NAMES[i]), 0, PACKED
+            )
+            counts[i] = widths[i]
+        self.start(None, 0, 1)
+        self.job.n_sources, self.job.task = len(records), counts
+        self.finish(merge_step, FOREST_NAMES)
+        return self.output()
 
     def read(self, tuple lists, str scores):
         """The record of one sentence's lists, each of them bytes, and for each whose scores are odd

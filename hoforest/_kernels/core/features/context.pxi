@@ -31,6 +31,7 @@ cdef struct Context:
     int *second_tag
     uint64_t *landmarks  # by position: counts up to there
     uint32_t *tables[<int>DIRECTION]
+    const char **strings  # the words, labels and kinds of part, for a host's feature
 
 
 cdef Context *new_context(hf_arena *arena, const Model *model, const Forest *forest) noexcept nogil:

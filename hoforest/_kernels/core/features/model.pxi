@@ -10,6 +10,9 @@ cdef struct Model:
     bint has_dependencies, has_rule_pairs  # the two sorts of non-local part
     bint sees_subtrees  # a non-local atom knows more of a role than its head word and two labels
     bint only_votes  # its features are the evidence of brackets and tags, and nothing else
+    bint asks_host  # a template has the value of a host's feature
+    hf_feature feature
+    void *feature_data
     hf_text bytes  # the file; not owned
     float fixed_weights[4]  # of a built-in model
 
@@ -28,6 +31,8 @@ cdef void compile_model(Model *model) noexcept nogil:
         model.only_votes &= kind <= SPAN or model.families[kind].n_templates == 0
         for a in range(model.families[kind].n_values):
             model.only_votes &= model.families[kind].values[a].term.role < 0
+            model.asks_host |= model.families[kind].values[a].term.attribute == HOST
+    model.only_votes &= not model.asks_host
     for kind in range(DEPENDENCY, KINDS):
         if model.families[kind].n_templates > 0:
             bundle(&model.arena, &model.families[kind])
@@ -63,11 +68,19 @@ cdef void close_model(Model *model) noexcept nogil:
     hf_arena_free(&model.arena)
 
 
+cdef extern from *:
+    """
+    #define LIST_TEMPERATURE 2.0f /* parsers are surer than they should be */
+    #define LEAST_VOTES 0.47f     /* near half of F1, where a bracket starts to raise it */
+    """
+    const float LIST_TEMPERATURE, LEAST_VOTES
+
+
 cdef void open_built_in(Model *model, const char *templates, int objective) noexcept nogil:
     cdef hf_settings *settings = &model.file.settings
     cdef int i
     settings.objective, settings.beam, settings.bits, settings.templates = objective, 1, 1, 2
-    settings.temperature, settings.threshold = 2.0, 0.47
+    settings.temperature, settings.threshold = LIST_TEMPERATURE, LEAST_VOTES
     for i in range(HF_KNOTS):
         settings.calibration[i] = i / (HF_KNOTS - 1.0)
     model.fixed_weights[2] = model.fixed_weights[3] = 1

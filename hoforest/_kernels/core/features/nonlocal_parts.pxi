@@ -10,9 +10,12 @@ cdef enum:
 cdef struct Arc:
     Role head, modifier
     const Arc *earlier  # the same head's previous arc: inner before outer, left before right
+    const Arc *inner    # the previous one on the same side
+    const Arc *opposite  # the previous one on the other side
     const Arc *below    # the modifier's last arc
     uint64_t head_key, key  # of its two roles
     uint64_t chain  # the key of its modifier and all the earlier ones
+    bint is_right
 
 
 cdef struct Derivation:
@@ -71,7 +74,19 @@ cdef void attach_modifiers(const Context *c, Derivation *d) noexcept nogil:
         arcs[i].earlier, arcs[i].below = d.arcs, child.arcs
         arcs[i].head_key, arcs[i].key = head_key, key_of(c, &arcs[i].modifier)
         arcs[i].chain = hf_mix(chain_of(d.arcs), arcs[i].key)
+        link_sides(&arcs[i], i >= head)
         d.arcs = &arcs[i]
+
+
+cdef inline void link_sides(Arc *arc, bint is_right) noexcept nogil:
+    arc.is_right = is_right
+    arc.inner = NULL
+    arc.opposite = arc.earlier
+    if arc.earlier != NULL and arc.earlier.is_right == is_right:
+        arc.inner = arc.earlier
+        arc.opposite = arc.earlier.opposite
+    elif arc.earlier != NULL:
+        arc.inner = arc.earlier.opposite
 
 
 cdef void emit_new_parts(const Context *c, const Derivation *d, PartSink *sink) noexcept nogil:
@@ -99,33 +114,55 @@ cdef inline void emit_new_rule_pairs(
 cdef void emit_arc(const Arc *arc, PartSink *sink) noexcept nogil:
     """The parts of Figure 1 whose last arc from the top word is this one."""
     cdef Part part
-    cdef const Arc *s = arc.earlier
-    cdef const Arc *t
     cdef const Arc *m = arc.below
-    cdef int i, j
     part.position = 0
     part.roles[0], part.roles[1] = arc.head, arc.modifier
-    cdef uint64_t head = hf_mix(arc.head_key, 0), both = hf_mix(head, arc.key)
+    cdef uint64_t both = hf_mix(hf_mix(arc.head_key, 0), arc.key)
     emit(sink, DEPENDENCY, &part, both)
     while m != NULL:
         part.roles[2] = m.modifier
         emit(sink, GRANDCHILD, &part, hf_mix(both, m.key))
-        t, i = m.earlier, 0
-        while t != NULL and i < WINDOW:
-            part.roles[2], part.roles[3] = t.modifier, m.modifier
-            emit(sink, GRAND_SIBLING, &part, hf_mix(hf_mix(both, m.key), t.key))
-            t, i = t.earlier, i + 1
+        emit_grand_siblings(m, sink, GRAND_SIBLING, &part, both)
+        emit_grand_siblings(m, sink, SIDE_GRAND_SIBLING, &part, both)
         m = m.earlier
-    i = 0
-    while s != NULL and i < WINDOW:
-        part.roles[1], part.roles[2] = s.modifier, arc.modifier
-        emit(sink, SIBLING, &part, hf_mix(both, s.key))
-        t, j = s.earlier, i + 1
-        while t != NULL and j < WINDOW:
-            part.roles[1], part.roles[2], part.roles[3] = t.modifier, s.modifier, arc.modifier
-            emit(sink, TRI_SIBLING, &part, hf_mix(hf_mix(both, s.key), t.key))
-            t, j = t.earlier, j + 1
-        s, i = s.earlier, i + 1
+    emit_siblings(arc, sink, SIBLING, TRI_SIBLING, &part, both)
+    emit_siblings(arc, sink, SIDE_SIBLING, SIDE_TRI_SIBLING, &part, both)
+
+
+cdef inline const Arc *arc_before(const Arc *arc, int kind) noexcept nogil:
+    if kind >= SIDE_SIBLING:
+        return arc.inner
+    return arc.earlier
+
+
+cdef inline void emit_grand_siblings(
+    const Arc *m, PartSink *sink, int kind, Part *part, uint64_t both
+) noexcept nogil:
+    cdef const Arc *s = arc_before(m, kind)
+    cdef int left = WINDOW * (sink.families[kind].n_templates > 0)
+    while s != NULL and left > 0:
+        part.roles[2], part.roles[3] = s.modifier, m.modifier
+        emit(sink, kind, part, hf_mix(hf_mix(both, m.key), s.key))
+        s, left = arc_before(s, kind), left - 1
+
+
+cdef inline void emit_siblings(
+    const Arc *m, PartSink *sink, int two, int three, Part *part, uint64_t both
+) noexcept nogil:
+    """`two` and `three` are the kinds with so many modifiers."""
+    cdef const Arc *s = arc_before(m, two)
+    cdef const Arc *t
+    cdef bint has_three = sink.families[three].n_templates > 0
+    cdef int left = WINDOW * (has_three or sink.families[two].n_templates > 0), further
+    while s != NULL and left > 0:
+        part.roles[1], part.roles[2] = s.modifier, m.modifier
+        emit(sink, two, part, hf_mix(both, s.key))
+        t, further = arc_before(s, two), (left - 1) * has_three
+        while t != NULL and further > 0:
+            part.roles[1], part.roles[2], part.roles[3] = t.modifier, s.modifier, m.modifier
+            emit(sink, three, part, hf_mix(hf_mix(both, s.key), t.key))
+            t, further = arc_before(t, two), further - 1
+        s, left = arc_before(s, two), left - 1
 
 
 cdef inline Role rule_role(const Context *c, int edge, int parent) noexcept nogil:

@@ -222,6 +222,9 @@ cdef void fill_values(Context *c, const Parts *parts, const Term *term, float *r
         attribute - ITS_POSTERIOR if attribute < LOG else SHARE if attribute == COUNT else POSTERIOR
     ))
     cdef float floor = 0.002, threshold = c.model.file.settings.threshold
+    if attribute == HOST:
+        ask_host(c, parts, row)
+        return
     if attribute == SCORE and forest.scores != NULL:
         for i in range(count):
             row[i] = forest.scores[

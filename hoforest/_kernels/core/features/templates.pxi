@@ -6,6 +6,7 @@ cdef enum:  # kinds of part, in the order of `kind_names`
     TAG, SPAN, RULE, SPLIT, RULE_SPLIT, LINK, ARC, TRIPLE, COVER
     # Non-local: the parts of Wang and Zong, then those of Chen and Kit.
     DEPENDENCY, SIBLING, GRANDCHILD, GRAND_SIBLING, TRI_SIBLING
+    SIDE_SIBLING, SIDE_GRAND_SIBLING, SIDE_TRI_SIBLING  # the modifiers on one side of their head
     PARENT_RULE, RULE_PAIR
     KINDS
 
@@ -16,7 +17,7 @@ cdef enum:  # attributes, in the order of `attribute_names`
     DIRECTION, DISTANCE, BETWEEN, POSITION  # of a part
     AGREEMENT  # evidence from all sources
     ITS_POSTERIOR, ITS_SHARP, ITS_SHARE, ITS_FIRST  # from one, or their mean; atoms or values
-    LOG, LOGIT, COUNT, CHOICE, SCORE  # values only
+    LOG, LOGIT, COUNT, CHOICE, SCORE, HOST  # values only
     ATTRIBUTES
 
 
@@ -34,12 +35,13 @@ cdef enum:
 cdef inline const char *kind_names() noexcept nogil:
     return (
         "tag span rule split rule-split link arc triple cover "
-        "dependency sibling grandchild grand-sibling tri-sibling parent-rule rule-pair"
+        "dependency sibling grandchild grand-sibling tri-sibling "
+        "side-sibling side-grand-sibling side-tri-sibling parent-rule rule-pair"
     )
 
 
 cdef inline const char *kind_roles() noexcept nogil:
-    return "p p phlr plr plr hm hm plcr pw hm hsm ghm ghsm htsm pc plr"
+    return "p p phlr plr plr hm hm plcr pw hm hsm ghm ghsm htsm hsm ghsm htsm pc plr"
 
 
 cdef inline const char *attribute_names() noexcept nogil:
@@ -47,7 +49,7 @@ cdef inline const char *attribute_names() noexcept nogil:
         "word form prefix suffix ending shape tag class ambiguity "
         "label parent rule outline length inside tagging extent "
         "direction distance between position agreement "
-        "posterior sharp share vote log logit count choice score"
+        "posterior sharp share vote log logit count choice score host"
     )
 
 
@@ -74,6 +76,7 @@ cdef struct Family:  # the templates of one kind of part, and the distinct atoms
     Atom *values
     int n_templates, n_atoms, n_values
     int template_capacity, atom_capacity, value_capacity
+    int n_roles
     int near, far  # the roles that direction, distance and between relate
     bint wants_evidence
 
@@ -176,6 +179,7 @@ cdef void parse_template(TemplateParser *p, int number) noexcept nogil:
         "this system takes local parts only: use arc for dependency, and triple for sibling"
     )
     cdef Family *family = &p.families[p.kind]
+    family.n_roles = nth_name(kind_roles(), p.kind).size
     family.near = max(role_number(p.kind, c'h'), role_number(p.kind, c'l'))
     family.far = max(role_number(p.kind, c'm'), role_number(p.kind, c'r'))
     memset(&template, 0, sizeof(template))
@@ -239,7 +243,7 @@ cdef Term parse_term(TemplateParser *p, hf_text text) noexcept nogil:
     expect(p, term.attribute >= 0, "an atom has an unknown name")
     if skip(&text, c'['):
         term.source = small_number(take(&text, "]"))
-        expect(p, term.attribute >= ITS_POSTERIOR, "only evidence has a source")
+        expect(p, ITS_POSTERIOR <= term.attribute < HOST, "only evidence has a source")
         expect(p, 0 <= term.source < <int>p.settings.sources, "there is no such source")
         expect(p, skip(&text, c']') and text.size == 0, "a source is written like [0]")
     check_term(p, &term)
@@ -254,6 +258,8 @@ cdef void check_term(TemplateParser *p, const Term *term) noexcept nogil:
     elif attribute < AGREEMENT:
         expect(p, term.role < 0, "direction, distance, between and position take no role")
         expect(p, attribute == POSITION or p.families[p.kind].far >= 0, "this part is not a pair")
+    elif attribute == HOST:
+        expect(p, term.role < 0, "the host's feature is of a whole part, and takes no role")
     elif attribute >= CHOICE:
         expect(p, p.kind == RULE and term.role < 0, "only rules have a choice and a score")
     elif term.role < 0:

@@ -27,11 +27,25 @@ cdef float *new_evidence(hf_arena *arena, const Forest *forest, size_t rows) noe
     return <float *>hf_zeroed(arena, rows * evidence_width(forest), sizeof(float))
 
 
-cdef void weigh_lists(hf_arena *arena, Forest *forest, float temperature) noexcept nogil:
+cdef void weigh(
+    hf_arena *arena, Forest *forest, float temperature, const float *trust
+) noexcept nogil:
+    """`temperature` is for lists. `trust` has each source's weight in their mean, or is NULL."""
+    if forest.merged:
+        weigh_merged(arena, forest, trust)
+    elif forest.n_candidates > 0:
+        weigh_lists(arena, forest, temperature, trust)
+    else:
+        weigh_scores(arena, forest, trust)
+
+
+cdef void weigh_lists(
+    hf_arena *arena, Forest *forest, float temperature, const float *trust
+) noexcept nogil:
     """Give a forest of whole trees its evidence and, at the root, the parsers' scores."""
     cdef int first = forest.nodes[root_of(forest)].first_edge, width = evidence_width(forest)
     cdef int start = 0, stop, edge, i
-    cdef uint8_t *present = <uint8_t *>hf_zeroed(arena, forest.n_sources, 1)
+    forest.failed = (<uint64_t>1 << forest.n_sources) - 1
     forest.evidence = new_evidence(arena, forest, forest.n_edges)
     forest.scores = <float *>hf_zeroed(
         arena, <size_t>forest.n_edges * (forest.n_sources + 1), sizeof(float)
@@ -43,11 +57,11 @@ cdef void weigh_lists(hf_arena *arena, Forest *forest, float temperature) noexce
             and forest.candidates[stop].source == forest.candidates[start].source
         ):
             stop += 1
-        present[forest.candidates[start].source] = True
+        forest.failed &= ~(<uint32_t>1 << forest.candidates[start].source)
         weigh_list(arena, forest, forest.candidates + start, stop - start, temperature)
         start = stop
     for edge in range(first, forest.n_edges):
-        pool_sources(forest, edge, present)
+        pool_sources(forest, edge, trust)
     for edge in range(forest.n_edges - 1, -1, -1):
         for i in range(forest.edges[edge].arity):
             add_row(
@@ -88,48 +102,67 @@ cdef void weigh_list(
             row[measure] /= totals[measure]
 
 
-cdef void pool_sources(Forest *forest, int edge, const uint8_t *present) noexcept nogil:
+cdef void pool_sources(Forest *forest, int edge, const float *trust) noexcept nogil:
     """Fill in the mean evidence and the summed score. A source that failed is given the mean."""
-    cdef int n = forest.n_sources, count = 0, source, measure
+    cdef int n = forest.n_sources, source, measure
     cdef float *row = evidence_of(forest, edge)
     cdef float *mean = row + n * MEASURES
-    cdef float *scores = forest.scores + <size_t>edge * (n + 1)
+    cdef size_t scores = <size_t>edge * (n + 1)
+    cdef float weight = 1, total = 0
     for source in range(n):
-        if present[source]:
-            add_measures(mean, row + source * MEASURES)
-            scores[n] += scores[source]
-            count += 1
+        if has_failed(forest, source):
+            continue
+        if trust != NULL:  # the least trusted still decides where the others have failed
+            weight = max(trust[source], <float>1e-6)
+        for measure in range(MEASURES):
+            mean[measure] += weight * row[source * MEASURES + measure]
+        if forest.scores != NULL:
+            forest.scores[scores + n] += forest.scores[scores + source]
+        total += weight
     for measure in range(MEASURES):
-        mean[measure] /= count
-    for source in range(n):
-        if not present[source]:
+        mean[measure] /= total
+    for source in range(n if forest.failed else 0):
+        if has_failed(forest, source):
             memcpy(row + source * MEASURES, mean, MEASURES * sizeof(float))
 
 
-cdef void weigh_scores(hf_arena *arena, Forest *forest, float temperature) noexcept nogil:
+cdef void weigh_scores(hf_arena *arena, Forest *forest, const float *trust) noexcept nogil:
     """Give a forest with its own scores the same evidence as lists have, by inside-outside."""
     cdef int n = forest.n_sources, source, measure, edge
     cdef double *scaled = zero_doubles(arena, forest.n_edges)
-    cdef uint8_t *present = <uint8_t *>hf_allocate(arena, n, 1)
     cdef double *posterior
-    cdef uint8_t *chosen
     cdef double scale
     forest.evidence = new_evidence(arena, forest, forest.n_edges)
     for source in range(n):
-        present[source] = True
         for measure in range(FIRST):
-            scale = (1 if measure == POSTERIOR else 3 if measure == SHARP else 0.3) / temperature
+            scale = 1 if measure == POSTERIOR else 3 if measure == SHARP else 0.3
             for edge in range(forest.n_edges):
                 scaled[edge] = scale * forest.scores[<size_t>edge * (n + 1) + source]
             posterior = edge_posteriors(arena, forest, scaled)
             for edge in range(forest.n_edges):
                 if posterior[edge] > 1e-30:
                     evidence_of(forest, edge)[source * MEASURES + measure] = posterior[edge]
-        chosen = chosen_edges(arena, forest, best_edges(arena, forest, scaled))
-        for edge in range(forest.n_edges):
-            evidence_of(forest, edge)[source * MEASURES + FIRST] = chosen[edge]
+        mark_first(arena, forest, source, best_edges(arena, forest, scaled))
     for edge in range(forest.n_edges):
-        pool_sources(forest, edge, present)
+        pool_sources(forest, edge, trust)
+
+
+cdef void weigh_merged(hf_arena *arena, Forest *forest, const float *trust) noexcept nogil:
+    """Each own choice is marked afresh: pruning relies on that being a tree, whatever was read."""
+    cdef int source, edge
+    for source in range(forest.n_sources):
+        if not has_failed(forest, source):
+            mark_first(arena, forest, source, first_choice(arena, forest, source))
+    for edge in range(forest.n_edges):
+        pool_sources(forest, edge, trust)
+    forest.merged = False
+
+
+cdef void mark_first(hf_arena *arena, Forest *forest, int source, const int *choice) noexcept nogil:
+    cdef const uint8_t *chosen = chosen_edges(arena, forest, choice)
+    cdef int edge
+    for edge in range(forest.n_edges):
+        evidence_of(forest, edge)[source * MEASURES + FIRST] = chosen[edge]
 
 
 cdef int *first_choice(hf_arena *arena, const Forest *forest, int source) noexcept nogil:

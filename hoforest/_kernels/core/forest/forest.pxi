@@ -38,7 +38,9 @@ cdef struct Forest:
     int n_words, n_labels, n_nodes, n_edges, n_tails
     int word_capacity, label_capacity, node_capacity, edge_capacity, tail_capacity
     bint bare  # the input had no node above the sentence, so the output has none
+    bint merged  # its sources' evidence came with it, and has yet to be pooled
     int n_sources
+    uint32_t failed  # a bit for each source that had no tree, once there is evidence
     # Lists, before recombination: a node is a distinct subtree, and only the root has a choice.
     Candidate *candidates
     int n_candidates, candidate_capacity
@@ -56,7 +58,7 @@ cdef Forest *forest_like(hf_arena *arena, const Forest *other) noexcept nogil:
     forest.words, forest.n_words = other.words, other.n_words
     forest.labels, forest.n_labels = other.labels, other.n_labels
     forest.label_capacity = other.n_labels
-    forest.bare, forest.n_sources = other.bare, other.n_sources
+    forest.bare, forest.n_sources, forest.failed = other.bare, other.n_sources, other.failed
     return forest
 
 
@@ -82,6 +84,10 @@ cdef inline bint is_bracket(const Forest *forest, int node) noexcept nogil:
         node != root_of(forest) and label_of(forest, node).size > 0
         and not is_preterminal(forest, node)
     )
+
+
+cdef inline bint has_failed(const Forest *forest, int source) noexcept nogil:
+    return forest.failed >> source & 1
 
 
 cdef inline int evidence_width(const Forest *forest) noexcept nogil:

@@ -61,6 +61,10 @@ cdef Forest *recombine(hf_arena *arena, const Forest *lists, float floor) noexce
     return arrange(arena, forest, root, NULL).forest
 
 
+cdef inline uint64_t copy_key(const Node *span, int label, int copy) noexcept nogil:
+    return hf_mix(hf_mix(hf_key(span.begin, span.end), label), copy)
+
+
 cdef int place_head(
     Merger *m, const Node *like, const int *tails, int arity, bint is_high
 ) noexcept nogil:
@@ -71,10 +75,7 @@ cdef int place_head(
     elif arity == 1:
         mark_unary_descendants(m, tails[0], edge)
     while arity > 0:
-        node = hf_intern(
-            m.arena, &m.nodes, hf_mix(hf_mix(hf_key(like.begin, like.end), like.label), copy),
-            m.forest.n_nodes
-        )
+        node = hf_intern(m.arena, &m.nodes, copy_key(like, like.label, copy), m.forest.n_nodes)
         if node == m.forest.n_nodes or m.seen[node] != edge:
             break
         copy += 1

@@ -18,6 +18,8 @@ cdef struct Job:
     const Model *used_model
     Forest *forest  # as the model searches it; NULL if no parser had a tree
     Result result
+    # For each source: the summed Counts of its own choices, and its hyperedges outside those.
+    int64_t own[<int>HF_MAX_SOURCES][4]
 
 
 cdef hf_status run_step(Job *job, void (*step)(void *) noexcept nogil) noexcept nogil:
@@ -76,7 +78,7 @@ cdef void prepare_forest(Job *job, Forest *forest) noexcept nogil:
     job.used_model = job.model
     if job.model == NULL:
         job.used_model = job.consensus
-        if forest != NULL and forest.n_candidates == 0:
+        if forest != NULL and forest.n_candidates == 0 and not forest.merged:
             job.used_model = job.own_scores
     job.forest = forest
     if forest != NULL and forest.n_edges > 0:

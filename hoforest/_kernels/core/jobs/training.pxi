@@ -32,6 +32,7 @@ cdef void example_step(void *pointer) noexcept nogil:
     cdef Forest *forest = read_forest(job)
     cdef Forest *gold = read_gold(job, forest)
     prepare_forest(job, forest)
+    count_own_choices(job, gold)
     pack_example(
         &job.arena, &job.out, job.forest, gold, job.used_model.file.settings.objective == HF_SCORE
     )
@@ -61,14 +62,16 @@ cdef void oracle_step(void *pointer) noexcept nogil:
     cdef Forest *gold = read_gold(job, lists)
     cdef Judgement judgement = judge(arena, gold if lists == NULL else lists, gold)
     cdef Census census = Census(-INFINITY, 0, 0)
+    cdef int source = 0
     prepare_forest(job, lists)
+    count_own_choices(job, gold)
     if lists == NULL:
         for _ in range(3):
             put_counts(job, NULL, &judgement, NULL)
     else:
-        put_counts(job, lists, &judgement, first_choice(
-            arena, lists, lists.candidates[0].source if lists.n_candidates > 0 else 0
-        ))
+        while has_failed(lists, source):
+            source += 1
+        put_counts(job, lists, &judgement, first_choice(arena, lists, source))
         put_counts(job, lists, &judgement, oracle(arena, lists, &judgement))
         judgement = judge(arena, job.forest, gold)
         put_counts(job, job.forest, &judgement, oracle(arena, job.forest, &judgement))

@@ -88,11 +88,14 @@ cdef void admit(Beam *beam, Derivation *wanted) noexcept nogil:
 cdef void force(
     const Search *search, Beam *beam, Derivation *wanted, Derivation **stale
 ) noexcept nogil:
-    cdef int i = 0
-    while i < beam.size - 1 and beam.items[i].hash != wanted.hash:
-        i += 1
+    """Line 18 of Algorithm 3: the oracle's subtree takes the place of the best."""
+    cdef int kept = 1, i
     refresh(search, wanted, stale)
-    beam.items[i], beam.items[0] = beam.items[0], wanted
+    beam.items[0] = wanted
+    for i in range(1, beam.size):
+        beam.items[kept] = beam.items[i]
+        kept += beam.items[i].hash != wanted.hash
+    beam.size = kept
 
 
 cdef void rescore(const Search *search, Beam *beam, Derivation **stale) noexcept nogil:

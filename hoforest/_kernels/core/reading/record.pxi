@@ -6,6 +6,7 @@ cdef enum:  # flags
     HAS_CANDIDATES = 2
     HAS_SCORES = 4
     HAS_EVIDENCE = 8  # in the training cache only
+    IS_MERGED = 16
 
 
 cdef struct Reader:
@@ -74,7 +75,8 @@ cdef void pack(hf_arena *arena, hf_buffer *out, const Forest *forest) noexcept n
     cdef size_t columns = forest.n_sources + 1
     put_number(arena, out, (
         IS_BARE * forest.bare | HAS_CANDIDATES * (forest.n_candidates > 0)
-        | HAS_SCORES * (forest.scores != NULL) | HAS_EVIDENCE * (forest.evidence != NULL)
+        | HAS_SCORES * (forest.scores != NULL)
+        | (<int>IS_MERGED if forest.merged else HAS_EVIDENCE * (forest.evidence != NULL))
     ))
     put_number(arena, out, forest.n_sources)
     put_texts(arena, out, forest.words, forest.n_words)
@@ -93,7 +95,12 @@ cdef void pack(hf_arena *arena, hf_buffer *out, const Forest *forest) noexcept n
     if forest.scores != NULL:
         for edge in range(forest.n_edges):
             hf_append(arena, out, forest.scores + edge * columns, forest.n_sources * sizeof(float))
-    if forest.evidence != NULL:
+    if forest.merged:
+        for edge in range(forest.n_edges):
+            hf_append(
+                arena, out, evidence_of(forest, edge), forest.n_sources * MEASURES * sizeof(float)
+            )
+    elif forest.evidence != NULL:
         hf_append(arena, out, forest.evidence, forest.n_edges * columns * MEASURES * sizeof(float))
 
 
@@ -158,12 +165,13 @@ cdef Reader reader_of(hf_arena *arena, hf_text bytes) noexcept nogil:
 
 
 cdef Forest *unpack(hf_arena *arena, hf_text record) noexcept nogil:
-    """The forest of a whole record from outside, as `scan` or `from_hyperedges` made it."""
+    """The forest of a whole record from outside, as `scan`, `from_hyperedges` or `merge`
+    made it."""
     if record.size == 0:
         return NULL
     cdef Reader r = reader_of(arena, record)
     cdef int flags = r.at[0] & ~IS_BARE
-    require(&r, flags == HAS_CANDIDATES or flags == HAS_SCORES)
+    require(&r, flags == HAS_CANDIDATES or flags == HAS_SCORES or flags == IS_MERGED)
     cdef Forest *forest = get_forest(&r)
     require(&r, r.at == r.end)
     return forest
@@ -171,7 +179,7 @@ cdef Forest *unpack(hf_arena *arena, hf_text record) noexcept nogil:
 
 cdef Forest *get_forest(Reader *r) noexcept nogil:
     cdef Forest *forest = new_forest(r.arena)
-    cdef int flags = get_number(r, 0, 15), edge, source
+    cdef int flags = get_number(r, 0, 31), edge, source
     cdef size_t columns, size
     cdef float *row
     forest.bare = flags & IS_BARE
@@ -195,7 +203,27 @@ cdef Forest *get_forest(Reader *r) noexcept nogil:
     if flags & HAS_EVIDENCE:
         size = forest.n_edges * columns * MEASURES * sizeof(float)
         forest.evidence = <float *>memcpy(hf_allocate(r.arena, size, 1), get_bytes(r, size), size)
+    if flags & IS_MERGED:
+        get_merged_evidence(r, forest)
     return forest
+
+
+cdef void get_merged_evidence(Reader *r, Forest *forest) noexcept nogil:
+    """A source that failed has none."""
+    cdef int width = forest.n_sources * MEASURES, edge, i
+    cdef uint32_t present = 0
+    cdef float *row
+    require(r, <size_t>forest.n_edges * width * sizeof(float) <= <size_t>(r.end - r.at))
+    forest.evidence = <float *>hf_zeroed(
+        r.arena, <size_t>forest.n_edges * evidence_width(forest), sizeof(float)
+    )
+    for edge in range(forest.n_edges):
+        row = evidence_of(forest, edge)
+        for i in range(width):
+            row[i] = get_score(r, 0, 2)  # a sum of probabilities may be rounded past 1
+            present |= <uint32_t>(row[i] > 0) << i // MEASURES
+    require(r, present != 0)
+    forest.merged, forest.failed = True, present ^ ((<uint64_t>1 << forest.n_sources) - 1)
 
 
 cdef void get_nodes(Reader *reader, Forest *forest) noexcept nogil:

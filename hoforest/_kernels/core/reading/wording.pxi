@@ -41,12 +41,13 @@ cdef void fail_wording(
         reason, between = ": the tokens differ, in what seems the same sentence", " | "
     elif same_list:
         reason = ", in the same list; is a blank line missing between two sentences?"
-    else:
+    elif other_line > 0:
         kind, reason = HF_OTHER_WORDS, "; have the files slipped against each other?"
-    hf_fail_as(
+    hf_fail_as(  # with a precision of 0, the number 0 prints as nothing
         arena, kind, source, line,
-        "word %d differs from that of %.300s:%lld%s\n  here:  %s\n  there: %s",
-        position + 1, other_name, <long long>other_line, reason,
+        "word %d differs from that of %.300s%s%.0lld%s\n  here:  %s\n  there: %s",
+        position + 1, other_name, <char *>":" if other_line else <char *>"", <long long>other_line,
+        reason,
         excerpt(arena, words, n_words, position, between),
         excerpt(arena, other.words, other.n_words, position, between),
     )

@@ -20,13 +20,17 @@ cdef Forest *prepare(hf_arena *arena, const hf_settings *settings, Forest *fores
             arena, -1, 0, "the model was trained on %d %s, but is given %d", <int>settings.sources,
             <char *>"list" if settings.sources == 1 else <char *>"lists", forest.n_sources
         )
-    if forest.n_candidates == 0:
-        weigh_scores(arena, forest, 1)
-    else:
-        weigh_lists(arena, forest, settings.temperature)
-        if settings.space == HF_RECOMBINED:
+    cdef bint is_merged = forest.merged
+    cdef const float *trust = NULL
+    if settings.objective == HF_VOTES and hf_has_trust(settings):
+        trust = &settings.trust[0]
+    weigh(arena, forest, settings.temperature, trust)
+    if settings.space == HF_RECOMBINED and (forest.n_candidates > 0 or is_merged):
+        if not is_merged:
             forest = recombine(arena, forest, settings.prune)
-            return enlarge(arena, forest, settings.enlarge) if settings.enlarge > 0 else forest
+        elif settings.prune > 0:
+            forest = prune(arena, forest, root_of(forest), settings.prune)
+        return enlarge(arena, forest, settings.enlarge) if settings.enlarge > 0 else forest
     return prune(arena, forest, root_of(forest), settings.prune) if settings.prune > 0 else forest
 
 
@@ -125,32 +129,3 @@ cdef Result decode(const Beliefs *beliefs, const Model *model, int width, int k)
     else:
         decode_brackets(search, settings, posteriors, k, &result)
     return result
-
-
-cdef void decode_brackets(
-    const Search *search, const hf_settings *settings, const double *posteriors, int k,
-    Result *result
-) noexcept nogil:
-    """A bracket is worth its probability, or its votes, less the threshold; a tag, all of it."""
-    cdef hf_arena *arena = search.arena
-    cdef const Forest *forest = search.forest
-    cdef double *gains = zero_doubles(arena, forest.n_nodes)
-    cdef int node, old, edge
-    for node in range(forest.n_nodes):
-        if settings.objective == HF_VOTES:
-            gains[node] = search.edge_scores[forest.nodes[node].first_edge]
-        else:
-            gains[node] = result.probabilities[node]
-        if is_bracket(forest, node):
-            gains[node] -= settings.threshold
-    gains[root_of(forest)] = 0
-    cdef Arranged built = bracket_chart(arena, forest, gains, posteriors, k)
-    cdef double *probabilities = zero_doubles(arena, built.forest.n_nodes)
-    cdef Search chart = local_search(arena, built.forest, zero_doubles(arena, built.forest.n_edges))
-    for edge in range(built.forest.n_edges):
-        node = built.forest.edges[edge].head
-        old = built.old_node[node]
-        if old < forest.n_nodes:
-            chart.edge_scores[edge], probabilities[node] = gains[old], result.probabilities[old]
-    result.forest, result.probabilities = built.forest, probabilities
-    result.trees = best_derivations(&chart, 1, k)

@@ -9,8 +9,12 @@ from support.samples import blueprint_of, random_hyperedges
 
 from hoforest import Forest, InputError
 
+BOTH_SIDES = [line.removeprefix("side-") for line in WANG_ZONG]
 
-@pytest.mark.parametrize("templates", [WANG_ZONG, RULE_PAIRS, LOCAL], ids=["wz", "pairs", "local"])
+
+@pytest.mark.parametrize(
+    "templates", [WANG_ZONG, BOTH_SIDES, RULE_PAIRS, LOCAL], ids=["wz", "both", "pairs", "local"]
+)
 def test_features_equal_those_extracted_from_the_finished_tree(templates):
     forests = [forest for _, _, forest in small_cases(25, most_words=8)]
     forests += [Forest.from_hyperedges(**random_hyperedges(seed)) for seed in range(10)]
@@ -34,6 +38,17 @@ def test_a_flat_rule_groups_only_modifiers_within_the_window(modifiers):
     assert found == extractor.features(extractor.derivations[0])
     pairs = sum(number == 0 for number, _ in found)
     assert pairs == math.comb(WINDOW, 2) + (modifiers - WINDOW) * WINDOW
+
+
+def test_one_sided_parts_pass_over_the_other_side():
+    left = " ".join(f"(DT l{i})" for i in range(WINDOW + 3))
+    forest = Forest.from_nbest(f"(TOP (NP {left} (NP (NP (DT a) (NN head) (DT b)) (DT c)) (DT d)))")
+    templates = ["side-sibling: s.word m.word", "side-tri-sibling: t.word s.word m.word"]
+    extractor = Extractor(forest, blueprint_of(templates))
+    found = extractor.kernel_features(extractor.derivations[0])
+    assert found == extractor.features(extractor.derivations[0])
+    right = {atoms for _, atoms in found if {"b", "c", "d"} & {*atoms}}
+    assert right == {("b", "c"), ("b", "d"), ("c", "d"), ("b", "c", "d")}
 
 
 def values(template, *lists):

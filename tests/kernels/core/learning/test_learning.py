@@ -66,10 +66,16 @@ def perceptron(sentence, weights):
 
 def early_update(sentence, weights):
     """Algorithm 3 of the Chinese paper, with L = 5 and a beam that holds every subtree."""
+    replaced = set()
+
+    def best_at(node):
+        left = (d for d in sentence.below(node) if replaced.isdisjoint(d.steps()))
+        return max(left, key=lambda derivation: sentence.vector(derivation) @ weights)
+
     for wanted in sorted(sentence.oracle.steps()):
         for _ in range(5):
-            best = sentence.best(wanted.node, weights)
-            weights = weights + sentence.vector(wanted) - sentence.vector(best)
+            weights = weights + sentence.vector(wanted) - sentence.vector(best_at(wanted.node))
+        replaced |= {best_at(wanted.node)} - {wanted}  # line 18
     return weights
 
 

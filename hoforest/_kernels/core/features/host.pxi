@@ -1,0 +1,53 @@
+# The value that a host's own function gives a part; see hf_feature in hoforest.h.
+
+cdef void ask_host(Context *c, const Parts *parts, float *row) noexcept nogil:
+    cdef const Model *model = c.model
+    cdef const Forest *forest = c.forest
+    if model.feature == NULL:
+        hf_fail(
+            c.arena, -1, 0, "the model was trained with a host's own feature, and cannot decode "
+            "without it; give it to Model.load or hf_model_set_feature"
+        )
+    if c.strings == NULL:
+        c.strings = strings_of(c.arena, forest)
+    cdef const char **names = c.strings + forest.n_words
+    cdef const char *kind = names[forest.n_labels + parts.kind]
+    cdef const char *words[<int>MAX_ROLES]
+    cdef const char *tags[<int>MAX_ROLES]
+    cdef const char *labels[<int>MAX_ROLES]
+    cdef int positions[<int>MAX_ROLES]
+    cdef int size = model.families[parts.kind].n_roles, i, j
+    cdef const Role *role
+    cdef double value
+    for i in range(parts.count):
+        for j in range(size):
+            role = &parts.items[i].roles[j]
+            positions[j] = forest.nodes[role.leaf].begin
+            words[j], tags[j] = c.strings[positions[j]], names[forest.nodes[role.leaf].label]
+            labels[j] = names[forest.nodes[role.node].label]
+        value = model.feature(model.feature_data, kind, size, positions, words, tags, labels)
+        if not fabs(value) <= SCORE_LIMIT:
+            hf_fail(
+                c.arena, -1, 0, "the host's feature gave %g for a part of the kind %s at word %d; "
+                "it must lie within a million of zero", value, kind, positions[0]
+            )
+        row[i] = value
+
+
+cdef const char **strings_of(hf_arena *arena, const Forest *forest) noexcept nogil:
+    """Terminated copies. The root is TOP, however the lists spell it."""
+    cdef int words = forest.n_words, labels = forest.n_labels, i
+    cdef const char **strings = <const char **>hf_allocate(
+        arena, words + labels + KINDS, sizeof(char *)
+    )
+    cdef hf_text text
+    for i in range(words + labels + KINDS):
+        if i < words + labels:
+            text = forest.words[i] if i < words else forest.labels[i - words]
+        else:
+            text = nth_name(kind_names(), i - words - labels)
+        strings[i] = <char *>hf_zeroed(arena, text.size + 1, 1)
+        if text.size > 0:
+            memcpy(<char *>strings[i], text.data, text.size)
+    strings[words + forest.nodes[root_of(forest)].label] = "TOP"
+    return strings

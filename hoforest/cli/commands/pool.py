@@ -1,0 +1,31 @@
+"""Pool the samples of one parser into one N-best list, which then counts as one source.
+
+Each FILE has one tree for each sentence, as Stanza writes them under --num_generate. A tree's score
+in the list follows from how many of the files have it.
+"""
+
+import argparse
+
+from hoforest.cli.flags.paths import INPUT, OUTPUT
+from hoforest.cli.flags.reading import add_read_options, read_options
+from hoforest.files.output import open_output
+from hoforest.formats.samples import pooled_files
+from hoforest.formats.writers import WRITERS
+from hoforest.runtime.progress import progress
+
+EXAMPLE = """hoforest pool test.*pred.mrg -o test.stanza
+hoforest rerank test.stanza test.charniak"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=INPUT, metavar="FILE", help="one sample of every sentence")
+    add("-o", "--output", type=OUTPUT, metavar="OUT", help="default: standard output")
+    add_read_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    with open_output(args.output) as out, progress("Pooling", hidden=out.isatty()) as advance:
+        for text in WRITERS["charniak"](pooled_files(args.files, read_options(args)), None):
+            out.write(text.encode())
+            advance(1)

@@ -1,0 +1,36 @@
+"""The consensus of the lists as a model, for when they do not count alike or meet a network."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+
+from hoforest._kernels.core import CONSENSUS_CALIBRATION, CONSENSUS_THRESHOLD, MAX_SOURCES
+from hoforest.errors import UsageError
+from hoforest.model import Model
+from hoforest.model.blueprint import Blueprint
+
+CONSENSUS = Blueprint(
+    objective="votes",
+    calibration=CONSENSUS_CALIBRATION,
+    templates=("span: * posterior", "tag: * posterior"),
+    notes={"system": "consensus", "any_lists": True},
+)
+
+
+def voter(blueprint: Blueprint) -> Model:
+    """The model of a blueprint like `CONSENSUS`, in which each template has the weight 1."""
+    return blueprint.model((np.arange(blueprint.size) >= 1 << blueprint.bits).astype(np.float32))
+
+
+def weighted_consensus(weights: Iterable[float]) -> Model:
+    """Only the ratios of the sources' weights matter."""
+    given = list(weights)
+    if not 1 <= len(given) <= MAX_SOURCES:
+        raise UsageError(f"give from 1 to {MAX_SOURCES} weights, not {len(given)}")
+    if not (all(isinstance(w, Real) and 0 <= w < math.inf for w in given) and max(given) > 0):
+        raise UsageError(f"weights are finite numbers, none below 0 and not all 0, unlike {given}")
+    trust = tuple(float(weight / max(given)) for weight in given)
+    return voter(replace(CONSENSUS, sources=len(given), threshold=CONSENSUS_THRESHOLD, trust=trust))
