@@ -1,9 +1,10 @@
 """Dependency arcs over a sentence, and a rival's arcs under it."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hoforest.drawing.svg import Figure, centres, escape, text, text_width
+from hoforest.drawing.svg import SLANTED, Figure, centres, escape, slanting, text, text_width
 
 _LEVEL = 15
 
@@ -15,19 +16,26 @@ class Arrow(NamedTuple):
     mark: str = ""
 
 
-def arcs_figure(words: Sequence[str], above: Sequence[Arrow], below: Sequence[Arrow]) -> Figure:
+def arcs_figure(
+    words: Sequence[str], above: Sequence[Arrow], below: Sequence[Arrow], room: float = math.inf
+) -> Figure:
+    """If the words need more than `room` side by side, they slant."""
     widths = [text_width(word, 14) + 16 for word in words]
+    if slanted := sum(widths) > room:
+        widths = [max(room / len(words) - 2, SLANTED)] * len(words)
     xs = centres(widths)
     top, bottom = _heights(above, len(words)), _heights(below, len(words))
     baseline = max(top, default=0) + 16
-    parts = [text(x, baseline, word, "word") for x, word in zip(xs, words, strict=True)]
-    for arrows, heights, y, way in (
-        (above, top, baseline - 16, -1),
-        (below, bottom, baseline + 8, 1),
-    ):
+    parts, right, floor = [], sum(widths), baseline + 8
+    for x, word in zip(xs, words, strict=True):
+        if slanted:
+            drawn, reach = slanting(x - 4, baseline - 4, word)
+            right, floor = max(right, x + reach), max(floor, round(baseline + reach))
+        parts.append(drawn if slanted else text(x, baseline, word, "word"))
+    for arrows, heights, y, way in (above, top, baseline - 16, -1), (below, bottom, floor, 1):
         for arrow, height in zip(arrows, heights, strict=True):
             parts.append(_arrow(arrow, xs, y, height, way))
-    return Figure(sum(widths), baseline + 8 + max(bottom, default=0), "\n".join(parts))
+    return Figure(right, floor + max(bottom, default=0), "\n".join(parts))
 
 
 def _heights(arrows: Sequence[Arrow], length: int) -> list[int]:

@@ -5,6 +5,8 @@ from importlib.resources import files
 
 from hoforest.drawing.svg import STYLE, Figure, escape
 
+ROOM = 1300  # pixels; a figure of this width shrinks to fit a small laptop's window
+
 
 class Html(str):
     """Text that is markup already. Any other string is escaped where it enters a page."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 MARGIN = 14
+SLANTED = 22  # the width of a column whose word slants
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -90,6 +91,12 @@ def _advance(character: str) -> float:
 
 def text(x: float, y: float, content: str, style: str) -> str:
     return f'<text class="{style}" x="{x:.0f}" y="{y:.0f}">{escape(content)}</text>'
+
+
+def slanting(x: float, y: float, word: str) -> tuple[str, float]:
+    """A word that runs down to the right from a point, and how far it reaches either way."""
+    turned = f'style="text-anchor:start" transform="translate({x:.0f} {y:.0f}) rotate(45)"'
+    return f'<text class="word" {turned}>{escape(word)}</text>', 0.71 * text_width(word, 14)
 
 
 def label_width(label: str) -> float:

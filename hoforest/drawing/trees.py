@@ -1,14 +1,17 @@
 """Constituency trees, as SVG and as text. Nothing recurses."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol, Self
 
 from hoforest.drawing.svg import (
+    SLANTED,
     Figure,
     box,
     centres,
     label_width,
     printable,
+    slanting,
     text,
     text_width,
 )
@@ -54,10 +57,15 @@ def children_of(nodes: Sequence[Node]) -> list[list[int]]:
     return found
 
 
-def tree_figure(nodes: Sequence[Node]) -> Figure:
-    """The words stand in a row, and each phrase one level above its highest child."""
+def tree_figure(nodes: Sequence[Node], room: float = math.inf) -> Figure:
+    """The words stand in a row, and each phrase one level above its highest child.
+
+    If that is wider than `room`, the words slant, so that a column need only hold its labels.
+    """
     children = children_of(nodes)
-    widths = _column_widths(nodes, children)
+    widths = _column_widths(nodes, children, False)
+    if slanted := sum(widths) > room:
+        widths = _column_widths(nodes, children, True)
     columns = iter(centres(widths))
     xs: list[float] = []
     levels: list[int] = []
@@ -66,7 +74,7 @@ def tree_figure(nodes: Sequence[Node]) -> Figure:
         levels.append(max((levels[child] + 1 for child in below), default=int(node.folded)))
     floor = levels[-1] * _LEVEL + 9
     ys = [floor - level * _LEVEL for level in levels]
-    lines, labels = [], []
+    lines, labels, right, bottom = [], [], sum(widths), floor + 30.0
     for node, below, x, y in zip(nodes, children, xs, ys, strict=True):
         for child in below:
             # Each branch turns down within one level, so it cannot cut through a taller sibling.
@@ -74,23 +82,29 @@ def tree_figure(nodes: Sequence[Node]) -> Figure:
             path += f"V{ys[child] - 9}" if ys[child] > y + _LEVEL else ""
             lines.append(f'<path class="{node.mark}" d="{path}"/>')
         if node.folded:
-            half = max(text_width(node.text, 14) / 2 - 4, 6)
+            half = 10 if slanted else max(text_width(node.text, 14) / 2 - 4, 6)
             path = f"M{x:.0f} {y + 9}L{x + half:.0f} {floor + 6}H{x - half:.0f}z"
             lines.append(f'<path class="fold" d="{path}"/>')
         labels.append(_label(node, x, y))
-        if node.text:
+        if node.text and slanted:
+            word, reach = slanting(x - 4, floor + 20, node.text)
+            labels.append(word)
+            right, bottom = max(right, x + reach), max(bottom, floor + 24 + reach)
+        elif node.text:
             labels.append(text(x, floor + 25, node.text, "word"))
-    return Figure(sum(widths), floor + 30, "\n".join(lines + labels))
+    return Figure(right, bottom, "\n".join(lines + labels))
 
 
-def _column_widths(nodes: Sequence[Node], children: list[list[int]]) -> list[float]:
+def _column_widths(nodes: Sequence[Node], children: list[list[int]], slanted: bool) -> list[float]:
     """Each leaf needs room for its word, and for the labels that stand straight above it."""
     widths: list[float] = []
     for node, below in zip(nodes, children, strict=True):
         if not below:
-            widths.append(text_width(node.text, 14) + _GAP)
+            widths.append(SLANTED if slanted else text_width(node.text, 14) + _GAP)
         if node.end - node.begin <= 1 or len(below) <= 1:
-            widths[-1] = max(widths[-1], label_width(node.label) + 4)
+            widths[-1] = max(
+                widths[-1], label_width(node.label) + (-8 if slanted and not node.mark else 4)
+            )
     return widths
 
 

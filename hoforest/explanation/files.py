@@ -46,6 +46,7 @@ def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
 def _model(model: Model, file: str) -> dict[str, Any]:
     searcher = compiled(model)
     settings, weights = searcher.settings, np.asarray(searcher.weights)
+    trust = settings["trust"]
     kinds = Counter(template.partition(":")[0] for template in model.templates)
     return {
         "kind": "model",
@@ -55,6 +56,7 @@ def _model(model: Model, file: str) -> dict[str, Any]:
         "objective": OBJECTIVES[settings["objective"]],
         "beam": settings["beam"],
         **{name: round(settings[name], 6) for name in ("threshold", "temperature", "prune")},
+        **({"trust": [round(x, 6) for x in trust[: model.sources]]} if any(trust) else {}),
         "templates": dict(kinds),
         "weights": {"slots": len(weights), "used": int(np.count_nonzero(weights))},
         **({"encoder": _encoder(model, file)} if has_encoder(model) else {}),

@@ -48,7 +48,7 @@ def comparison_page(gold: Corpus, a: Run, b: Run, comparison: Comparison) -> str
         chosen = [index for index in order if sign * gains[index] > 0]
         note = f"The sentences where B has {change} errors than A: wrong or missing brackets."
         items = [_sentence(gold, a, b, i, int(gains[i]), i == chosen[0]) for i in chosen]
-        content = [legend("A", "B", True), *items] if items else [element("p", "There are none.")]
+        content = [legend("A", "B"), *items] if items else [element("p", "There are none.")]
         sides.append(pages.section(title, note, *content))
     return pages.page(
         f"{a.trees.name} against {b.trees.name}",
@@ -116,7 +116,8 @@ def _sentence(gold: Corpus, a: Run, b: Run, index: int, gain: int, is_open: bool
         element("b", f"Sentence {index + 1:,} "),
         " ".join(trees[2].words()),
     )
-    drawings = tree_cards([*captions, ("Gold", "")], focused(marked(*trees)))
+    drawn = zip([*captions, ("Gold", "")], focused(marked(*trees)), strict=True)
+    drawings = tree_cards((*caption, nodes) for caption, nodes in drawn)
     return pages.disclosure(
         Html("".join(element("span", part) for part in summary)), drawings, is_open=is_open
     )

@@ -1,6 +1,6 @@
 """An explanation as one HTML page."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Iterable
 
 from hoforest.drawing import pages
 from hoforest.drawing.arcs import Arrow, arcs_figure
@@ -22,11 +22,15 @@ def empty_page(number: int) -> str:
 
 def explanation_page(found: Findings, full: bool) -> str:
     title, whole = f"Sentence {found.sentence.number:,}", found.drawn()
-    trees, captions = whole if full else focused(whole), wording.captions(found)
-    shown = [legend("the parser's tree", "the output", bool(found.f1)), tree_cards(captions, trees)]
+    trees = whole if full else focused(whole)
+    marks = {node.mark for nodes in whole for node in nodes}
+    shown = [
+        legend("the parser's tree", "the output", marks),
+        tree_cards(wording.captioned(found, trees)),
+    ]
     if trees is not whole:
         summary = "What the trees share is folded or left out. Show the whole trees"
-        shown.append(pages.disclosure(summary, tree_cards(captions, whole)))
+        shown.append(pages.disclosure(summary, tree_cards(wording.captioned(found, whole))))
     graph = graph_of(record_of(found.sentence.forest), found.model)
     forest = pages.picture(forest_figure(graph, _marks(graph, *whole[:2])), "The forest")
     believers = {"marginals": "model's", "network": "hashed features'"}
@@ -48,21 +52,25 @@ def explanation_page(found: Findings, full: bool) -> str:
     )
 
 
-def legend(old: str, new: str, gold: bool) -> Html:
-    meanings = {"old": f"only in {old}", "new": f"only in {new}"}
-    meanings |= {"gold": f"in the gold, not in {new}"} if gold else {}
-    marks = (Html(element("mark", text, style=mark) + " ") for mark, text in meanings.items())
-    return element("p", *marks)
+def legend(old: str, new: str, used: Container[str] = ("old", "new", "gold")) -> Html:
+    meanings = {
+        "old": f"only in {old}",
+        "new": f"only in {new}",
+        "gold": f"in the gold, not in {new}",
+    }
+    marks = (element("mark", text, style=mark) for mark, text in meanings.items() if mark in used)
+    return element("p", Html(" ".join(marks)))
 
 
-def tree_cards(captions: Sequence[tuple[str, str]], trees: Sequence[list[Node]]) -> Html:
+def tree_cards(trees: Iterable[tuple[str, str, list[Node]]]) -> Html:
+    """Each has a title and a note."""
     return pages.cards(
         *(
             pages.card(
                 element("h3", title, element("span", note)),
-                pages.picture(tree_figure(nodes), title),
+                pages.picture(tree_figure(nodes, pages.ROOM), title),
             )
-            for (title, note), nodes in zip(captions, trees, strict=True)
+            for title, note, nodes in trees
         )
     )
 
@@ -98,7 +106,7 @@ def _dependencies(found: Findings) -> Html:
     below = [Arrow(*arc, "old") for arc in parser if arc.head != output[arc.modifier].head]
     note = "The output's arcs, from head to modifier."
     note += " Under the words are the parser's, where they differ." if below else ""
-    figure = pages.picture(arcs_figure(found.words, above, below), "Dependency arcs")
+    figure = pages.picture(arcs_figure(found.words, above, below, pages.ROOM), "Dependency arcs")
     tables = (pages.card(_table(table)) for table in wording.arcs(found, full=True).tables)
     listing = pages.disclosure("Show the arcs as a table", pages.cards(*tables))
     return pages.section("Dependencies", note, pages.cards(pages.card(figure)), listing)

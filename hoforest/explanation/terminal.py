@@ -48,12 +48,12 @@ class Screen:
     def say(self, text: str = "", style: str = "") -> None:
         self._print(Text(printable(text), style))
 
-    def trees(self, captions: Sequence[tuple[str, str]], trees: Sequence[list[Node]]) -> None:
+    def trees(self, trees: Sequence[tuple[str, str, list[Node]]]) -> None:
         """Side by side as far as they fit, a word in the same row of each. Rows never wrap."""
         panels = [
             [Text.assemble((title, "bold"), "  ", (printable(note), "soft"))]
             + [Text.assemble(*row) for row in tree_rows(nodes)]
-            for (title, note), nodes in zip(captions, trees, strict=True)
+            for title, note, nodes in trees
         ]
         for band in _bands(panels, self._console.width):
             self.say()
@@ -116,7 +116,7 @@ def explanation_text(found: Findings, full: bool) -> bytes:
     screen.say(f"{wording.verdict(found)} {wording.setting(found)}")
     whole = found.drawn()
     trees = whole if full else focused(whole)
-    screen.trees(wording.captions(found), trees)
+    screen.trees(wording.captioned(found, trees))
     legend = []
     if any(node.mark for nodes in whole for node in nodes):
         legend.append("[X] is where a tree differs from the output, or the output from the parser.")

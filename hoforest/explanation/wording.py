@@ -3,14 +3,17 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from hoforest.drawing.trees import Node
 from hoforest.encoder.parts import KINDS
 from hoforest.explanation.account import Account, Term
 from hoforest.explanation.differences import SHORT, excerpt
 from hoforest.explanation.findings import Change, Findings
 from hoforest.explanation.network_account import FIRST, LEFT_END, RIGHT_END
+from hoforest.explanation.phrases import in_words
+from hoforest.model import compiled
 from hoforest.runtime.progress import counted
 
 NO_TREE = "No list has a tree for this sentence, so rerank prints (())."
@@ -68,14 +71,19 @@ def setting(found: Findings) -> str:
     return f"{model}; the lists' forest packs {trees} tree{'s' * (forest.tree_count != 1)}."
 
 
-def captions(found: Findings) -> list[tuple[str, str]]:
-    """A title and a note for each tree."""
+def captioned(found: Findings, trees: Sequence[list[Node]]) -> list[tuple[str, str, list[Node]]]:
+    """A title and a note for each of the parser's, the output and any gold. None is shown twice."""
     scores = {name: f"F1 {score:.1f}" for name, score in found.f1.items()}
     parser = ", ".join(filter(None, [found.names[found.source], scores.get("parser")]))
-    titles = [("Parser", parser), ("Output", scores.get("output", ""))]
-    return (
-        [*titles, ("Gold", f"the forest's best tree has {scores['oracle']}")] if scores else titles
-    )
+    shown = [("Parser", parser, trees[0]), ("Output", scores.get("output", ""), trees[1])]
+    if found.trees["parser"] == found.trees["output"]:
+        shown = [("Parser and output", parser, trees[1])]
+    if scores and found.trees["gold"] == found.trees["output"]:
+        title, note, nodes = shown.pop()
+        shown.append((f"{title}, which is the gold", note, nodes))
+    elif scores:
+        shown.append(("Gold", f"the forest's best tree has {scores['oracle']}", trees[2]))
+    return shown
 
 
 def changes(found: Findings) -> list[Section]:
@@ -136,9 +144,20 @@ def reasons(found: Findings, full: bool) -> list[Section]:
             )
     if account.objective == "marginals" and account.score < account.parser_score:
         note += " The decoder seeks the most probable brackets, which the best score may not have."
+    trust = compiled(found.model).settings["trust"] if found.model else []
+    for name, share in zip(
+        found.names, trust if account.objective == "marginals" else [], strict=False
+    ):
+        note += f" The choice of {name} decides {share:.0%} of each bracket's worth." * (share > 0)
     if account.terms:
         note += " Counts and weights are differences from the parser's tree."
-    tables = _weight_tables(account.terms, account.score - account.parser_score, full)
+
+    def spelt(term: Term) -> str:
+        if account.objective != "votes":
+            return in_words(term.template, term.words, found.sentence.forest.sources)
+        return "{} over {}, “{}”".format(*term.words)
+
+    tables = _weight_tables(account.terms, spelt, account.score - account.parser_score, full)
     sections = [Section("Why", note, tables if account.terms else [])]
     if found.last_changes:
         note = (
@@ -206,7 +225,9 @@ def _how_many(terms: list[Term], full: bool) -> int:
     return len(terms) if full or len(terms) <= _FEATURES + 1 else _FEATURES
 
 
-def _weight_tables(terms: list[Term], difference: float, full: bool) -> list[Table]:
+def _weight_tables(
+    terms: list[Term], spelt: Callable[[Term], str], difference: float, full: bool
+) -> list[Table]:
     """The largest features; and if that leaves some out, all of them by their kind of part."""
     evidence = [term for term in terms if _EVIDENCE.search(term.template)]
     if full or len(evidence) <= _FEW_FROM_LISTS or len(evidence) == len(terms):
@@ -215,12 +236,12 @@ def _weight_tables(terms: list[Term], difference: float, full: bool) -> list[Tab
     named = [term for term in terms if term not in merged]
     shown = _how_many(named, full)
     rows: list[_Row] = [
-        ([Styled(template, "code"), " ".join(words), f"{value:+.3g}"], weight)
-        for template, words, value, weight in named[:shown]
+        ([spelt(term), Styled(term.template, "code"), f"{term.value:+.3g}"], term.weight)
+        for term in named[:shown]
     ]
     rows += [_group(_FROM_LISTS, evidence, "")] if evidence else []
     rows.sort(key=lambda row: -row[1])
-    header = ["Template", "Words", "Count"]
+    header = ["Feature", "Template", "Count"]
     if shown == len(named):
         return [_weight_table(header, rows, difference)]
     rows.append(_group("all other features", named[shown:], ""))

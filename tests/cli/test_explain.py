@@ -1,4 +1,5 @@
 import json
+import re
 from html.parser import HTMLParser
 
 import pytest
@@ -165,3 +166,22 @@ def test_a_sentence_for_which_the_encoder_is_skipped(cli, encoded, sample, train
     assert explained(*encoded.flags, *above).out == explained(*encoded.flags).out != ""
     refused = explained(*plain, *below)
     assert refused.status == 2 and "needs a --model that has one" in refused.err
+
+
+def test_a_kept_tree_is_drawn_once(cli, file):
+    tree, other = "(TOP (S (NP (N a)) (V b)))\n", "(TOP (S (N a) (V b)))\n"
+    for gold, titles in (
+        (other, ["Parser and output", "Gold"]),
+        (tree, ["Parser and output, which is the gold"]),
+    ):
+        command = "explain", file(tree), "--sentence", 1, "--gold", file(gold)
+        page = cli(*command, "--html", "-").out
+        assert re.findall("<h3>(.*?)<span>", page) == titles and "only in the" not in page
+        assert cli(*command).out.count("TOP") == len(titles)
+
+
+def test_forty_long_words_fit_a_small_window(cli, file):
+    phrases = "(PP (IN throughout) (NP (DT those) (JJ immunoreactive) (NNS oligodendrocytes)))" * 10
+    page = cli("explain", file(f"(TOP (S {phrases}))\n"), "--sentence", 1, "--html", "-").out
+    tree, arcs, _ = map(int, re.findall(r"min-width:(\d+)px", page))
+    assert max(tree, arcs) < 1100 and page.count(">oligodendrocytes</text>") >= 20

@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
         screen.say()
         screen.say(f"Sentence {found.sentence.number}: {' '.join(found.words)}", "bold")
         screen.say(f"{wording.verdict(found)} Square brackets mark what changed.")
-        screen.trees(wording.captions(found)[:2], found.drawn()[:2])
+        screen.trees(wording.captioned(found, found.drawn())[:2])
     screen.say()
     screen.say(f"The sample is in {files('hoforest.sample')}", "soft")
     screen.say(
