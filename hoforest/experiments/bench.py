@@ -9,14 +9,14 @@ from hoforest.evaluation import Evaluation, evaluate
 from hoforest.evaluation.oracles import oracle_scores
 from hoforest.experiments.forests import Forests, Lists
 from hoforest.experiments.layout import GOLD, Layout
-from hoforest.experiments.steps import Result
+from hoforest.experiments.steps import EDITION, Result
 from hoforest.files.output import open_output
 from hoforest.forest import read_forests, record_of
 from hoforest.forest.arrays import Hypergraph
 from hoforest.model import Model
 from hoforest.model.blueprint import Blueprint
 from hoforest.runtime.progress import notice, once
-from hoforest.training.combination.kbest import FEATURES, KBestCombination
+from hoforest.training.combination.kbest import KBestCombination
 from hoforest.training.data import Data
 from hoforest.training.options import Options
 from hoforest.training.run import train_system
@@ -63,6 +63,7 @@ class Bench:
         folder: Path,
         lists: Lists,
         system: str,
+        seed: int,
         beams: tuple[int, ...] = (),
         order: int | None = None,
         pure: bool = False,
@@ -70,9 +71,7 @@ class Bench:
         """Train on train, with dev held out. The one model then decodes dev at each of `beams`."""
         assert system in ONLINE_SYSTEMS
         given = self._settings
-        options = Options(
-            system, given.heads, given.epochs, order=order, pure=pure, seed=given.seed
-        )
+        options = Options(system, given.heads, given.epochs, order=order, pure=pure, seed=seed)
         with self._forests.open("train", lists) as train, self._forests.open("dev", lists) as dev:
             start = time.process_time()
             model = train_system(
@@ -97,13 +96,14 @@ class Bench:
         self,
         folder: Path,
         lists: Lists,
-        learner: str = "annealing",
-        features: tuple[str, ...] = FEATURES,
+        seed: int,
+        learner: str,
+        features: tuple[str, ...],
     ) -> Result:
         """Consecutive steps on the same lists share their candidates, and all count that time."""
         if lists not in self._candidates:
             self._candidates.clear()
-            options = Options("kbest-combination", seed=self._settings.seed)
+            options = Options("kbest-combination")
             with self._forests.open("dev", lists) as dev:
                 start = time.process_time()
                 survey = Survey(Data(dev.sources, dev), False, self._report)
@@ -111,12 +111,13 @@ class Bench:
             self._candidates[lists] = system, survey, time.process_time() - start
         system, survey, reading = self._candidates[lists]
         start = time.process_time()
-        model = survey.noted(system.tuned(learner, features))
+        model = survey.noted(system.tuned(learner, features, seed))
         return self._trained(folder, lists, model, reading + time.process_time() - start)
 
     def _trained(self, folder: Path, lists: Lists, model: Model, seconds: float) -> Result:
         model.save(folder / "model.hfm")
-        return {**self._applied(folder, lists, model), "seconds": seconds, "notes": model._notes}
+        trained = {"seconds": seconds, "notes": model._notes, "edition": EDITION}
+        return self._applied(folder, lists, model) | trained
 
     def _applied(self, folder: Path, lists: Lists, model: Model | None) -> Result:
         test, dev = (self._decode(folder, split, lists, model) for split in ("test", "dev"))

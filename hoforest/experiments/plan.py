@@ -3,8 +3,10 @@
 from functools import partial
 
 from hoforest.experiments.bench import Bench
+from hoforest.experiments.findings import BEST_PARSER, PURE, Run, findings
 from hoforest.experiments.forests import Lists
 from hoforest.experiments.steps import Step
+from hoforest.training.combination.kbest import FEATURES
 from hoforest.training.systems import ONLINE_SYSTEMS, SYSTEMS
 
 ROWS = ("consensus", *SYSTEMS)
@@ -17,16 +19,23 @@ _CUTS = (1, 2, 5, 10, 20, 30, 50, 100)
 
 
 class Plan:
-    """A step is named SYSTEM.LISTS, and then its variant if it is one."""
+    """A step is named SYSTEM.LISTS, then its variant if it is one, and then any further seed."""
 
-    def __init__(self, parsers: tuple[str, ...]) -> None:
+    def __init__(self, parsers: tuple[str, ...], seeds: range) -> None:
+        self.seeds = seeds
         self.parsers = parsers
         self.merged = Lists(parsers)
         self.singles = [Lists((parser,)) for parser in parsers]
         self.columns = list(dict.fromkeys([*self.singles, self.merged]))
+        self.findings = findings(self.singles, self.merged)
 
     def name(self, system: str, *variant: str, lists: Lists | None = None) -> str:
-        return ".".join([system, str(lists or self.merged), *variant])
+        return str(Run(system, lists or self.merged, variant))
+
+    def seeded(self, run: Run, seed: int) -> str:
+        """Recombination draws nothing at random, so one step serves every seed."""
+        is_first = seed == self.seeds[0] or run.system == "recombination"
+        return str(run) if is_first else f"{run}.seed{seed}"
 
     def cuts(self, longest: int) -> dict[int, Lists]:
         """The points of the curves over k, of which the last is the whole lists."""
@@ -42,33 +51,45 @@ class Plan:
         return steps
 
     def systems(self, bench: Bench, longest: int) -> dict[str, Step]:
-        """The other steps, those on all the lists first."""
-        steps = {self.name(system): self._step(bench, system, self.merged) for system in ROWS}
-        combined = partial(bench.kbest_combination, lists=self.merged)
-        for features in FEATURE_SETS:
-            steps[self.name("kbest-combination", *features)] = partial(combined, features=features)
-        steps[self.name("kbest-combination", "perceptron")] = partial(
-            combined, learner="perceptron"
-        )
-        online = partial(bench.online, lists=self.merged)
-        for system, order in ("early-update", 1), ("early-update", 2), ("rule-parts", 1):
-            steps[self.name(system, f"order{order}")] = partial(online, system=system, order=order)
-        steps[self.name("early-update", "pure")] = partial(online, system="early-update", pure=True)
-        for lists in self.singles:
-            for system in ROWS:
-                steps[self.name(system, lists=lists)] = self._step(bench, system, lists)
-        for lists in self.cuts(longest).values():
-            for system in K_SYSTEMS:
-                steps[self.name(system, lists=lists)] = self._step(bench, system, lists)
+        """The other steps: all under the first seed, and those of the findings under the rest."""
+        pairs = (pair for each in self.findings for pair in (each.theirs, each.ours) if pair)
+        compared = [run for pair in pairs for run in pair if run.system != BEST_PARSER]
+        runs = [
+            *(Run(system, lists) for lists in (self.merged, *self.singles) for system in ROWS),
+            *(Run("kbest-combination", self.merged, features) for features in FEATURE_SETS),
+            *compared,
+            *(Run(system, lists) for lists in self.cuts(longest).values() for system in K_SYSTEMS),
+        ]
+        seeded = [(run, self.seeds[0]) for run in runs]
+        seeded += [(run, seed) for seed in self.seeds[1:] for run in compared]
+        # Steps on the same lists stand together, since they may share their reading.
+        order = list(dict.fromkeys(run.lists for run in runs))
+        steps: dict[str, Step] = {}
+        for run, seed in sorted(seeded, key=lambda each: (each[1], order.index(each[0].lists))):
+            steps.setdefault(self.seeded(run, seed), self._step(bench, run, seed))
         return steps
 
-    def _step(self, bench: Bench, system: str, lists: Lists) -> Step:
+    def _step(self, bench: Bench, run: Run, seed: int) -> Step:
+        system, lists, variant = run
         if system in ONLINE_SYSTEMS:
-            beams = BEAMS if system in BEAM_SYSTEMS and lists == self.merged else ()
-            return partial(bench.online, lists=lists, system=system, beams=beams)
-        measure = {
-            "consensus": bench.consensus,
-            "recombination": bench.recombination,
-            "kbest-combination": bench.kbest_combination,
-        }
-        return partial(measure[system], lists=lists)
+            order = next((int(word[-1]) for word in variant if word.startswith("order")), None)
+            is_drawn = (lists, seed, order) == (self.merged, self.seeds[0], None)
+            return partial(
+                bench.online,
+                lists=lists,
+                system=system,
+                seed=seed,
+                beams=BEAMS if system in BEAM_SYSTEMS and is_drawn else (),
+                order=order,
+                pure=PURE in variant,
+            )
+        if system == "kbest-combination":
+            return partial(
+                bench.kbest_combination,
+                lists=lists,
+                seed=seed,
+                learner="perceptron" if "perceptron" in variant else "annealing",
+                features=tuple(word for word in variant if word in FEATURES) or FEATURES,
+            )
+        measure = bench.consensus if system == "consensus" else bench.recombination
+        return partial(measure, lists=lists)

@@ -15,6 +15,7 @@ Result = dict[str, Any]
 Step = Callable[[Path], Result]  # it is given a folder for its own files
 
 RECEIPT = "provenance.txt"
+EDITION = 2  # of the systems. A step that trained an earlier one is redone, so that none are mixed.
 
 _RESULT = "result.json"
 _DAMAGED = "the file is damaged; remove it, and run again"
@@ -23,7 +24,7 @@ _DAMAGED = "the file is damaged; remove it, and run again"
 def run_steps(steps: Mapping[str, Step], folder: Path, title: str) -> dict[str, Result]:
     """Run, in order, those that have no result yet. A result is the last thing a step writes."""
     paths = {name: folder / name / _RESULT for name in steps}
-    remaining = [name for name in steps if not paths[name].exists()]
+    remaining = [name for name in steps if not _is_done(paths[name])]
     done = len(steps) - len(remaining)
     if done:
         notice(f"{title}: {done} of {len(steps)} steps are done already")
@@ -32,6 +33,13 @@ def run_steps(steps: Mapping[str, Step], folder: Path, title: str) -> dict[str, 
         paths[name].parent.mkdir(parents=True, exist_ok=True)
         write_text(paths[name], json.dumps(steps[name](paths[name].parent)))
     return {name: _read_json(path) for name, path in paths.items()}
+
+
+def _is_done(path: Path) -> bool:
+    if not path.exists():
+        return False
+    result = _read_json(path)
+    return "notes" not in result or result.get("edition") == EDITION
 
 
 def claim(out: Path, made_from: Provenance) -> None:

@@ -4,6 +4,7 @@ from contextlib import closing
 from pathlib import Path
 
 from hoforest import __version__
+from hoforest.errors import UsageError
 from hoforest.evaluation.parameters import read_parameters
 from hoforest.experiments.bench import Bench, Settings
 from hoforest.experiments.forests import Forests
@@ -17,12 +18,17 @@ from hoforest.formats.head_tables import head_table
 from hoforest.runtime.progress import notice
 from hoforest.training.options import Options
 
+_MOST_SEEDS = 100
 
-def run_suite(layout: Layout, out: Path, settings: Settings, threads: int) -> None:
-    """Run the steps that `out` does not hold yet, and write the tables."""
-    _check(settings)
+
+def run_suite(layout: Layout, out: Path, settings: Settings, seeds: int, threads: int) -> None:
+    """Run the steps that `out` does not hold yet, and write the tables.
+
+    `seeds` may be raised later, since further seeds only add steps.
+    """
+    _check(settings, seeds)
     claim(out, _provenance(layout, settings))
-    plan = Plan(layout.parsers)
+    plan = Plan(layout.parsers, range(settings.seed, settings.seed + seeds))
     with closing(Forests(layout, threads)) as forests:
         bench = Bench(layout, forests, settings, threads)
         results = run_steps(plan.survey(bench), out / "steps", "data")
@@ -52,9 +58,12 @@ def _provenance(layout: Layout, settings: Settings) -> Provenance:
     )
 
 
-def _check(settings: Settings) -> None:
+def _check(settings: Settings, seeds: int) -> None:
     """Fail now, not in the middle of a long run."""
     read_parameters(settings.parameters)
-    Options(epochs=settings.epochs, seed=settings.seed)
+    for seed in settings.seed, settings.seed + seeds - 1:
+        Options(epochs=settings.epochs, seed=seed)
+    if seeds > _MOST_SEEDS:
+        raise UsageError(f"--seeds goes up to {_MOST_SEEDS}, not {seeds}")
     if settings.heads:
         head_table(settings.heads)

@@ -3,10 +3,14 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
+import numpy as np
+
 from hoforest.evaluation import paired_bootstrap, randomisation_test
+from hoforest.experiments.findings import BEST_PARSER, PURE, Pair, Run
 from hoforest.experiments.forests import Lists
 from hoforest.experiments.plan import BEAM_SYSTEMS, BEAMS, FEATURE_SETS, K_SYSTEMS, ROWS, Plan
 from hoforest.experiments.steps import Result
+from hoforest.runtime.progress import counted
 from hoforest.training.combination.kbest import FEATURES
 from hoforest.training.systems import ONLINE_SYSTEMS
 
@@ -34,6 +38,7 @@ class Tables:
 
     def all(self) -> dict[str, Table]:
         return {
+            "findings": self._findings(),
             "oracles": self._oracles(),
             "overlap": self._overlap(),
             "systems": self._systems(),
@@ -58,6 +63,34 @@ class Tables:
 
     def _p(self, a: Result, b: Result) -> PValue:
         return PValue(randomisation_test(a["counts"], b["counts"], seed=self._seed))
+
+    def _under_each_seed(self, run: Run) -> list[Result]:
+        if run.system == BEST_PARSER:
+            return [self._baseline(run.lists)] * len(self._plan.seeds)
+        return [self._results[self._plan.seeded(run, seed)] for seed in self._plan.seeds]
+
+    def _gain(self, pair: Pair | None) -> list[Cell]:
+        if pair is None:
+            return [None] * 4
+        better, worse = map(self._under_each_seed, pair)
+        gains = [a["f1"] - b["f1"] for a, b in zip(better, worse, strict=True)]
+        pooled = ({"counts": np.sum([r["counts"] for r in side], 0)} for side in (worse, better))
+        return [sum(gains) / len(gains), min(gains), max(gains), self._p(*pooled)]
+
+    def _findings(self) -> Table:
+        rows: list[list[Cell]] = [
+            [claim, *self._gain(theirs), *self._gain(ours)]
+            for claim, theirs, ours in self._plan.findings
+        ]
+        seeds = counted(len(self._plan.seeds), "seed")
+        note = (
+            f"The gain in test F1, as the mean, least and most over {seeds}. "
+            "Each p is from the randomisation test on every sentence's counts, summed over the "
+            "seeds. The paper's setting is that of --pure. Where ours is the same, it is left out."
+        )
+        measures = "gain", "least", "most", "p"
+        columns = [f"{setting}: {each}" for setting in ("Paper's", "Ours") for each in measures]
+        return Table("The papers' findings", note, ["Finding", *columns], rows)
 
     def _oracles(self) -> Table:
         rows: list[list[Cell]] = []
@@ -134,7 +167,9 @@ class Tables:
             "+ dependency (order 1)": self._of("early-update", "order1"),
             "+ sibling, grandchild (order 2)": self._of("early-update", "order2"),
             "+ grand-sibling, tri-sibling (order 3)": whole,
-            "order 3 without the parsers' score": self._of("early-update", "pure"),
+            "order 1 without the parsers' score": self._of("early-update", "order1", PURE),
+            "order 2 without the parsers' score": self._of("early-update", "order2", PURE),
+            "order 3 without the parsers' score": self._of("early-update", PURE),
         }
         return self._ablation("Lexical dependencies by order", "early-update.", whole, variants)
 
@@ -160,17 +195,25 @@ class Tables:
         columns = ["Learner", "Dev F1", "Precision", "Recall", "Test F1", "CPU seconds", "p"]
         return Table("Learners of k-best combination", "Both are tuned on dev.", columns, rows)
 
+    def _with_pure(self, systems: tuple[str, ...]) -> dict[str, Result]:
+        return {
+            **{system: self._of(system) for system in systems},
+            **{f"{system} --pure": self._of(system, PURE) for system in BEAM_SYSTEMS},
+        }
+
     def _epochs(self) -> Table:
-        curves = [self._of(system)["notes"]["dev_f1_by_epoch"] for system in ONLINE_SYSTEMS]
+        results = self._with_pure(ONLINE_SYSTEMS)
+        curves = [result["notes"]["dev_f1_by_epoch"] for result in results.values()]
         rows = [[epoch, *scores] for epoch, scores in enumerate(zip_longest(*curves), 1)]
         note = "The averaged weights after each epoch, with all lists."
-        return Table("Epochs", note, ["Epoch", *ONLINE_SYSTEMS], rows, "Dev F1")
+        return Table("Epochs", note, ["Epoch", *results], rows, "Dev F1")
 
     def _beam(self) -> Table:
-        curves = [self._of(system)["dev_f1_by_beam"] for system in BEAM_SYSTEMS]
+        results = self._with_pure(BEAM_SYSTEMS)
+        curves = [result["dev_f1_by_beam"] for result in results.values()]
         rows = [list(row) for row in zip(BEAMS, *curves, strict=True)]
         note = "One model of each system, trained with its usual beam, decodes at every size."
-        return Table("Beam size", note, ["Beam", *BEAM_SYSTEMS], rows, "Dev F1")
+        return Table("Beam size", note, ["Beam", *results], rows, "Dev F1")
 
     def _k(self) -> Table:
         rows: list[list[Cell]] = [

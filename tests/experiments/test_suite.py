@@ -194,3 +194,29 @@ def test_a_bad_folder_is_refused_before_any_work(
     run = cli("experiment", folder, "-o", tmp_path / "out", *flags)
     assert run.status == status and message in run.err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_finding_is_the_mean_gain_over_its_seeds(cli, data, finished, tmp_path):
+    out = shutil.copytree(finished[0], tmp_path / "out")
+    done = cli("experiment", data, "-o", out, *QUICK, "--seeds", 2)
+    steps = [line for line in done.err.splitlines() if ", step " in line]
+    assert done.status == 0 and steps and all(line.endswith(".seed1") for line in steps)
+    train, dev, test = ([data / f"{s}.lex.v2", *data.glob(f"{s}.pcfg.*")] for s in SPLITS)
+
+    def score(*flags):
+        held_out = "--dev", *dev, "--dev-gold", data / "dev.gold"
+        making = "--system", "early-update", *flags, *QUICK, "-o", tmp_path / "m"
+        cli("train", *train, "--gold", data / "train.gold", *held_out, *making)
+        trees = cli("rerank", *test, "--model", tmp_path / "m").out.splitlines()
+        return f1(bracket_counts(data / "test.gold", trees))
+
+    row = table(out, "findings")["Order 2 adds to order 1"]
+    for setting, flags in ("Paper's", ["--pure"]), ("Ours", []):
+        gains = [
+            score(*flags, "--seed", seed, "--order", 2)
+            - score(*flags, "--seed", seed, "--order", 1)
+            for seed in (0, 1)
+        ]
+        found = [row[f"{setting}: {each}"] for each in ("gain", "least", "most")]
+        assert found == pytest.approx([sum(gains) / 2, min(gains), max(gains)])
+    assert row["Paper's: least"] < row["Paper's: most"]

@@ -18,7 +18,7 @@ from hoforest.experiments.suite import run_suite, written_paths
 from hoforest.runtime.threads import thread_count
 
 EXAMPLE = """\
-hoforest experiment wsj -o results/wsj
+hoforest experiment wsj -o results/wsj --seeds 3
 hoforest experiment ctb -o results/ctb -p chinese --parsers charniak berkeley"""
 
 _DATA = Role(reads=lambda folder, args: read_paths(folder), type=Path)
@@ -47,6 +47,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_heads(parser)
     add("--epochs", type=positive, metavar="N", help="default: each system's own")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
+    add(
+        "--seeds",
+        type=positive,
+        default=1,
+        metavar="N",
+        help="test each of the papers' findings under N seeds, from S up (default: 1)",
+    )
     add_threads(parser)
     add_read_options(parser)
 
@@ -54,4 +61,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     layout = Layout(args.folder, args.parsers, read_options(args))
     settings = Settings(args.parameters, args.heads, args.epochs, args.seed)
-    run_suite(layout, args.output, settings, thread_count(args.threads))
+    run_suite(layout, args.output, settings, args.seeds, thread_count(args.threads))
