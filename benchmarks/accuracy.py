@@ -1,11 +1,11 @@
-"""Measure the default system on a folder laid out like ../shared/data/en.
+"""Measure the default system on a data folder, as in docs/results.md.
 
-python benchmarks/accuracy.py ../shared/data/en              # test F1 and calibration
-python benchmarks/accuracy.py ../shared/data/en --families   # what each family adds, on dev
+python benchmarks/accuracy.py FOLDER              # test F1 and calibration
+python benchmarks/accuracy.py FOLDER --families   # what each family of features adds, on dev
+python benchmarks/accuracy.py FOLDER --combine NAME...   # those parsers, with dev to learn from
 """
 
 import argparse
-import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import hoforest
-from hoforest.evaluation import bracket_counts, f1
+from hoforest.evaluation import bracket_counts, f1, randomisation_test
 from hoforest.formats.inputs import Inputs
 from hoforest.model.templates import families, for_sources
 from hoforest.training.examples import Examples
@@ -24,7 +24,7 @@ from hoforest.training.options import Options
 
 PARSERS = ("charniak", "berkeley")
 PUNCTUATION = {",", ":", "``", "''", "."}
-FEW = 500
+FEW, FEWER = 500, 200
 BINS = 10
 
 
@@ -75,8 +75,27 @@ def report_test(folder: Path, threads: int | None) -> None:
             print(f"| {' + '.join(parsers)} | {name} | {score:.2f} | {error:.3f} |", flush=True)
 
 
+def report_combination(folder: Path, parsers: tuple[str, ...], threads: int | None) -> None:
+    dev, test = (pairs(folder, split, parsers) for split in ("dev", "test"))
+    forests, gold = [forest for forest, _ in test], [tree for _, tree in test]
+    own = (bracket_counts(folder / "test.gold", path) for path in lists(folder, "test", parsers))
+    best = max(own, key=f1)
+    decoders = {
+        "no model": hoforest.Decoder(),
+        "weights 3,1,...": hoforest.Decoder(weights=[3] + [1] * (len(parsers) - 1)),
+        f"{FEWER} sentences": hoforest.Decoder(hoforest.train(dev[:FEWER], threads=threads)),
+        "all of dev": hoforest.Decoder(hoforest.train(dev, threads=threads)),
+    }
+    print(
+        f"| | Test F1 | p, against the first row |\n|---|--:|--:|\n| Best input | {f1(best):.2f} | |"
+    )
+    for name, decoder in decoders.items():
+        counts = bracket_counts(gold, [*map(str, decoder.decode_all(forests, threads=threads))])
+        print(f"| {name} | {f1(counts):.2f} | {randomisation_test(best, counts):.2g} |", flush=True)
+
+
 def report_families(folder: Path) -> None:
-    """Add one family at a time, then the rest. Time is the best of three, by CPU."""
+    """Add one family at a time, then the rest."""
     options = Options()
     full = configure(options, len(PARSERS))
 
@@ -93,15 +112,10 @@ def report_families(folder: Path) -> None:
         for epoch in range(1, system.epochs + 1):
             order = np.random.default_rng([0, epoch]).permutation(len(train))
             run_epoch(learners, system.method, train, order, 1, lambda steps: None)
-        model, times = system.blueprint.model(system.model_weights(learners)), []
-        for _ in range(3):
-            start = time.process_time()
-            score = outcomes(model, dev, 1).f1
-            times.append((time.process_time() - start) / len(dev))
-        count = len(system.blueprint.templates)
-        print(f"| {name} | {count} | {score:.2f} | {min(times) * 1e6:.0f} |", flush=True)
+        score = outcomes(system.blueprint.model(system.model_weights(learners)), dev, 1).f1
+        print(f"| {name} | {len(system.blueprint.templates)} | {score:.2f} |", flush=True)
 
-    print("| Added | Templates | Dev F1 | µs a sentence |\n|---|---|---|---|")
+    print("| Added | Templates | Dev F1 |\n|---|---|---|")
     plain = full._replace(blueprint=replace(full.blueprint, enlarge=0.0), withheld=(), balance=1)
     data, templates = examples(plain), []
     for name, family in families("default").items():
@@ -119,10 +133,13 @@ def main() -> None:
     )
     parser.add_argument("folder", type=Path)
     parser.add_argument("--families", action="store_true")
+    parser.add_argument("--combine", nargs="+", metavar="NAME")
     parser.add_argument("--threads", type=int)
     args = parser.parse_args()
     if args.families:
         report_families(args.folder)
+    elif args.combine:
+        report_combination(args.folder, tuple(args.combine), args.threads)
     else:
         report_test(args.folder, args.threads)
 

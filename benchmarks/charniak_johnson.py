@@ -20,8 +20,6 @@ from pathlib import Path
 
 import zstandard
 
-PEERS = Path(__file__).resolve().parents[2] / "shared" / "peers"
-
 # The peer aborts on labels outside the Penn set. Its model was trained with these stand-ins.
 STAND_INS = {b"CAPTION": b"NX", b"HEADING": b"WHADJP", b"TITLE": b"INTJ", b"CIT": b"SBARQ"}
 FOREIGN_LABEL = re.compile(rb"(?<=\()(?:%b)(?= )" % b"|".join(STAND_INS))
@@ -66,7 +64,7 @@ def spread_blocks(path: Path, sentences: int) -> Iterator[list[bytes]]:
     return (block for index, block in enumerate(read_blocks(path)) if index in chosen)
 
 
-def rerank(path: Path, peers: Path = PEERS, sentences: int | None = None) -> Reranking:
+def rerank(path: Path, peers: Path, sentences: int | None = None) -> Reranking:
     """Rerank a whole file, or `sentences` blocks spread evenly over it.
 
     The clock covers the peer's own work: reading a block into its trees and scoring them.
@@ -114,7 +112,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("list", type=Path, help="a Charniak N-best file, plain or .zst")
-    add("--peers", type=Path, default=PEERS, metavar="FOLDER", help="where the peer's model is")
+    add("peers", type=Path, help="the folder of cj-en-features.gz and cj-en-weights.gz")
     add("--sentences", type=int, metavar="N", help="rerank N sentences spread over the file")
     add("--trees", type=Path, metavar="OUT", help="write the chosen trees, one a line")
     add("--scores", type=Path, metavar="OUT", help="write each sentence's scores in list order")

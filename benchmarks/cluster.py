@@ -12,7 +12,6 @@ import tempfile
 import time
 from pathlib import Path
 
-DATA = Path(__file__).resolve().parents[2] / "shared/data/en"
 SETUPS = {"no Dask": [], "1 worker": ["--workers", "1"], "2 workers": ["--workers", "2"]}
 
 
@@ -37,8 +36,7 @@ def timed(arguments: list[str | Path], output: Path) -> tuple[float, dict[str, b
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    default = [DATA / "test.charniak.zst", DATA / "test.berkeley.zst"]
-    parser.add_argument("lists", nargs="*", type=Path, default=default, help="one shard's lists")
+    parser.add_argument("lists", nargs="+", type=Path, help="one shard's lists")
     parser.add_argument("--model", type=Path, help="default: the consensus, which needs none")
     parser.add_argument("--shards", type=int, default=60, help="the lists are repeated")
     parser.add_argument("--runs", type=int, default=3)

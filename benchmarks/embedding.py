@@ -21,8 +21,7 @@ from hoforest.files.streams import open_input
 from hoforest.formats.inputs import Inputs
 from hoforest.libhoforest import binding
 
-DATA = Path(__file__).resolve().parents[2] / "shared/data/en"
-TARGETS = {"C": 1.1, "Python": 1.3}
+DOORS = ("C", "Python")
 
 
 class Seconds(NamedTuple):
@@ -115,7 +114,7 @@ def compare(lists: list[Path], model: Path | None, runs: int, folder: Path) -> N
         for name, work in doors.items():
             seconds, trees = timed(work)
             times[name].append(seconds)
-            if name in TARGETS and trees != (folder / "all").read_text("utf-8").split("\n")[:-1]:
+            if name in DOORS and trees != (folder / "all").read_text("utf-8").split("\n")[:-1]:
                 sys.exit(f"{name} and the command gave different trees")
     report(times, len(sentences))
 
@@ -127,21 +126,18 @@ def report(times: dict[str, list[Seconds]], count: int) -> None:
     }
     net = zip(medians["batch"], medians["start-up"], strict=True)
     costs = {"batch": Seconds(*((total - start) / (count - 1) for total, start in net))}
-    costs |= {name: Seconds(*(total / count for total in medians[name])) for name in TARGETS}
+    costs |= {name: Seconds(*(total / count for total in medians[name])) for name in DOORS}
     print(f"{count:,} sentences, median of {len(times['batch'])} runs; the trees agree")
-    print(
-        f"{'per sentence':12}{'wall, us':>10}{'ratio':>7}{'CPU, us':>10}{'ratio':>7}{'target':>8}"
-    )
+    print(f"{'per sentence':12}{'wall, us':>10}{'ratio':>7}{'CPU, us':>10}{'ratio':>7}")
     for name, cost in costs.items():
         pairs = zip(cost, costs["batch"], strict=True)
         figures = "".join(f"{own * 1e6:10.1f}{own / batch:7.2f}" for own, batch in pairs)
-        print(f"{name:12}{figures}{TARGETS.get(name, ''):>8}")
+        print(f"{name:12}{figures}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    default = [DATA / "test.charniak.zst", DATA / "test.berkeley.zst"]
-    parser.add_argument("lists", nargs="*", type=Path, default=default, metavar="LIST")
+    parser.add_argument("lists", nargs="+", type=Path, metavar="LIST")
     parser.add_argument("--model", type=Path, help="default: the consensus")
     parser.add_argument("--runs", type=int, default=5)
     args = parser.parse_args()

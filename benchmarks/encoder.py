@@ -1,7 +1,7 @@
 """Measure models that were trained with --encoder on a folder of lists and gold trees.
 
 python benchmarks/encoder.py FOLDER small.hfm            # test accuracy of each order, and --sure
-python benchmarks/encoder.py FOLDER small.hfm --speed    # beside the Charniak-Johnson reranker
+python benchmarks/encoder.py FOLDER small.hfm --speed --peers PEERS
 
 The network does not depend on --order, so it is weighed on dev again for each order, which gives
 the models that `train --order` would. --speed needs what speed.py needs.
@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from accuracy import PARSERS, calibration_error, lists, pairs
-from speed import HERE, HOFOREST, Command, medians, peer_rate, unpack
+from speed import HOFOREST, Command, medians, peer_rate, unpack
 
 import hoforest
 from hoforest.encoder.archive import Archive, Vectors, Weighing
@@ -137,8 +137,10 @@ def main() -> None:
     parser.add_argument("--speed", action="store_true")
     parser.add_argument("--threads", type=int, default=1, help="for accuracy")
     parser.add_argument("--rounds", type=int, default=3, help="of each rerank command")
-    parser.add_argument("--peers", type=Path, default=HERE.parents[1] / "shared" / "peers")
+    parser.add_argument("--peers", type=Path, help="for --speed: the folder of the peers' models")
     args = parser.parse_args()
+    if args.speed and not args.peers:
+        parser.error("--speed needs --peers")
     if args.speed:
         report_speed(args.folder, args.models, args.peers, args.rounds)
     for path in () if args.speed else args.models:

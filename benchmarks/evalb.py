@@ -10,7 +10,6 @@ from itertools import cycle, islice
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-SHARED = ROOT.parent / "shared"
 PARAMETERS = ROOT / "hoforest/evaluation/settings/english.prm"
 
 
@@ -40,8 +39,8 @@ def figures(output: Path) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("evalb", type=Path, help="a built copy of EVALB")
-    parser.add_argument("--gold", type=Path, default=SHARED / "data/en/dev.gold")
-    parser.add_argument("--test", type=Path, default=SHARED / "evalb/en-dev-berkeley.tst")
+    parser.add_argument("gold", type=Path, help="one tree a line")
+    parser.add_argument("test", type=Path, help="likewise")
     parser.add_argument("--sentences", type=int, default=100_000, help="the files are repeated")
     parser.add_argument("--runs", type=int, default=5)
     args = parser.parse_args()

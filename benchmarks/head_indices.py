@@ -73,7 +73,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jar", type=Path)
     parser.add_argument("work", type=Path)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data/zh"))
+    parser.add_argument(
+        "data", type=Path, help="the folder of first.tct, train.tct, dev.tct and test.tct"
+    )
     parser.add_argument("--folds", type=int, default=5)
     parser.add_argument("--cycles", type=int, default=3, help="of splitting and merging")
     parser.add_argument("--iterations", type=int, default=3, help="of UDPipe's training")

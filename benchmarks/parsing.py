@@ -1,7 +1,7 @@
 """Measure a model that was trained on a treebank alone, on a folder of lists and gold trees.
 
 python benchmarks/parsing.py FOLDER m.hfm                # test F1 alone, and with each list
-python benchmarks/parsing.py FOLDER m.hfm --speed JAR    # beside three peers, and by length
+python benchmarks/parsing.py FOLDER m.hfm --speed JAR --peers PEERS
 
 --speed needs the Berkeley parser's jar, `pip install supar`, and what speed.py needs.
 """
@@ -104,8 +104,10 @@ def main() -> None:
     parser.add_argument("--speed", type=Path, metavar="JAR")
     parser.add_argument("--threads", type=int, default=1, help="for accuracy")
     parser.add_argument("--rounds", type=int, default=3, help="of `parse`")
-    parser.add_argument("--peers", type=Path, default=HERE.parents[1] / "shared" / "peers")
+    parser.add_argument("--peers", type=Path, help="for --speed: the folder of the peers' models")
     args = parser.parse_args()
+    if args.speed and not args.peers:
+        parser.error("--speed needs --peers")
     with tempfile.TemporaryDirectory() as scratch:
         if args.speed:
             report_speed(args, Path(scratch))

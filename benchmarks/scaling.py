@@ -105,7 +105,7 @@ def plot(results: dict[str, dict[str, Curve]], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder laid out like ../shared/data/en")
+    parser.add_argument("data", type=Path, help="a data folder, as in docs/results.md")
     parser.add_argument("--plot", type=Path)
     args = parser.parse_args()
     results = measure(args.data)

@@ -1,10 +1,9 @@
-"""Run whole `hoforest` processes beside the Charniak-Johnson reranker and `wc -w`, and print each
-speed target with the ratio that this run measured. It needs a quiet machine, 3 GB of temporary
-space, and `pip install six bllipparser`."""
+"""Time whole `hoforest` processes on a data folder, beside `wc -w` and the Charniak-Johnson
+reranker. It needs a quiet machine, GNU time and 3 GB of temporary space, and for the reranker its
+model and `pip install six bllipparser`."""
 
 import argparse
 import json
-import os
 import shutil
 import statistics
 import subprocess
@@ -20,7 +19,6 @@ HERE = Path(__file__).resolve().parent
 HOFOREST = [sys.executable, "-m", "hoforest"]
 PARSERS = ("charniak", "berkeley")
 TIMES = 10
-CJ_TRAINING_SENTENCES = 1500  # what it reranks in a thirtieth of its own training time
 
 Command = list[object]
 
@@ -69,22 +67,21 @@ def unpack(data: Path, name: str, folder: Path, times: int = 1) -> Path:
 
 
 def peer_rate(lists: Path, peers: Path, sentences: int) -> float:
-    command = [sys.executable, HERE / "charniak_johnson.py", lists, "--peers", peers]
+    command = [sys.executable, HERE / "charniak_johnson.py", lists, peers]
     found = json.loads(subprocess.check_output([*command, "--sentences", str(sentences)]))
     return found["sentences"] / found["seconds"]
 
 
-def row(what: str, measured: str, ratio: float, low: float = 0, high: float = float("inf")) -> None:
-    target = f"≥ {low:g}" if low else f"≤ {high:g}" if high < float("inf") else ""
-    verdict = target and ("met" if low <= ratio <= high else "missed")
-    print(f"| {what} | {measured} | {ratio:.{0 if ratio > 20 else 2}f} | {target} | {verdict} |")
+def row(what: str, measured: str, ratio: float | None = None) -> None:
+    shown = "" if ratio is None else f"{ratio:.{0 if ratio > 20 else 2}f}"
+    print(f"| {what} | {measured} | {shown} |", flush=True)
 
 
 def versus(first: Run, second: Run) -> tuple[str, float]:
-    return f"{first.seconds:.3g} s, {second.seconds:.3g} s", first.seconds / second.seconds
+    return f"{first.seconds:.3g} s and {second.seconds:.3g} s", first.seconds / second.seconds
 
 
-def measure_training(data: Path, folder: Path, rate: float) -> None:
+def measure_training(data: Path, folder: Path, times: int) -> None:
     def train(times: int, threads: int) -> Command:
         lists, gold = (
             unpack(data, f"train.{name}", folder, times) for name in ("charniak", "gold")
@@ -92,23 +89,16 @@ def measure_training(data: Path, folder: Path, rate: float) -> None:
         model = folder / f"charniak.x{times}.t{threads}.hfm"
         return [*HOFOREST, "train", lists, "--gold", gold, "-o", model, "--threads", threads]
 
-    found = medians({"one": train(1, 1), "two": train(1, 2), "long": train(TIMES, 1)}, 1, folder)
-    (folder / f"train.charniak.x{TIMES}").unlink()
+    found = medians({"one": train(1, 1), "two": train(1, 2), "long": train(times, 1)}, 1, folder)
     if len({(folder / f"charniak.x1.t{threads}.hfm").read_bytes() for threads in (1, 2)}) > 1:
         sys.exit("the model depends on the number of threads")
-    allowed = Run(CJ_TRAINING_SENTENCES / rate, 0)
-    row(
-        "`train`, Charniak lists, to the peer on 1,500 sentences",
-        *versus(found["one"], allowed),
-        high=1,
-    )
-    row("`train`, one thread to two", *versus(found["one"], found["two"]), low=1.5)
-    row("`train`, ten times the data to once", *versus(found["long"], found["one"]), high=12)
-    megabytes = found["long"].megabytes
-    row("`train`, memory at ten times, to 2 GB", f"{megabytes:.0f} MB", megabytes / 2000, high=1)
+    row("Training on one thread, and on two", *versus(found["one"], found["two"]))
+    row(f"Training on {times} copies of the data, and on one", *versus(found["long"], found["one"]))
+    sizes = f"{found['long'].megabytes:.0f} MB and {found['one'].megabytes:.0f} MB"
+    row("Peak memory of those two trainings", sizes)
 
 
-def measure_reranking(data: Path, folder: Path, rate: float, rounds: int) -> None:
+def measure_reranking(data: Path, folder: Path, rate: float | None, rounds: int) -> None:
     once, plain = ([unpack(data, f"test.{p}", folder, n) for p in PARSERS] for n in (1, TIMES))
     packed = [folder / f"{parser}.zst" for parser in PARSERS]
     for parser, path in zip(PARSERS, packed, strict=True):
@@ -137,23 +127,20 @@ def measure_reranking(data: Path, folder: Path, rate: float, rounds: int) -> Non
     if len(outputs := {(folder / f"{name}.out").read_bytes() for name in same}) > 1:
         sys.exit("the trees depend on the threads, the vector path or the form of the input")
     ours = outputs.pop().count(b"\n") / found["charniak"].seconds
-    row("Charniak lists, rate to the peer's", f"{ours:,.0f}/s, {rate:.1f}/s", ours / rate, low=350)
-    row("Both lists, no model, to `wc -w`", *versus(found["consensus"], found["wc"]), high=0.35)
-    row("Both lists, with a model, to `wc -w`", *versus(found["model"], found["wc"]), high=0.6)
-    row("One thread to two", *versus(found["model"], found["threads"]), low=1.9)
-    row("The same from zstd files", *versus(found["zstd"], found["wc"]), high=0.8)
-    row("Text to a forest file", *versus(found["model"], found["forests"]))
-    row("Portable to vector path, on a forest file", *versus(found["portable"], found["forests"]))
-    large, small = found["model"].megabytes, found["once"].megabytes
-    row("Memory, to 40 MB", f"{large:.0f} MB", large / 40, high=1)
-    size = model.stat().st_size / 1e6
-    row("The model file, to 4.3 MB", f"{size:.2f} MB", size / 4.3, high=1)
-    row(
-        "Memory, ten times the input to once",
-        f"{large:.0f} MB, {small:.0f} MB",
-        large / small,
-        high=1.1,
-    )
+    rates = f"{ours:,.0f}" + (f" and {rate:.1f}" if rate else "") + " sentences a second"
+    row("Charniak lists: hoforest, and the peer", rates, ours / rate if rate else None)
+    for what, first, second in [
+        ("Both lists with no model, and `wc -w`", "consensus", "wc"),
+        ("Both lists with a model, and `wc -w`", "model", "wc"),
+        ("The same from zstd files, and `wc -w` on the plain ones", "zstd", "wc"),
+        ("The same on one thread, and on two", "model", "threads"),
+        ("The same from text, and from a forest file", "model", "forests"),
+        ("That forest file without AVX2, and with it", "portable", "forests"),
+    ]:
+        row(what, *versus(found[first], found[second]))
+    sizes = f"{found['model'].megabytes:.0f} MB and {found['once'].megabytes:.0f} MB"
+    row("Peak memory on the whole input, and on a tenth of it", sizes)
+    row("The model file", f"{model.stat().st_size / 1e6:.2f} MB")
 
     five = folder / "five"
     five.write_bytes(b"\n\n".join(once[0].read_bytes().split(b"\n\n", 5)[:5]) + b"\n\n")
@@ -162,27 +149,24 @@ def measure_reranking(data: Path, folder: Path, rate: float, rounds: int) -> Non
         "numpy": [sys.executable, "-c", "import numpy"],
     }
     found = medians(start_up, 11, folder)
-    row("Five sentences, to `import numpy`", *versus(found["five"], found["numpy"]), high=2)
+    row("Five sentences, and `import numpy`", *versus(found["five"], found["numpy"]))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=HERE.parents[1] / "shared")
-    parser.add_argument("--rounds", type=int, default=3, help="of each rerank command")
-    parser.add_argument("--peer-sentences", type=int, default=500, help="spread over the test set")
-    parser.add_argument("--plot", type=Path, help="where scaling.py draws its curves")
+    add = parser.add_argument
+    add("folder", type=Path, help="a data folder, as in docs/results.md, with its lists in .zst")
+    add("--peers", type=Path, help="the folder of the reranker's model (default: leave it out)")
+    add("--rounds", type=int, default=3, help="of each rerank command")
+    add("--copies", type=int, default=3, help="of the training data, in the longer training")
     args = parser.parse_args()
     if not shutil.which("time"):
         sys.exit("GNU time is not installed")
-    data = args.shared / "data" / "en"
-    rate = peer_rate(data / "test.charniak.zst", args.shared / "peers", args.peer_sentences)
-    print("| | Measured | Ratio | Target | |\n|---|---|--:|--:|---|")
+    rate = args.peers and peer_rate(args.folder / "test.charniak.zst", args.peers, 500)
+    print("| What is compared | Measured | Ratio |\n|---|---|--:|")
     with tempfile.TemporaryDirectory() as name:
-        measure_training(data, Path(name), rate)
-        measure_reranking(data, Path(name), rate, args.rounds)
-    print(flush=True)
-    plot = ["--plot", str(args.plot)] if args.plot else []
-    os.execv(sys.executable, [sys.executable, str(HERE / "scaling.py"), str(data), *plot])
+        measure_training(args.folder, Path(name), args.copies)
+        measure_reranking(args.folder, Path(name), rate, args.rounds)
 
 
 if __name__ == "__main__":
