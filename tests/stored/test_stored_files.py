@@ -2,7 +2,12 @@
 
 Never remake the files in stored/. They were made from the bundled sample: each model by
 `hoforest train dev.charniak.zst dev.berkeley.zst --gold dev.gold --system SYSTEM`, and the forest
-file by `hoforest forest` from the first twelve test sentences.
+files from the first twelve test sentences. In that of version 2, the first parser's trees are a
+host's hyperedges, merged with the second one's list.
+
+The models with an encoder learnt from the training set: `small` from its trees alone, and
+`pretrained` with its lists, on a tiny random BERT. Processors round a network's scores differently,
+so these are held only to the sentences whose best tree has a clear lead. The other lines are empty.
 """
 
 import json
@@ -13,23 +18,53 @@ import pytest
 from hoforest import Model, read_forests
 from hoforest.training.systems import SYSTEMS
 
-STORED = Path(__file__).parent / "v1"
+STORED = Path(__file__).parent
+LISTS, MERGED = STORED / "v1/test.hff", STORED / "v2/merged.hff"
+MODELS = [
+    *(("v1", system) for system in SYSTEMS),
+    *(("v2", system) for system in ("default", "early-update", "rule-parts", "recombination")),
+]
 
 
-def test_the_forest_file_is_whole():
-    forests = list(read_forests(STORED / "test.hff"))
-    expected = json.loads((STORED / "forests.json").read_text())
-    assert [[" ".join(f.words), f.sources, f.tree_count] for f in forests] == expected
-
-
-@pytest.mark.parametrize("system", SYSTEMS)
-def test_a_model_gives_the_same_trees_and_scores(cli, system):
-    model = STORED / f"{system}.hfm.zst"
-    assert (Model.load(model).system, Model.load(model).sources) == (system, 2)
-    done = cli("rerank", STORED / "test.hff", "--model", model, "--format", "jsonl")
+def check(done, expected, slack=1e-4):
+    """`expected` is a file with each tree after its score and confidence."""
+    assert done.status == 0, done.err
     found = [json.loads(line) for line in done.out.splitlines()]
-    expected = [line.split("\t") for line in (STORED / f"{system}.trees").read_text().splitlines()]
-    assert [parse["tree"] for parse in found] == [tree for _, _, tree in expected]
-    for parse, (score, confidence, _) in zip(found, expected, strict=True):
-        assert parse["score"] == pytest.approx(float(score), rel=1e-4, abs=1e-4)
-        assert parse["confidence"] == pytest.approx(float(confidence), abs=1e-3)
+    pairs = zip(found, expected.read_text().splitlines(), strict=True)
+    rows = [(parse, *line.split("\t")) for parse, line in pairs if line]
+    assert len(rows) >= 5
+    assert [row[0]["tree"] for row in rows] == [row[-1] for row in rows]
+    for parse, score, confidence, _ in rows:
+        assert parse["score"] == pytest.approx(float(score), rel=slack, abs=slack)
+        assert parse["confidence"] == pytest.approx(float(confidence), abs=10 * slack)
+
+
+@pytest.mark.parametrize("path", [LISTS, MERGED], ids=["v1", "v2"])
+def test_a_forest_file_is_whole(path):
+    expected = json.loads(path.with_name("forests.json").read_text())
+    assert [[" ".join(f.words), f.sources, f.tree_count] for f in read_forests(path)] == expected
+
+
+def test_merged_forests_keep_their_evidence(cli):
+    done = cli("rerank", MERGED, "--model", STORED / "v2/default.hfm.zst", "--format", "jsonl")
+    check(done, STORED / "v2/merged.trees")
+
+
+@pytest.mark.parametrize(("version", "system"), MODELS)
+def test_a_model_gives_the_same_trees_and_scores(cli, version, system):
+    model = STORED / version / f"{system}.hfm.zst"
+    assert (Model.load(model).system, Model.load(model).sources) == (system, 2)
+    done = cli("rerank", LISTS, "--model", model, "--format", "jsonl")
+    check(done, STORED / version / f"{system}.trees")
+
+
+@pytest.mark.encoder
+@pytest.mark.parametrize("encoder", ["small", "pretrained"])
+@pytest.mark.parametrize("command", ["rerank", "parse"])
+def test_an_encoder_gives_the_same_trees(cli, file, encoder, command):
+    for module in "onnxruntime", "tokenizers":
+        pytest.importorskip(module, reason="needs the extra encoder")
+    text = "".join(" ".join(forest.words) + "\n" for forest in read_forests(LISTS))
+    given = LISTS if command == "rerank" else file(text)
+    done = cli(command, given, "--model", STORED / f"v2/{encoder}.hfm.zst", "--format", "jsonl")
+    check(done, STORED / f"v2/{encoder}.{command}.trees", slack=5e-3)
