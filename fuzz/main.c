@@ -74,8 +74,10 @@ static void model(const uint8_t *data, size_t size) {
     if (data[0] != 0 && size >= sizeof h) {
         memcpy(&h, bytes, sizeof h);
         h.size = size;
-        if (data[0] > 1 && h.settings.bits <= HF_MAX_BITS) {
-            size_t texts = size - sizeof h - hf_weight_count(&h.settings) * sizeof(float);
+        hf_model_file empty = {.coded = h.coded};
+        memcpy(&empty.settings, h.settings, sizeof h.settings);
+        if (data[0] > 1 && empty.settings.bits <= HF_MAX_BITS) {
+            size_t texts = size - size_in(h.version, &empty);
             uint32_t *loose = data[0] & 1 ? &h.heads_size : &h.templates_size;
             *loose += (uint32_t)(texts - h.templates_size - h.heads_size - h.notes_size);
         }

@@ -66,14 +66,15 @@ def model(seed):
     pool = DEFAULT + (WANG_ZONG + RULE_PAIRS * 5) * 2 * (objective == "score")
     templates = [line.replace("[*]", "[1]") for line in rng.sample(pool, 4)]
     settings = {"bits": 2, "sources": 2, "objective": objective, "enlarge": seed % 3 / 10}
-    blueprint = samples.blueprint_of(templates, **settings)
+    blueprint = samples.blueprint_of(templates, trust=(0.3, 1.0)[: seed % 4], **settings)
     return blueprint.packed(samples.random_weights(blueprint, seed))
 
 
 def record(seed):
     if seed % 2:
         return record_of(Forest.from_hyperedges(**samples.random_hyperedges(seed)))
-    return record_of(samples.forest_of(samples.random_lists(seed, chains=0.3)))
+    forest = samples.forest_of(samples.random_lists(seed, chains=0.3))
+    return record_of(Forest.merge(forest, forest) if seed % 4 else forest)
 
 
 def hyperedges(seed):

@@ -79,7 +79,7 @@ cdef void learn_from(Model *model, hf_text gold, bint early) noexcept nogil:
     job.sources[1] = source_of(gold, "gold", 1, LOG_PROBABILITIES)
     free(<void *>output_of(oracle_step).data)
     cdef hf_text example = output_of(example_step)
-    if model != NULL and example.data != NULL:
+    if model != NULL and not model.file.coded and example.data != NULL:
         read_record(example)
         check(run_step(&job, evaluate_step) == HF_OK)
         update_once(model, early)
@@ -95,7 +95,7 @@ cdef void update_once(Model *model, bint early) noexcept nogil:
     learning.method = RANDOM_FIELD
     if model.file.settings.objective == HF_SCORE:
         learning.method = EARLY_UPDATE if early else PERCEPTRON
-    learning.optimiser.weights, learning.optimiser.size = model.file.weights, size
+    learning.optimiser.weights, learning.optimiser.size = <float *>model.file.weights, size
     learning.optimiser.history = <History *>calloc(size, sizeof(History))
     job.task, job.out.size = &learning, 0
     check(run_step(&job, learn_step) == HF_OK)
