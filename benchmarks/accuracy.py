@@ -86,9 +86,8 @@ def report_combination(folder: Path, parsers: tuple[str, ...], threads: int | No
         f"{FEWER} sentences": hoforest.Decoder(hoforest.train(dev[:FEWER], threads=threads)),
         "all of dev": hoforest.Decoder(hoforest.train(dev, threads=threads)),
     }
-    print(
-        f"| | Test F1 | p, against the first row |\n|---|--:|--:|\n| Best input | {f1(best):.2f} | |"
-    )
+    print("| | Test F1 | p, against the first row |\n|---|--:|--:|")
+    print(f"| Best input | {f1(best):.2f} | |")
     for name, decoder in decoders.items():
         counts = bracket_counts(gold, [*map(str, decoder.decode_all(forests, threads=threads))])
         print(f"| {name} | {f1(counts):.2f} | {randomisation_test(best, counts):.2g} |", flush=True)

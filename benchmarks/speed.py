@@ -19,6 +19,20 @@ HERE = Path(__file__).resolve().parent
 HOFOREST = [sys.executable, "-m", "hoforest"]
 PARSERS = ("charniak", "berkeley")
 TIMES = 10
+RATES = {
+    "Charniak lists, with a model": "charniak",
+    "Both lists, with a model": "model",
+    "Both lists, with no model": "consensus",
+}
+RATIOS = {  # the time of one command over that of another
+    "The time with no model, over that of `wc -w`": ("consensus", "wc"),
+    "The time with a model, over that of `wc -w`": ("model", "wc"),
+    "The same from zstd files, with `wc -w` on the plain ones": ("zstd", "wc"),
+    "The speed on two threads, over that on one": ("model", "threads"),
+    "The speed from a forest file, over that from text": ("model", "forests"),
+    "The speed on that file with AVX2, over that without": ("portable", "forests"),
+    "A whole run on five sentences, over the time of `import numpy`": ("five", "numpy"),
+}
 
 Command = list[object]
 
@@ -72,33 +86,35 @@ def peer_rate(lists: Path, peers: Path, sentences: int) -> float:
     return found["sentences"] / found["seconds"]
 
 
-def row(what: str, measured: str, ratio: float | None = None) -> None:
-    shown = "" if ratio is None else f"{ratio:.{0 if ratio > 20 else 2}f}"
-    print(f"| {what} | {measured} | {shown} |", flush=True)
+def row(what: str, measured: str) -> str:
+    return f"| {what} | {measured} |"
 
 
-def versus(first: Run, second: Run) -> tuple[str, float]:
-    return f"{first.seconds:.3g} s and {second.seconds:.3g} s", first.seconds / second.seconds
+def times(what: str, first: Run, second: Run) -> str:
+    return row(what, f"{first.seconds / second.seconds:.2f} times")
 
 
-def measure_training(data: Path, folder: Path, times: int) -> None:
-    def train(times: int, threads: int) -> Command:
+def measure_training(data: Path, folder: Path, copies: int) -> list[str]:
+    def train(copies: int, threads: int) -> Command:
         lists, gold = (
-            unpack(data, f"train.{name}", folder, times) for name in ("charniak", "gold")
+            unpack(data, f"train.{name}", folder, copies) for name in ("charniak", "gold")
         )
-        model = folder / f"charniak.x{times}.t{threads}.hfm"
+        model = folder / f"charniak.x{copies}.t{threads}.hfm"
         return [*HOFOREST, "train", lists, "--gold", gold, "-o", model, "--threads", threads]
 
-    found = medians({"one": train(1, 1), "two": train(1, 2), "long": train(times, 1)}, 1, folder)
+    found = medians({"one": train(1, 1), "two": train(1, 2), "long": train(copies, 1)}, 1, folder)
     if len({(folder / f"charniak.x1.t{threads}.hfm").read_bytes() for threads in (1, 2)}) > 1:
         sys.exit("the model depends on the number of threads")
-    row("Training on one thread, and on two", *versus(found["one"], found["two"]))
-    row(f"Training on {times} copies of the data, and on one", *versus(found["long"], found["one"]))
-    sizes = f"{found['long'].megabytes:.0f} MB and {found['one'].megabytes:.0f} MB"
-    row("Peak memory of those two trainings", sizes)
+    one, two, long = found.values()
+    return [
+        row("Training on the Charniak lists", f"{one.seconds:.1f} s, {one.megabytes:.0f} MB"),
+        times("Its speed on two threads, over that on one", one, two),
+        times(f"Its time on {copies} copies of the data, over that on one", long, one),
+        row("Its peak memory on those copies", f"{long.megabytes:.0f} MB"),
+    ]
 
 
-def measure_reranking(data: Path, folder: Path, rate: float | None, rounds: int) -> None:
+def measure_reranking(data: Path, folder: Path, rate: float | None, rounds: int) -> list[str]:
     once, plain = ([unpack(data, f"test.{p}", folder, n) for p in PARSERS] for n in (1, TIMES))
     packed = [folder / f"{parser}.zst" for parser in PARSERS]
     for parser, path in zip(PARSERS, packed, strict=True):
@@ -126,21 +142,13 @@ def measure_reranking(data: Path, folder: Path, rate: float | None, rounds: int)
     same = "model", "threads", "zstd", "forests", "portable"
     if len(outputs := {(folder / f"{name}.out").read_bytes() for name in same}) > 1:
         sys.exit("the trees depend on the threads, the vector path or the form of the input")
-    ours = outputs.pop().count(b"\n") / found["charniak"].seconds
-    rates = f"{ours:,.0f}" + (f" and {rate:.1f}" if rate else "") + " sentences a second"
-    row("Charniak lists: hoforest, and the peer", rates, ours / rate if rate else None)
-    for what, first, second in [
-        ("Both lists with no model, and `wc -w`", "consensus", "wc"),
-        ("Both lists with a model, and `wc -w`", "model", "wc"),
-        ("The same from zstd files, and `wc -w` on the plain ones", "zstd", "wc"),
-        ("The same on one thread, and on two", "model", "threads"),
-        ("The same from text, and from a forest file", "model", "forests"),
-        ("That forest file without AVX2, and with it", "portable", "forests"),
-    ]:
-        row(what, *versus(found[first], found[second]))
-    sizes = f"{found['model'].megabytes:.0f} MB and {found['once'].megabytes:.0f} MB"
-    row("Peak memory on the whole input, and on a tenth of it", sizes)
-    row("The model file", f"{model.stat().st_size / 1e6:.2f} MB")
+    sentences = outputs.pop().count(b"\n")
+    print("| Reranking | Sentences a second | Times the peer's rate |\n|---|--:|--:|")
+    if rate:
+        print(f"| The Charniak-Johnson reranker | {rate:.1f} | |")
+    for what, name in RATES.items():
+        ours = sentences / found[name].seconds
+        print(f"| {what} | {ours:,.0f} | {f'{ours / rate:.0f}' if rate else ''} |")
 
     five = folder / "five"
     five.write_bytes(b"\n\n".join(once[0].read_bytes().split(b"\n\n", 5)[:5]) + b"\n\n")
@@ -148,8 +156,13 @@ def measure_reranking(data: Path, folder: Path, rate: float | None, rounds: int)
         "five": [*HOFOREST, "rerank", five, "--model", folder / "charniak.x1.t1.hfm"],
         "numpy": [sys.executable, "-c", "import numpy"],
     }
-    found = medians(start_up, 11, folder)
-    row("Five sentences, and `import numpy`", *versus(found["five"], found["numpy"]))
+    found |= medians(start_up, 11, folder)
+    memory = f"{found['model'].megabytes:.0f} MB, {found['once'].megabytes:.0f} MB"
+    return [
+        *(times(what, found[first], found[second]) for what, (first, second) in RATIOS.items()),
+        row("Peak memory on the whole input, and on a tenth of it", memory),
+        row("The size of the model file", f"{model.stat().st_size / 1e6:.2f} MB"),
+    ]
 
 
 def main() -> None:
@@ -163,10 +176,10 @@ def main() -> None:
     if not shutil.which("time"):
         sys.exit("GNU time is not installed")
     rate = args.peers and peer_rate(args.folder / "test.charniak.zst", args.peers, 500)
-    print("| What is compared | Measured | Ratio |\n|---|---|--:|")
     with tempfile.TemporaryDirectory() as name:
-        measure_training(args.folder, Path(name), args.copies)
-        measure_reranking(args.folder, Path(name), rate, args.rounds)
+        training = measure_training(args.folder, Path(name), args.copies)
+        reranking = measure_reranking(args.folder, Path(name), rate, args.rounds)
+    print("\n| What is measured | Result |\n|---|--:|", *reranking, *training, sep="\n")
 
 
 if __name__ == "__main__":
