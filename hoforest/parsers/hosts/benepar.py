@@ -9,7 +9,8 @@ import numpy as np
 from hoforest.forest import Forest
 from hoforest.parsers.hosts.batches import evaluating, in_batches
 
-_SCALE = 1.0
+# It learns by a margin of 1 for each wrong span, so its scores are flatter than log probabilities.
+_SCALE = 3.0
 
 
 def benepar_forests(parser: Any, sentences: Iterable[Any]) -> Iterator[Forest]:
