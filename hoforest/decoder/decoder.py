@@ -95,7 +95,8 @@ class Decoder:
         return streamed(self.decode, forests, threads)
 
     def _record(self, forest: Forest) -> bytes:
-        if (record := record_of(forest)) and self._weighed not in (0, forest.sources):
+        record = record_of(forest)
+        if self._weighed and forest.sources not in (0, self._weighed):
             raise InputError(
                 f"the weights are for {counted(self._weighed, 'source')}, "
                 f"but the forest has {forest.sources}"

@@ -167,7 +167,7 @@ class Forest:
     @property
     def sources(self) -> int:
         """How many lists, or columns of scores, it was made from; 0 if it is empty."""
-        return self._record[1] if self else 0
+        return self._record[1] if len(self._record) > 1 else 0
 
     @property
     def tree_count(self) -> float:

@@ -30,8 +30,8 @@ def version(path):
 
 
 def test_a_model_has_the_lowest_version_that_holds_it(encoded, trained):
-    models = trained("recombination"), trained("early-update"), encoded
-    assert [version(model.path) for model in models] == [1, 2, 2]
+    models = *map(trained, ("kbest-combination", "recombination", "early-update")), encoded
+    assert [version(model.path) for model in models] == [1, 2, 2, 2]
 
 
 def test_an_archive_comes_back_whole_and_outlives_new_notes(trained):
