@@ -103,7 +103,7 @@ def test_a_model_of_lists_parses_too(learnt):
     ("flags", "status", "cause"),
     [
         ((), 2, "add --encoder small"),
-        ((*QUICKLY, "--epochs", 2), 2, "need lists to learn from"),
+        ((*QUICKLY, "--epochs", 2), 2, "which need lists"),
         ((*QUICKLY, "--system", "early-update"), 2, "does not apply"),
         ((*QUICKLY, "--dev", gold_of("dev")), 2, "go together"),
     ],
