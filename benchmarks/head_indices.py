@@ -1,6 +1,6 @@
-"""Make the table of docs/head-indices.md: Wang et al.'s variants and ours, from one parser.
+"""Make the head-index table of docs/results.md: Wang et al.'s variants and ours, from one parser.
 
-    python benchmarks/head_indices.py BerkeleyParser-1.7.jar WORK
+    python benchmarks/head_indices.py BerkeleyParser-1.7.jar WORK DATA
 
 The lists and the UDPipe model are kept in WORK, so a second run only trains the reranker again.
 """

@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -75,3 +76,12 @@ def test_every_help_has_an_example_that_parses(cli, command):
     assert f"hoforest {command}" in example
     for arguments in commands_in(example):
         assert build_parser(arguments[0]).parse_args(arguments).command == arguments[0]
+
+
+def test_the_readme_and_its_plot_repeat_the_manuals_figures():
+    points = runpy.run_path(str(ROOT / "docs/draw_tradeoff.py"))["points"]()
+    drawn = (ROOT / "docs/tradeoff.svg").read_text("utf-8")
+    assert all(60 < each.f1 < 100 and each.rate > 1 and each.name in drawn for each in points)
+    manual = "".join((ROOT / f"docs/{p}.md").read_text("utf-8") for p in ("results", "performance"))
+    figures = re.findall(r"\| \**(\d[\d,.]*)\** (?=\|)", PAGES[0].read_text("utf-8"))
+    assert figures and set(figures) <= set(re.findall(r"\d[\d,.]*\d", manual))

@@ -1,4 +1,4 @@
-"""One sentence that is extreme in one way, and what each command spends on it (docs/limits.md).
+"""One sentence that is extreme in one way, and what each command spends on it.
 
 python tests/support/extremes.py [--at-limits] [SHAPE ...]
 """
