@@ -20,7 +20,7 @@ from hoforest.training.online.epochs import new_learner, run_epoch
 _LEAST_SENTENCES = 20  # to tell anything of a source
 _SIZES = (200, 500, 3000)  # sentences; between them, a share follows their logarithm
 # The shares at those sizes. From 0.55 on, the source's tree would always be kept.
-_ALONE, _AMONG_EQUALS, _AMONG_WEAKER = (0.32, 0, 0), (0.15, 0, 0), (0.35, 0.28, 0.12)
+_ALONE, _AMONG_EQUALS, _AMONG_WEAKER = (0.32, 0.0, 0.0), (0.15, 0.0, 0.0), (0.35, 0.28, 0.12)
 _POOR = (40, 60)  # F1; a source below the first is easily beaten, and gets no share
 _CLEAR_GAIN, _CLEAR_LEAD = 1.0, 4.0  # in F1: of the consensus, and of the best source over the rest
 _SAMPLE = 1000  # sentences in each of these epochs
