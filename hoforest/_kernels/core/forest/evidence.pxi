@@ -180,11 +180,10 @@ cdef Forest *prune(hf_arena *arena, const Forest *draft, int root, float floor) 
     cdef uint8_t *dropped = <uint8_t *>hf_allocate(arena, draft.n_edges, 1)
     cdef int *left = filled_ints(arena, draft.n_nodes, 0)  # hyperedges
     cdef int edge, head, i
-    cdef bint again = True, is_lost
+    cdef bint again = True, is_lost, is_chosen
     for edge in range(draft.n_edges):
-        dropped[edge] = (mean_posterior(draft, edge) < floor) & (
-            evidence_of(draft, edge)[draft.n_sources * MEASURES + FIRST] == 0
-        )
+        is_chosen = evidence_of(draft, edge)[draft.n_sources * MEASURES + FIRST] != 0
+        dropped[edge] = (mean_posterior(draft, edge) < floor) & (not is_chosen)
         left[draft.edges[edge].head] += not dropped[edge]
     while again:  # a draft is nearly in order, so this takes two rounds or three
         again = False
