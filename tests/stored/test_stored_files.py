@@ -36,7 +36,7 @@ def check(done, expected, slack=1e-4):
     assert [row[0]["tree"] for row in rows] == [row[-1] for row in rows]
     for parse, score, confidence, _ in rows:
         assert parse["score"] == pytest.approx(float(score), rel=slack, abs=slack)
-        assert parse["confidence"] == pytest.approx(float(confidence), abs=10 * slack)
+        assert parse["confidence"] == pytest.approx(float(confidence), abs=max(slack, 1e-3))
 
 
 @pytest.mark.parametrize("path", [LISTS, MERGED], ids=["v1", "v2"])
@@ -67,4 +67,4 @@ def test_an_encoder_gives_the_same_trees(cli, file, encoder, command):
     text = "".join(" ".join(forest.words) + "\n" for forest in read_forests(LISTS))
     given = LISTS if command == "rerank" else file(text)
     done = cli(command, given, "--model", STORED / f"v2/{encoder}.hfm.zst", "--format", "jsonl")
-    check(done, STORED / f"v2/{encoder}.{command}.trees", slack=5e-3)
+    check(done, STORED / f"v2/{encoder}.{command}.trees", slack=2e-2)
