@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hoforest._kernels.core import MAX_SOURCES
+from hoforest.evaluation.scores import f1
 
 
 class SourceScores:
@@ -18,10 +19,7 @@ class SourceScores:
         self._counts += counts
 
     def f1(self, sources: int) -> list[float]:
-        return [
-            200 * hits / max(gold + test, 1)
-            for hits, gold, test, _ in self._counts[:sources].tolist()
-        ]
+        return [f1(counts) for counts in self._counts[:sources, :3]]
 
     def is_one_best(self, source: int) -> bool:
         """Whether it never had a second tree."""

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hoforest.experiments.forests import Lists
+from hoforest.training.combination.kbest import PURE_FEATURES
 
 BEST_PARSER = "parser"
 PURE = "pure"  # Wang and Zong's templates, without the parsers' score
-ZHANG = ("score", "count")  # the features of Zhang et al.
 
 
 class Run(NamedTuple):
@@ -77,9 +77,9 @@ def _zhang_et_al(merged: Lists) -> Iterator[Finding]:
         ("K-best combination beats the best parser", Run(BEST_PARSER, merged)),
         ("The parsers' scores add to the count", run("count")),
     ):
-        yield Finding(claim, (run(*ZHANG), rival), (run(), rival))
+        yield Finding(claim, (run(*PURE_FEATURES), rival), (run(), rival))
     yield Finding(
         "Annealing beats the perceptron",
-        (run(*ZHANG), run(*ZHANG, "perceptron")),
+        (run(*PURE_FEATURES), run(*PURE_FEATURES, "perceptron")),
         (run(), run("perceptron")),
     )

@@ -6,14 +6,14 @@ from hoforest.experiments.bench import Bench
 from hoforest.experiments.findings import BEST_PARSER, PURE, Run, findings
 from hoforest.experiments.forests import Lists
 from hoforest.experiments.steps import Step
-from hoforest.training.combination.kbest import FEATURES
+from hoforest.training.combination.kbest import FEATURES, PURE_FEATURES
 from hoforest.training.systems import ONLINE_SYSTEMS, SYSTEMS
 
 ROWS = ("consensus", *SYSTEMS)
 BEAMS = (1, 2, 3, 5, 7, 10)
 BEAM_SYSTEMS = ("forest-rerank", "early-update")
 K_SYSTEMS = ("consensus", "recombination", "kbest-combination")
-FEATURE_SETS = (("count",), ("score",), ("score", "count"), ("score", "estimate"))
+FEATURE_SETS = (("count",), ("score",), PURE_FEATURES, ("score", "estimate"))
 
 _CUTS = (1, 2, 5, 10, 20, 30, 50, 100)
 

@@ -41,9 +41,9 @@ class _Chains(NamedTuple):
 def _split_labels(labels: tuple[str, ...], separator: str, empties: tuple[str, ...]) -> _Chains:
     if not labels:
         raise InputError("a chart needs at least one label")
-    for empty in sorted({*empties} - {*labels})[:1]:
+    if unknown := {*empties} - {*labels}:
         raise InputError(
-            f"the empty label {empty!r} is not among the labels; "
+            f"the empty label {min(unknown)!r} is not among the labels; "
             "name it with empty=, or pass empty=None if there is none"
         )
     numbers: dict[tuple[str, ...], int] = {}

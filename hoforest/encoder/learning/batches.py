@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from torch import Tensor
 
 from hoforest.encoder.learning.targets import IGNORED, Targets
+from hoforest.encoder.padding import padded_batches
 from hoforest.encoder.pieces import Splitter, Windows
 from hoforest.encoder.spelling import END, Vocabulary
 
@@ -37,11 +38,8 @@ class Batch(NamedTuple):
 def plan_batches(sizes: Sequence[int], words: int, seed: Sequence[int]) -> list[list[int]]:
     """The sentences of each batch of one epoch. Their number does not depend on the seed."""
     random = np.random.default_rng(seed)
-    batches: list[list[int]] = [[]]
-    for sentence in np.lexsort((random.random(len(sizes)), np.array(sizes))).tolist():
-        if batches[-1] and (len(batches[-1]) + 1) * sizes[sentence] > words:
-            batches.append([])
-        batches[-1].append(sentence)
+    rising = np.lexsort((random.random(len(sizes)), np.array(sizes))).tolist()
+    batches = padded_batches(rising, sizes, words)
     return [batches[number] for number in random.permutation(len(batches))]
 
 

@@ -1,10 +1,11 @@
 """Run a host's network on a stream of sentences, with little padding and bounded memory."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count, islice
 from typing import Any, TypeVar
 
+from hoforest.encoder.padding import padded_batches
 from hoforest.errors import InputError
 from hoforest.forest import Forest
 
@@ -28,7 +29,8 @@ def in_batches(
             return
         items = {n: prepare(each) for n, each in enumerate(map(_split, window)) if each}
         forests = [Forest(b"")] * len(window)
-        for batch in _by_length({n: length for n, (length, _) in items.items()}):
+        lengths = {n: length for n, (length, _) in items.items()}
+        for batch in padded_batches(sorted(lengths, key=lengths.__getitem__), lengths, _WORDS):
             for n, make in zip(batch, run([items[n][1] for n in batch]), strict=True):
                 try:
                     forests[n] = make()
@@ -55,14 +57,3 @@ def _split(sentence: Any) -> Any:
     if isinstance(sentence, str):
         return [word.decode() for word in sentence.encode().split()]  # at ASCII white space only
     return sentence
-
-
-def _by_length(lengths: dict[int, int]) -> Iterator[Sequence[int]]:
-    batch: list[int] = []
-    for number in sorted(lengths, key=lengths.__getitem__):
-        if batch and (len(batch) + 1) * lengths[number] > _WORDS:
-            yield batch
-            batch = []
-        batch.append(number)
-    if batch:
-        yield batch

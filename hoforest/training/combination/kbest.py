@@ -17,6 +17,7 @@ from hoforest.training.data import Data
 from hoforest.training.options import Options
 
 FEATURES = ("score", "estimate", "count")
+PURE_FEATURES = ("score", "count")  # those of Zhang et al.
 
 
 class KBestCombination:
@@ -59,7 +60,7 @@ class KBestCombination:
 
 def train_kbest_combination(options: Options, data: Data, threads: int, report: Report) -> Model:
     combination = KBestCombination(options, data, threads, report)
-    features = ("score", "count") if options.pure else FEATURES
+    features = PURE_FEATURES if options.pure else FEATURES
     return combination.tuned(options.learner or "annealing", features, options.seed)
 
 
