@@ -14,7 +14,7 @@ CORE, LIBRARY = "hoforest._kernels.core", "hoforest.lib.libhoforest"
 PACKAGE = ".__init__"
 CORE_SOURCES = [
     f"csrc/{name}.c"
-    for name in ("arena", "heads", "lexer", "margins", "model_file", "text", "weights")
+    for name in ("arena", "heads", "lexer", "between_trees", "model_file", "text", "weights")
 ]
 
 C_FLAGS = [

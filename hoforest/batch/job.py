@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import BinaryIO
 
-from hoforest.batch.fit import checked_batches
+from hoforest.batch.checks import checked_batches
 from hoforest.batch.journal import Journal
 from hoforest.batch.rerank import Reranking, rerank
 from hoforest.batch.tally import Tally

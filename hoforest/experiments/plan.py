@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from hoforest.experiments.bench import Bench
 from hoforest.experiments.findings import BEST_PARSER, PURE, Run, findings
 from hoforest.experiments.forests import Lists
+from hoforest.experiments.measurements import Measurements
 from hoforest.experiments.steps import Step
 from hoforest.training.combination.kbest import FEATURES, PURE_FEATURES
 from hoforest.training.systems import ONLINE_SYSTEMS, SYSTEMS
@@ -41,16 +41,16 @@ class Plan:
         """The points of the curves over k, of which the last is the whole lists."""
         return {**{k: Lists(self.parsers, k) for k in _CUTS if k < longest}, longest: self.merged}
 
-    def survey(self, bench: Bench) -> dict[str, Step]:
+    def survey(self, measure: Measurements) -> dict[str, Step]:
         """The steps that look at the data alone."""
         steps: dict[str, Step] = {}
         for lists in self.columns:
-            steps[self.name("oracle", lists=lists)] = partial(bench.oracle, lists=lists)
+            steps[self.name("oracle", lists=lists)] = partial(measure.oracle, lists=lists)
         for lists in self.singles:
-            steps[self.name("parser", lists=lists)] = partial(bench.parser, name=str(lists))
+            steps[self.name("parser", lists=lists)] = partial(measure.parser, name=str(lists))
         return steps
 
-    def systems(self, bench: Bench, longest: int) -> dict[str, Step]:
+    def systems(self, measure: Measurements, longest: int) -> dict[str, Step]:
         """The other steps: all under the first seed, and those of the findings under the rest."""
         pairs = (pair for each in self.findings for pair in (each.theirs, each.ours) if pair)
         compared = [run for pair in pairs for run in pair if run.system != BEST_PARSER]
@@ -66,16 +66,16 @@ class Plan:
         order = list(dict.fromkeys(run.lists for run in runs))
         steps: dict[str, Step] = {}
         for run, seed in sorted(seeded, key=lambda each: (each[1], order.index(each[0].lists))):
-            steps.setdefault(self.seeded(run, seed), self._step(bench, run, seed))
+            steps.setdefault(self.seeded(run, seed), self._step(measure, run, seed))
         return steps
 
-    def _step(self, bench: Bench, run: Run, seed: int) -> Step:
+    def _step(self, measure: Measurements, run: Run, seed: int) -> Step:
         system, lists, variant = run
         if system in ONLINE_SYSTEMS:
             order = next((int(word[-1]) for word in variant if word.startswith("order")), None)
             is_drawn = (lists, seed, order) == (self.merged, self.seeds[0], None)
             return partial(
-                bench.online,
+                measure.online,
                 lists=lists,
                 system=system,
                 seed=seed,
@@ -85,11 +85,11 @@ class Plan:
             )
         if system == "kbest-combination":
             return partial(
-                bench.kbest_combination,
+                measure.kbest_combination,
                 lists=lists,
                 seed=seed,
                 learner="perceptron" if "perceptron" in variant else "annealing",
                 features=tuple(word for word in variant if word in FEATURES) or FEATURES,
             )
-        measure = bench.consensus if system == "consensus" else bench.recombination
-        return partial(measure, lists=lists)
+        step = measure.consensus if system == "consensus" else measure.recombination
+        return partial(step, lists=lists)

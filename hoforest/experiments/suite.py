@@ -6,9 +6,9 @@ from pathlib import Path
 from hoforest import __version__
 from hoforest.errors import UsageError
 from hoforest.evaluation.parameters import read_parameters
-from hoforest.experiments.bench import Bench, Settings
 from hoforest.experiments.forests import Forests
 from hoforest.experiments.layout import Layout
+from hoforest.experiments.measurements import Measurements, Settings
 from hoforest.experiments.plan import Plan
 from hoforest.experiments.report import write_report
 from hoforest.experiments.steps import RECEIPT, claim, run_steps
@@ -30,10 +30,10 @@ def run_suite(layout: Layout, out: Path, settings: Settings, seeds: int, threads
     claim(out, _provenance(layout, settings))
     plan = Plan(layout.parsers, range(settings.seed, settings.seed + seeds))
     with closing(Forests(layout, threads)) as forests:
-        bench = Bench(layout, forests, settings, threads)
-        results = run_steps(plan.survey(bench), out / "steps", "data")
+        measure = Measurements(layout, forests, settings, threads)
+        results = run_steps(plan.survey(measure), out / "steps", "data")
         longest = max(results[plan.name("oracle", lists=one)]["longest"] for one in plan.singles)
-        results |= run_steps(plan.systems(bench, longest), out / "steps", "systems")
+        results |= run_steps(plan.systems(measure, longest), out / "steps", "systems")
     notice("testing significance")
     write_report(Tables(plan, results, longest, settings.seed).all(), out)
     notice(f"wrote {out / 'results.md'}")

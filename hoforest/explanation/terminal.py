@@ -45,7 +45,7 @@ class Screen:
         lines = "".join(self._parts).split("\n")
         return "\n".join(line.rstrip(" ") for line in lines).encode()
 
-    def say(self, text: str = "", style: str = "") -> None:
+    def line(self, text: str = "", style: str = "") -> None:
         self._print(Text(printable(text), style))
 
     def trees(self, trees: Sequence[tuple[str, str, list[Node]]]) -> None:
@@ -56,16 +56,16 @@ class Screen:
             for title, note, nodes in trees
         ]
         for band in _bands(panels, self._console.width):
-            self.say()
+            self.line()
             for cells in zip_longest(*band, fillvalue=Text()):
                 self._print(Text().join(cells), soft_wrap=True)
 
     def section(self, section: wording.Section) -> None:
-        self.say()
-        self.say(section.title, "bold")
-        self.say(section.note)
+        self.line()
+        self.line(section.title, "bold")
+        self.line(section.note)
         for each in section.tables:
-            self.say()
+            self.line()
             self.table(each)
 
     def table(self, given: wording.Table) -> None:
@@ -112,8 +112,8 @@ def _bands(panels: list[list[Text]], room: int) -> Iterator[list[list[Text]]]:
 
 def explanation_text(found: Findings, full: bool) -> bytes:
     screen = Screen()
-    screen.say(f"Sentence {found.sentence.number:,}: {' '.join(found.words)}", "bold")
-    screen.say(f"{wording.verdict(found)} {wording.setting(found)}")
+    screen.line(f"Sentence {found.sentence.number:,}: {' '.join(found.words)}", "bold")
+    screen.line(f"{wording.verdict(found)} {wording.setting(found)}")
     whole = found.drawn()
     trees = whole if full else focused(whole)
     screen.trees(wording.captioned(found, trees))
@@ -123,7 +123,7 @@ def explanation_text(found: Findings, full: bool) -> bytes:
     if trees is not whole:
         legend.append("What the trees share is folded (◁) or left out; --full shows it.")
     for line in ["", *legend] if legend else []:
-        screen.say(line, "soft")
+        screen.line(line, "soft")
     for section in (
         *wording.changes(found),
         wording.arcs(found, full),

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
 from hoforest.model import Model, with_notes
-from hoforest.model.fit import compared
+from hoforest.model.mismatch import compared
 from hoforest.model.traits import Traits
 from hoforest.runtime.progress import Report
 from hoforest.training.data import Data

@@ -10,8 +10,8 @@ from itertools import islice
 import pytest
 
 from hoforest.evaluation import bracket_counts, f1
-from hoforest.experiments.bench import Bench
 from hoforest.experiments.layout import SPLITS
+from hoforest.experiments.measurements import Measurements
 from hoforest.experiments.plan import ROWS
 from hoforest.formats.nbest.reader import ListReader
 from hoforest.formats.writers import WRITERS, read_sentences
@@ -134,7 +134,7 @@ def test_an_interrupted_run_goes_on_from_its_finished_steps(
         shutil.rmtree(out / "steps" / step)
     (out / "results.json").unlink()
     with monkeypatch.context() as patch:
-        patch.setattr(Bench, "recombination", interrupt)
+        patch.setattr(Measurements, "recombination", interrupt)
         assert cli("experiment", data, "-o", out, *QUICK).status == 130
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     again = cli("experiment", data, "-o", out, *QUICK)

@@ -1,4 +1,4 @@
-# distutils: sources = csrc/heads.c csrc/lexer.c csrc/margins.c csrc/text.c
+# distutils: sources = csrc/heads.c csrc/lexer.c csrc/between_trees.c csrc/text.c
 """PARSEVAL counts of one pair of trees at a time, by the rules of EVALB (Sekine and Collins)."""
 
 cimport cython

@@ -1,4 +1,4 @@
-# distutils: sources = csrc/dialect.c csrc/framer.c csrc/lexer.c csrc/margins.c csrc/text.c
+# distutils: sources = csrc/dialect.c csrc/framer.c csrc/lexer.c csrc/between_trees.c csrc/text.c
 """Python's door to the lexer, the framer and the dialects."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc

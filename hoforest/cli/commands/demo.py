@@ -34,24 +34,24 @@ def run(args: argparse.Namespace) -> None:
     runs["best trees of the forests"] = [str(forest.oracle(tree)) for forest, tree in test]
 
     screen = Screen()
-    screen.say(
+    screen.line(
         f"Trained on two parsers' N-best lists for {len(training)} sentences, "
         f"and reranked {len(test)} others."
     )
-    screen.say(
+    screen.line(
         "The sample is tiny and its gold is model-labelled, so this is no benchmark.", "soft"
     )
-    screen.say()
+    screen.line()
     rows = [(name, f"{f1(bracket_counts(gold, trees)):.2f}") for name, trees in runs.items()]
     screen.table(wording.Table(["Trees", "Bracket F1"], "lr", rows))
     if found := best_repair(test, model):
-        screen.say()
-        screen.say(f"Sentence {found.sentence.number}: {' '.join(found.words)}", "bold")
-        screen.say(f"{wording.verdict(found)} Square brackets mark what changed.")
+        screen.line()
+        screen.line(f"Sentence {found.sentence.number}: {' '.join(found.words)}", "bold")
+        screen.line(f"{wording.verdict(found)} Square brackets mark what changed.")
         screen.trees(wording.captioned(found, found.drawn())[:2])
-    screen.say()
-    screen.say(f"The sample is in {files('hoforest.sample')}", "soft")
-    screen.say(
+    screen.line()
+    screen.line(f"The sample is in {files('hoforest.sample')}", "soft")
+    screen.line(
         "Next: hoforest rerank --help, hoforest train --help, hoforest explain --help", "soft"
     )
     with open_output(None) as out:

@@ -10,7 +10,7 @@ import json
 import os
 from contextlib import ExitStack
 
-from hoforest.batch.fit import checked_batches
+from hoforest.batch.checks import checked_batches
 from hoforest.cli.flags.decoding import (
     add_lists,
     add_model,

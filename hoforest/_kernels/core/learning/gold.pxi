@@ -134,7 +134,7 @@ cdef void check_words(
     while i < shorter and hf_same_word(forest.words[i], gold.words[i]):
         i += 1
     if i < max(forest.n_words, gold.n_words):
-        fail_wording(
+        fail_other_words(
             arena, 0, gold_source.line, gold.words, gold.n_words,
             source.name, source.line, forest, i, False
         )

@@ -275,7 +275,7 @@ cdef int scan_word(Scanner *s, int position) noexcept nogil:
         forest.words[position] = s.lexer.word
         forest.n_words = position + 1
     elif position >= forest.n_words or not hf_same_word(forest.words[position], s.lexer.word):
-        refuse_wording(s, position)
+        refuse_other_words(s, position)
     cdef int label = intern_label(s.arena, forest, &s.labels, s.lexer.label)
     cdef int node = hf_intern(
         s.arena, &s.subtrees, preterminal_key(label, position), forest.n_nodes
@@ -312,7 +312,7 @@ cdef int finish_tree(Scanner *s, int arity, int n_words, hf_text root_label) noe
         s.forest.bare = root_label.data == NULL
         s.root_label = add_label(s.arena, s.forest, root_label)
     elif n_words != s.forest.n_words:
-        refuse_wording(s, n_words)
+        refuse_other_words(s, n_words)
     cdef int top = hf_intern(s.arena, &s.trees, production_key(0, s.children, arity), s.n_tops)
     if top == s.n_tops:
         hf_reserve(s.arena, s.tops, s.top_capacity, top + 1)

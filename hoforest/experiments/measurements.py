@@ -34,7 +34,7 @@ class Settings:
     seed: int = 0
 
 
-class Bench:
+class Measurements:
     def __init__(self, layout: Layout, forests: Forests, settings: Settings, threads: int) -> None:
         self._layout, self._forests = layout, forests
         self._settings, self._threads = settings, threads

@@ -1,11 +1,11 @@
-# The error for two trees of one sentence with different words, which shows both wordings.
+# The error for two trees of one sentence with different words. It quotes the words of both.
 
 cdef enum:
     SHOWN_WORDS = 12
     BAG = 4096  # slots for the hashes of a sentence's words
 
 
-cdef void refuse_wording(Scanner *s, int position) noexcept nogil:
+cdef void refuse_other_words(Scanner *s, int position) noexcept nogil:
     """The current tree has other words than the first, from `position` on."""
     cdef hf_text *words = <hf_text *>hf_allocate(s.arena, HF_MAX_WORDS + 1, sizeof(hf_text))
     cdef int n_words = 0, depth = 0
@@ -21,13 +21,13 @@ cdef void refuse_wording(Scanner *s, int position) noexcept nogil:
             n_words += 1
         if depth <= 0 or event == HF_END or event == HF_BAD:
             break
-    fail_wording(
+    fail_other_words(
         s.arena, s.source, line_at(&s.sources[s.source], s.tree), words, n_words,
         first.name, line_at(first, s.first_tree), s.forest, position, s.source == s.first_source
     )
 
 
-cdef void fail_wording(
+cdef void fail_other_words(
     hf_arena *arena, int source, int64_t line, const hf_text *words, int n_words,
     const char *other_name, int64_t other_line, const Forest *other, int position,
     bint same_list

@@ -11,7 +11,7 @@ def checked_batches(model: Model | None, inputs: Inputs, report: Report) -> Iter
     """The batches, after refusing the wrong number of lists. Other misfits get a warning."""
     if model is None:
         return iter(inputs)
-    from hoforest.model.fit import compared
+    from hoforest.model.mismatch import compared
     from hoforest.model.traits import Traits
 
     check_sources(model, inputs.sources)
