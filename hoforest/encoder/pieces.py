@@ -1,9 +1,9 @@
 """A sentence as the word pieces of a pretrained encoder, in windows that it can take."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from itertools import accumulate, chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hoforest.encoder.spelling import plain
 from hoforest.runtime.extras import import_extra
@@ -28,25 +28,21 @@ class Splitter:
     """Words are split one at a time, so that each is sure to have pieces of its own."""
 
     def __init__(self, tokenizer_json: str, window: int) -> None:
-        tokenizer = import_extra("tokenizers", "encoder").Tokenizer.from_str(tokenizer_json)
-        tokenizer.no_padding()
-        tokenizer.no_truncation()
-        tokenizer.encode_special_tokens = True  # the word "[SEP]" is just text
-        framed = tokenizer.encode("a")
-        inner = [at for at, special in enumerate(framed.special_tokens_mask) if not special]
-        self._opening: list[int] = framed.ids[: inner[0]]
-        self._closing: list[int] = framed.ids[inner[-1] + 1 :]
+        tokenizer, encode = _open_tokenizer(tokenizer_json)
+        framed, bare = encode("a").ids, encode("a", add_special_tokens=False).ids
+        start = next(at for at in range(len(framed)) if framed[at : at + len(bare)] == bare)
+        self._opening: list[int] = framed[:start]
+        self._closing: list[int] = framed[start + len(bare) :]
         self._room = window - len(self._opening) - len(self._closing)
         half = max(min(_MOST_PIECES, self._room // 4) // 2, 1)
-        stand_in = tokenizer.encode(" ?", add_special_tokens=False).ids or framed.ids[:1]
+        stand_in = encode(" ?", add_special_tokens=False).ids or framed[:1]
+        spaces = {*map(tokenizer.token_to_id, _SPACES)}
 
         @lru_cache(_CACHED_WORDS)
         def split(word: str) -> list[int]:
             # Some tokenizers tell the start of a word by the space before it.
-            found = tokenizer.encode(f" {plain(word)}", add_special_tokens=False)
-            ids = [
-                n for n, text in zip(found.ids, found.tokens, strict=True) if text not in _SPACES
-            ]
+            found = encode(f" {plain(word)}", add_special_tokens=False).ids
+            ids = [piece for piece in found if piece not in spaces]
             return (ids if len(ids) <= 2 * half else ids[:half] + ids[-half:]) or stand_in
 
         self._split = split
@@ -66,3 +62,16 @@ class Splitter:
         end = len(windows) * len(windows[0]) - 1
         first = [0, *map(place, starts[:-1]), end]
         return Windows(windows, first, [0, *(place(start - 1) for start in starts[1:]), end])
+
+
+def _open_tokenizer(tokenizer_json: str) -> tuple[Any, Callable[..., Any]]:
+    """With it comes a function that neither pads nor truncates, and takes "[SEP]" as just text."""
+    tokenizer = import_extra("tokenizers", "encoder").Tokenizer.from_str(tokenizer_json)
+    if hasattr(tokenizer, "compile"):  # since version 1.0
+        compiled = tokenizer.compile()
+        settings = {"encode_special_tokens": True, "padding": None, "truncation": None}
+        return compiled, partial(compiled.encode, **settings)
+    tokenizer.no_padding()
+    tokenizer.no_truncation()
+    tokenizer.encode_special_tokens = True
+    return tokenizer, tokenizer.encode
