@@ -20,7 +20,7 @@ _MESSAGE_SIZE = 2048
 def require_library() -> None:
     for path in HEADER, LIBRARY:
         if not path.is_file():
-            raise UsageError(f"{path} is missing; in the hoforest checkout, run: pip install .")
+            raise UsageError(f"{path} is missing from this installation; install hoforest again")
 
 
 @cache

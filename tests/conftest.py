@@ -14,6 +14,9 @@ from hoforest import Model
 from hoforest.cli import main
 from hoforest.formats.inputs import Inputs
 
+# Some tests import ONNX Runtime themselves, before hoforest can set this.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

@@ -1,17 +1,33 @@
 """Optional dependencies, imported when first needed."""
 
 import importlib
+import os
 from types import ModuleType
 
 from hoforest.errors import UsageError
 
+# Unless these are set when they load, ONNX Runtime keeps a device identifier and reports to its
+# maker, and Hugging Face's libraries describe the machine to the hub and ask it to convert models.
+_OPT_OUTS = {
+    "encoder": ("ORT_DISABLE_TELEMETRY",),
+    "train-encoder": (
+        "ORT_DISABLE_TELEMETRY",
+        "HF_HUB_DISABLE_TELEMETRY",
+        "DISABLE_SAFETENSORS_CONVERSION",
+    ),
+}
+
 
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import `module`, or say which command installs the extra that provides it."""
+    for variable in _OPT_OUTS.get(extra, ()):  # for any of its modules, as one may import another
+        os.environ.setdefault(variable, "1")
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise _missing(module, extra) from error
+        if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
+            raise _missing(module, extra) from error
+        raise UsageError(f"{module} is installed, but cannot be imported: {error}") from error
 
 
 def require_extra(module: str, extra: str) -> None:
@@ -23,6 +39,13 @@ def require_extra(module: str, extra: str) -> None:
 
 
 def _missing(module: str, extra: str) -> UsageError:
-    return UsageError(
-        f'{module} is not installed; in the hoforest checkout, run: pip install ".[{extra}]"'
-    )
+    """The command names the extra's packages, so it works wherever hoforest came from."""
+    from importlib import metadata
+
+    try:
+        requirements = [line.partition(";") for line in metadata.requires("hoforest") or ()]
+    except metadata.PackageNotFoundError:
+        requirements = []
+    packages = [f'"{name.strip()}"' for name, _, marker in requirements if f'"{extra}"' in marker]
+    command = f"; to add it, run: pip install {' '.join(packages)}" if packages else ""
+    return UsageError(f"{module} is not installed, and comes with the extra [{extra}]{command}")

@@ -138,7 +138,7 @@ def test_bad_usage(cli, job, monkeypatch):
     assert cli("rerank", file, "-o", job.out, "--workers", 2).status == 2
     monkeypatch.setitem(sys.modules, "distributed", None)
     missing = cli(*job.command, "--workers", 2)
-    assert missing.status == 2 and '".[cluster]"' in missing.err
+    assert missing.status == 2 and "the extra [cluster]" in missing.err
     assert cli(*job.command).status == 0
 
 

@@ -32,7 +32,7 @@ def test_reranking_names_its_extra(cli, sample, trained, monkeypatch, tmp_path, 
         monkeypatch.setattr("hoforest.encoder.runner.open_session", id)
     result = cli("rerank", *sample.lists, "--model", tmp_path / "m", "-o", tmp_path / "out")
     assert result.status == 2 and [path.name for path in tmp_path.iterdir()] == ["m"]
-    assert f"{missing} is not installed" in result.err and 'pip install ".[encoder]"' in result.err
+    assert f"{missing} is not installed" in result.err and "the extra [encoder]" in result.err
 
 
 @pytest.mark.parametrize("missing", FOR_TRAINING)
@@ -42,7 +42,7 @@ def test_training_names_its_extra(cli, sample, monkeypatch, tmp_path, missing):
     flags = "--gold", sample.gold, "--encoder", "small", "-o", tmp_path / "m"
     result = cli("train", *sample.lists, *flags)
     assert result.status == 2 and not any(tmp_path.iterdir())
-    assert f"{missing} is not installed" in result.err and '".[train-encoder]"' in result.err
+    assert f"{missing} is not installed" in result.err and "[train-encoder]" in result.err
 
 
 @pytest.mark.parametrize(

@@ -154,7 +154,7 @@ def test_a_folder_that_is_no_whole_encoder(cli, few, bert, tmp_path, lost):
 def test_only_a_pretrained_encoder_needs_transformers(cli, few, bert, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "transformers", None)
     result = cli(*few.arguments, "--encoder", bert, "-o", tmp_path / "m")
-    assert result.status == 2 and 'pip install ".[train-encoder]"' in result.err
+    assert result.status == 2 and "the extra [train-encoder]" in result.err
 
 
 @pytest.mark.skipif(

@@ -140,7 +140,7 @@ def test_an_interrupted_run_goes_on_from_its_finished_steps(
     again = cli("experiment", data, "-o", out, *QUICK)
     assert again.status == 0 and again.err.count(", step ") == 1
     assert table(out, "systems") == table(finished[0], "systems")
-    assert 'pip install ".[plot]"' in again.err
+    assert "the extra [plot]" in again.err
     assert ".svg" not in (out / "results.md").read_text()
 
 
