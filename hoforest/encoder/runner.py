@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 from hoforest.encoder.archive import Archive, Vectors
 from hoforest.encoder.pieces import Splitter
 from hoforest.encoder.spelling import Vocabulary
+from hoforest.encoder.typography import familiar
 from hoforest.errors import InputError, UsageError
 from hoforest.runtime.extras import import_extra
+from hoforest.runtime.forks import delaying_forks
 
 _SLOWER_FUSIONS = ["SkipLayerNormFusion"]  # than the two operators that it replaces
 
@@ -32,7 +34,8 @@ class Runner:
 
     def __call__(self, words: list[str]) -> Vectors:
         try:
-            return self._vectors(words)
+            with delaying_forks():
+                return self._vectors([familiar(word, self._vocabulary) for word in words])
         except MemoryError:
             raise
         except Exception as error:  # those of the libraries have no common class
@@ -73,6 +76,7 @@ def open_session(graph: bytes) -> Any:
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern = False  # it would keep a plan for every length of sentence
     options.log_severity_level = 4
-    return runtime.InferenceSession(
-        graph, options, ["CPUExecutionProvider"], disabled_optimizers=_SLOWER_FUSIONS
-    )
+    with delaying_forks():
+        return runtime.InferenceSession(
+            graph, options, ["CPUExecutionProvider"], disabled_optimizers=_SLOWER_FUSIONS
+        )

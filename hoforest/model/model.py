@@ -42,6 +42,7 @@ class Model:
             raise TypeError("open a model file with Model.load")
         self._compiled = CompiledModel(data, name, _feature)
         self._name = name
+        self._opened: tuple[Archive, Runner] | None = None
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, feature: object = None) -> "Model":
@@ -88,15 +89,16 @@ class Model:
         except (ValueError, TypeError, RecursionError):
             raise InputError("the model is damaged: its notes are not JSON", self._name) from None
 
-    @cached_property
+    @property  # Python 3.11's cached_property has a lock, which a fork could inherit while held
     def _encoder(self) -> "tuple[Archive, Runner]":
         """Opened when it is first needed, since that imports ONNX Runtime."""
         from hoforest.encoder.runner import open_encoder
 
         try:
-            return open_encoder(self._compiled.encoder)
+            self._opened = self._opened or open_encoder(self._compiled.encoder)
         except InputError as error:
             raise InputError(error.cause, self._name) from None
+        return self._opened
 
     def __reduce__(self) -> tuple[type["Model"], tuple[bytes, str | None]]:
         return Model, (bytes(self._compiled.data), self._name)
@@ -122,6 +124,8 @@ def compiled(model: Model) -> CompiledModel: ...
 def compiled(model: Model | None) -> CompiledModel | None: ...
 def compiled(model: Model | None) -> CompiledModel | None:
     """What the kernels take for a model, or for none."""
+    if isinstance(model, str | os.PathLike):
+        raise TypeError(f"expected a hoforest.Model; pass Model.load({os.fspath(model)!r})")
     if model is not None and not isinstance(model, Model):
         raise TypeError(f"expected a hoforest.Model or None, not {type(model).__name__}")
     return None if model is None else model._compiled

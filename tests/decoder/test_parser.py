@@ -2,10 +2,11 @@
 
 import math
 import pickle
+from pathlib import Path
 
 import pytest
 
-from hoforest import InputError, Parser
+from hoforest import Decoder, Forest, InputError, Parser
 
 SENTENCES = ["Rain fell .", "", "f(x) grows fast , they say"]
 
@@ -51,3 +52,10 @@ def test_raw_text_is_warned_of_once(encoded):
         for _ in range(2):
             parser.parse("Well, it rained.")
     assert [each.filename for each in heard] == [__file__]
+
+
+@pytest.mark.parametrize("path", ["m.hfm", Path("m.hfm")], ids=["string", "Path"])
+def test_whoever_gives_a_path_for_a_model_is_told_what_to_pass(path):
+    for take in Parser, Decoder, Forest.from_nbest("(N a)").posteriors:
+        with pytest.raises(TypeError, match=r"pass Model\.load\('m\.hfm'\)"):
+            take(path)

@@ -1,0 +1,46 @@
+"""Curly quotes, dashes and ellipses."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from hoforest import Tree
+from hoforest.encoder.spelling import Vocabulary
+from hoforest.encoder.typography import familiar
+
+MODELS = Path(__file__).parents[1] / "stored/v2"
+PENN = "`` '' ` ' 's n't -- - ... 12-15 O'Neil well-known"
+PLAIN = "\" ' 's n't - ..."
+CURLY = "“ ” ‘ ’ l’ d’ ’s — …… aujourd’hui"
+
+
+@pytest.mark.parametrize(
+    ("treebank", "given", "read"),
+    [
+        (PENN, "“ ” „ « » ‘ ’ ’s n’t — – ‐ − …", '" " " " " ` \' \'s n\'t -- -- - - ...'),
+        (PENN, "3–4 D’Arcy ill‑kept wait… café", "3-4 D'Arcy ill-kept wait... café"),
+        (PLAIN, "‘ ’ — –", "' ' - -"),
+        (CURLY, "“ ‘ ’s — …… … qu’ d’Artagnan", "“ ‘ ’s — …… … qu’ d’Artagnan"),
+        (f"{PLAIN} ’ –", "’ ’s – —", "’ 's – -"),
+        ("no marks", "“ ’ —", "“ ’ —"),
+    ],
+)
+def test_a_word_is_read_as_the_treebank_would_spell_it(treebank, given, read):
+    vocabulary = Vocabulary.of_words(treebank.split() * 2)
+    assert [familiar(word, vocabulary) for word in given.split()] == read.split()
+
+
+@pytest.mark.encoder
+@pytest.mark.parametrize("encoder", ["small", "pretrained"])
+def test_parse_gives_the_plain_texts_tree_with_the_words_as_they_came(cli, file, encoder):
+    for module in "onnxruntime", "tokenizers":
+        pytest.importorskip(module, reason="needs the extra encoder")
+    lines = "“ It ’s wet — is n’t it … ”", "\" It 's wet - is n't it ... \""
+    model = MODELS / f"{encoder}.hfm.zst"
+    done = cli("parse", file("\n".join(lines)), "--model", model, "--format", "jsonl")
+    curly, plain = map(json.loads, done.out.splitlines())
+    assert (curly["score"], curly["brackets"]) == (plain["score"], plain["brackets"])
+    tree = Tree.from_string(curly["tree"])
+    assert tree.words() == lines[0].split()
+    assert tree.tags() == Tree.from_string(plain["tree"]).tags()
