@@ -1,5 +1,6 @@
 """What a user can choose about training."""
 
+import re
 from dataclasses import dataclass
 
 from hoforest.decoder import checked_width
@@ -31,6 +32,7 @@ class Options:
     encoder: str | None = None  # SMALL, or a pretrained one's name or folder
     encoder_epochs: int | None = None
     feature: Feature | None = None
+    device: str | None = None  # that trains the encoder
 
     def __post_init__(self) -> None:
         if self.system not in SYSTEMS:
@@ -39,6 +41,10 @@ class Options:
             raise UsageError("the encoder is small, or the name or folder of a pretrained one")
         if self.encoder is None and self.encoder_epochs is not None:
             raise UsageError("the encoder's epochs go with an encoder")
+        if self.device is not None and not re.fullmatch("cpu|cuda(:[0-9]{1,9})?", self.device):
+            raise UsageError(f"the device is cpu, cuda or cuda:N, not {self.device!r}")
+        if self.encoder is None and self.device not in (None, "cpu"):
+            raise UsageError("only an encoder trains on a GPU, so that device goes with an encoder")
         for name, value in vars(self).items():
             if self.encoder and self.system == "default" and name in _WITH_ENCODER:
                 continue

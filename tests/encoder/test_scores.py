@@ -88,7 +88,7 @@ def test_the_stored_network_gives_the_trained_ones_vectors(torch, few, bert, mon
     trees, table = [*map(Tree.from_string, few.trees)], built_in_head_table("penn")
     pretrained = open_pretrained(str(bert)) if kind == "bert" else None
     fitting = Fitting(trees, table, pretrained, seed=0, epochs=1)
-    fitting.run(1, None, lambda state, step: None, print)
+    fitting.run(1, lambda state, step: None, print)
     rounded = Runner(archive := fitting.archive(kind))
     monkeypatch.setattr(
         "hoforest.encoder.learning.export._quantised", lambda g: g.SerializeToString()

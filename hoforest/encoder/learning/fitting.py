@@ -12,6 +12,7 @@ from safetensors.torch import load, save
 
 from hoforest.encoder.archive import Archive
 from hoforest.encoder.learning.batches import make_batch, plan_batches
+from hoforest.encoder.learning.devices import CPU, set_seed, working_on
 from hoforest.encoder.learning.export import exported
 from hoforest.encoder.learning.network import Network
 from hoforest.encoder.learning.pretrained import Pretrained
@@ -26,6 +27,10 @@ from hoforest.trees.tree import Tree
 _WARM_UP = 0.04  # of all steps
 _SAVING_INTERVAL = 120  # seconds
 _LEAST_BATCH = 50
+_CHAIN_BIASES = "scorer.chains.bias"
+_RELEASED_CHAINS = (
+    400  # earlier releases knew no more, and a training that they began keeps to that
+)
 
 
 class _Recipe(NamedTuple):
@@ -44,7 +49,10 @@ _FINE_TUNING = _Recipe(2e-3, 4_500_000, 3, 10, 600, 300)
 
 
 class Fitting:
-    """A network and its lessons. Each step draws from its own seed, so resuming changes nothing."""
+    """A network and its lessons. Each step draws from its own seed, so resuming changes nothing.
+
+    It goes on from `state`, if that is one that `run` has given to be kept.
+    """
 
     def __init__(
         self,
@@ -53,9 +61,15 @@ class Fitting:
         pretrained: Pretrained | None,
         seed: int,
         epochs: int | None = None,
+        device: torch.device = CPU,
+        state: bytes | None = None,
     ) -> None:
-        self._pretrained, self._seed = pretrained, seed
-        self._inventory = inventory = Inventory(trees)
+        self._pretrained, self._seed, self._device = pretrained, seed, device
+        saved = {} if state is None else load(state)
+        inventory = Inventory(trees)
+        if saved and len(saved[_CHAIN_BIASES]) != len(inventory.chains):
+            inventory = Inventory(trees, _RELEASED_CHAINS)
+        self.inventory = inventory
         self._sentences = [inventory.targets(tree, table) for tree in trees]
         self._vocabulary = Vocabulary.of_words(w for each in self._sentences for w in each.words)
         self._splitter = pretrained and Splitter(pretrained.tokenizer, pretrained.window)
@@ -65,30 +79,28 @@ class Fitting:
         self._batch_size = max(min(recipe.batch, size // recipe.least_batches), _LEAST_BATCH)
         usual = min(max(round(recipe.effort / size), recipe.least_epochs), recipe.most_epochs)
         self.epochs = epochs or usual
-        self._device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
         features = self._vocabulary.numbers(w for each in self._sentences for w in each.words)
-        with torch.random.fork_rng():
-            torch.manual_seed(seed)
+        with working_on(device):
+            set_seed(device, seed)
             self.network = Network(
                 torch.from_numpy(np.bincount(features.ravel(), minlength=len(self._vocabulary))),
                 len(inventory.tags),
                 len(inventory.chains),
                 min(max(0.1 + 0.01 * self.epochs, 0.2), 0.4),  # the more epochs, the more to forget
                 pretrained and pretrained.body,
-            ).to(self._device)
-        self._learnt = {n: p for n, p in self.network.named_parameters() if p.requires_grad}
-        self._optimiser = self._new_optimiser()
+            ).to(device)
+            self._learnt = {n: p for n, p in self.network.named_parameters() if p.requires_grad}
+            self._optimiser = self._new_optimiser()
+            self._first_step = self._restore(saved) if saved else 0
 
-    def run(
-        self, threads: int, state: bytes | None, keep: Callable[[bytes, int], None], report: Report
-    ) -> None:
-        """Go on from `state`, if there is one. `keep` is given such a state, and its step."""
+    def run(self, threads: int, keep: Callable[[bytes, int], None], report: Report) -> None:
+        """`keep` is given a state now and then, and its step."""
         per_epoch = len(self._batches(0))
-        done, saved_at = self._restore(state), time.monotonic()
+        done, saved_at = self._first_step, time.monotonic()
         if done:
             report(f"going on after step {done:,} of the encoder's {self.epochs * per_epoch:,}")
         self.network.train()
-        with _own_settings(threads):
+        with working_on(self._device), _own_settings(threads):
             for epoch in range(done // per_epoch, self.epochs):
                 title = f"Encoder, epoch {epoch + 1} of {self.epochs}"
                 loss, words = 0.0, 0
@@ -106,10 +118,10 @@ class Fitting:
 
     def archive(self, name: str) -> Archive:
         network = self.network.cpu().eval()
-        return exported(name, network, self._vocabulary, self._inventory, self._pretrained)
+        return exported(name, network, self._vocabulary, self.inventory, self._pretrained)
 
     def __str__(self) -> str:
-        place = "the GPU" if self._device.type == "cuda" else "the CPU"
+        place = f"the GPU {self._device}" if self._device.type == "cuda" else "the CPU"
         return f"{counted(len(self._sentences), 'tree')}, on {place}"
 
     def _size(self, words: list[str]) -> int:
@@ -132,7 +144,7 @@ class Fitting:
         return torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0.05, fused=True)
 
     def _step(self, sentences: list[int], step: int, steps: int) -> float:
-        torch.manual_seed(hash((self._seed, step)))
+        set_seed(self._device, hash((self._seed, step)))
         rising, falling = (step + 1) / (_WARM_UP * steps), (1 - step / steps) / (1 - _WARM_UP)
         for group in self._optimiser.param_groups:
             group["lr"] = group["peak"] * min(rising, falling, 1)
@@ -159,10 +171,7 @@ class Fitting:
             tensors |= {name: parameter, **{f"{name}/{key}": history[key] for key in history}}
         return save({name: tensor.detach().cpu().contiguous() for name, tensor in tensors.items()})
 
-    def _restore(self, state: bytes | None) -> int:
-        if state is None:
-            return 0
-        tensors = load(state)
+    def _restore(self, tensors: dict[str, torch.Tensor]) -> int:
         done = int(tensors.pop("done"))
         for key, tensor in tensors.items():
             name, _, history = key.partition("/")
@@ -180,7 +189,7 @@ def _own_settings(threads: int) -> Iterator[None]:
     torch.set_num_threads(threads)
     torch.set_flush_denormal(True)  # small gradients would be many times as slow
     try:
-        with torch.random.fork_rng(), torch.enable_grad():
+        with torch.enable_grad():
             yield
     finally:
         torch.set_flush_denormal(False)

@@ -8,7 +8,7 @@ from torch import Tensor, nn
 
 from hoforest.encoder import layout
 from hoforest.encoder.learning.batches import Batch, Pieces
-from hoforest.encoder.learning.scorer import Scorer
+from hoforest.encoder.learning.scorer import Scorer, selected
 from hoforest.encoder.spelling import END, UNKNOWN
 
 EMBEDDING = 128
@@ -60,7 +60,7 @@ class Network(nn.Module):
     def _word_states(self, pieces: Pieces) -> Tensor:
         assert self.pretrained is not None
         states: Tensor = self.pretrained(input_ids=pieces.ids, attention_mask=pieces.mask)[0]
-        return (states.flatten(0, 1)[pieces.first] + states.flatten(0, 1)[pieces.last]) / 2
+        return (selected(states, pieces.first) + selected(states, pieces.last)) / 2
 
     def _thinned(self, states: Tensor) -> Tensor:
         """Dropout. PyTorch's own draws a number for each unit, and here one serves eight."""

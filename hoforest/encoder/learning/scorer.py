@@ -70,10 +70,11 @@ class Scorer(nn.Module):
     def labels(self, fences: Tensor, sentence: Tensor, begin: Tensor, end: Tensor) -> Tensor:
         """The scores of the chains of some spans, given that they are phrases."""
         vectors = fences.split(layout.WIDTH, -1)
+        first = sentence * fences.shape[1]
         hidden = (
-            vectors[layout.LABEL_START][sentence, begin]
-            + vectors[layout.LABEL_END][sentence, end]
-            + self.distances["label"][_distance_rows(end - begin)]
+            selected(vectors[layout.LABEL_START], first + begin)
+            + selected(vectors[layout.LABEL_END], first + end)
+            + selected(self.distances["label"], _distance_rows(end - begin))
         )
         scores: Tensor = self.chains(hidden.relu())
         return scores
@@ -146,8 +147,16 @@ def _distance_rows(distance: Tensor) -> Tensor:
 def _rows(vectors: Tensor, positions: Tensor) -> Tensor:
     """vectors[s, positions[s, i]] for each sentence s and each i."""
     starts = torch.arange(len(vectors), device=vectors.device)[:, None] * vectors.shape[1]
-    chosen = vectors.flatten(0, 1).index_select(0, (positions + starts).flatten())
-    return chosen.view(*positions.shape, -1)
+    return selected(vectors, positions + starts)
+
+
+def selected(vectors: Tensor, places: Tensor) -> Tensor:
+    """The vectors at some places, which are counted through all axes but the last.
+
+    Plain indexing would do, but several threads sum its gradient in an order that varies.
+    """
+    chosen = vectors.flatten(0, -2).index_select(0, places.flatten())
+    return chosen.view(*places.shape, vectors.shape[-1])
 
 
 def _choice_loss(scores: Tensor, wanted: Tensor) -> Tensor:

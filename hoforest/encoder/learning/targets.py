@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hoforest.encoder.parts import steps_of
+from hoforest.runtime.progress import counted
 from hoforest.trees.dependencies import dependencies
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
@@ -15,8 +16,8 @@ from hoforest.trees.tree import Tree
 Chain = tuple[str, ...]  # the labels over one span, from the top down
 
 IGNORED = -100  # by PyTorch's losses
-_MOST_CHAINS = 400
-_LONGEST_CHAIN = 6
+_LEAST_COUNT, _LONGEST_CHAIN = 3, 6  # for a chain of several labels
+_HARMLESS_SHARE = 0.05  # of spans, whose chain may be unknown
 
 
 class Targets(NamedTuple):
@@ -34,17 +35,30 @@ class Targets(NamedTuple):
 class Inventory:
     """The tags and unary chains that the network can give."""
 
-    def __init__(self, trees: Sequence[Tree]) -> None:
+    def __init__(self, trees: Sequence[Tree], most_chains: int | None = None) -> None:
         self.tags = sorted({tag for tree in trees for tag in tree.tags()})
         counts = Counter(chain for tree in trees for chain in chains_of(tree).values())
         usual = (
             chain
-            for chain, count in counts.most_common(_MOST_CHAINS)
-            if len(chain) == 1 or (count > 2 and len(chain) <= _LONGEST_CHAIN)
+            for chain, count in counts.most_common(most_chains)
+            if len(chain) == 1 or (count >= _LEAST_COUNT and len(chain) <= _LONGEST_CHAIN)
         )
         self.chains = sorted(usual) or [("X",)]
         self._tag_numbers = _numbered(self.tags)
         self._chain_numbers = _numbered(self.chains)
+        self._counts = counts
+
+    def omission(self) -> str | None:
+        """A report of the chains that the network cannot give. If they are many, it warns."""
+        lost = [count for chain, count in self._counts.items() if chain not in self._chain_numbers]
+        if not lost:
+            return None
+        share = sum(lost) / self._counts.total()
+        return (
+            f"{'warning: ' * (share > _HARMLESS_SHARE)}the encoder leaves out "
+            f"{counted(len(lost), 'rare or long label chain')}, "
+            f"on {sum(lost):,} of the treebank's {self._counts.total():,} spans"
+        )
 
     def targets(self, tree: Tree, table: HeadTable) -> Targets:
         """A span whose chain is too rare to be known is still a span."""

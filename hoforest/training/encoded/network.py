@@ -14,6 +14,9 @@ from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
 
 _LIBRARIES = ("torch", "onnx", "onnxruntime", "safetensors")
+# The network is the same for any order, beam or lists, and the rest is quickly learnt. Its saved
+# state suits any device.
+_FREE_ON_RESUMING = ("order", "beam", "epochs", "templates", "heads", "device")
 
 
 class NetworkTraining:
@@ -22,11 +25,13 @@ class NetworkTraining:
     def __init__(self, options: Options) -> None:
         for library in _LIBRARIES:
             import_extra(library, "train-encoder")
+        from hoforest.encoder.learning.devices import chosen_device
         from hoforest.encoder.learning.export import body_graph
         from hoforest.encoder.learning.pretrained import open_pretrained
 
         assert options.encoder is not None
         self._options, self._name = options, options.encoder
+        self._device = chosen_device(options.device)
         self._pretrained = None if self._name == SMALL else open_pretrained(self._name)
         if self._pretrained is not None:
             body_graph(self._pretrained, self._name)
@@ -40,19 +45,28 @@ class NetworkTraining:
         if not trees:
             raise InputError("the encoder has no tree left to learn from; hold out other sentences")
         options, table = self._options, HeadTable(heads)
-        fitting = Fitting(trees, table, self._pretrained, options.seed, options.encoder_epochs)
-        self._pretrained = None  # so that its memory goes with the fitting's
-        report(f"training the encoder {self._name} on {fitting}")
-        # The network is the same for any order, beam or lists, and the rest is quickly learnt.
         settings = Fields(
-            options=fields(options, but=["order", "beam", "epochs", "templates", "heads"]),
+            options=fields(options, but=_FREE_ON_RESUMING),
             trees=digest(table.text, map(str, trees)),
         )
+        fitting = Fitting(
+            trees,
+            table,
+            self._pretrained,
+            options.seed,
+            options.encoder_epochs,
+            self._device,
+            checkpoint.begin(settings, (None, None)),
+        )
+        self._pretrained = None  # so that its memory goes with the fitting's
+        if omission := fitting.inventory.omission():
+            report(omission)
+        report(f"training the encoder {self._name} on {fitting}")
 
         def keep(state: bytes, step: int) -> None:
             checkpoint.keep([memoryview(state)], f"step {step:,}")
 
-        fitting.run(threads, checkpoint.begin(settings, (None, None)), keep, report)
+        fitting.run(threads, keep, report)
         order = len(ORDERS) - 1 if options.order is None else options.order
         archive = with_order(fitting.archive(_portable(self._name)), order, options.beam)
         return archive, {"encoder": archive.name, "encoder_trees": len(trees), "order": order}

@@ -1,0 +1,59 @@
+"""The device that PyTorch trains on, its random numbers and its memory."""
+
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import torch
+
+from hoforest.errors import UsageError
+from hoforest.runtime.progress import counted
+
+CPU = torch.device("cpu")
+
+# Only PyTorch's own allocator for GPUs has a class of error for this.
+_NO_MEMORY = re.compile("out of memory|can't allocate memory|STATUS_ALLOC_FAILED")
+
+
+def chosen_device(name: str | None) -> torch.device:
+    """`name` is cpu, cuda or cuda:N. With none, it is the current GPU if there is one."""
+    if name == "cpu":
+        return CPU
+    count = torch.cuda.device_count() if torch.cuda.is_available() else 0
+    if name is None and count == 0:
+        return CPU
+    number = (name or "").partition(":")[2]
+    if int(number or 0) >= count:
+        found = f"only {counted(count, 'CUDA GPU')}, counted from 0" if count else "no CUDA GPU"
+        raise UsageError(f"the device {name} is not there: PyTorch finds {found}")
+    return torch.device("cuda", int(number) if number else torch.cuda.current_device())
+
+
+@contextmanager
+def working_on(device: torch.device) -> Iterator[None]:
+    """Leave the caller's random numbers as they were, and explain a lack of memory.
+
+    Unless it is given the GPUs, `fork_rng` takes memory on every one, even for work on the CPU.
+    """
+    gpus = [device.index] if device.type == "cuda" else []
+    try:
+        with ExitStack() as stack:
+            for gpu in gpus:
+                stack.enter_context(torch.cuda.device(gpu))
+            stack.enter_context(torch.random.fork_rng(gpus))
+            yield
+    except RuntimeError as error:
+        if not isinstance(error, torch.OutOfMemoryError) and not _NO_MEMORY.search(str(error)):
+            raise
+        others = ", or another device, such as --device cpu" if gpus else ""
+        raise MemoryError(
+            f"the device {device} has too little to train this encoder; "
+            f"free some, or choose a smaller encoder{others}"
+        ) from error
+
+
+def set_seed(device: torch.device, seed: int) -> None:
+    """For use inside `working_on`. `torch.manual_seed` would seed the caller's other GPUs too."""
+    torch.default_generator.manual_seed(seed)
+    if device.type == "cuda":
+        torch.cuda.manual_seed(seed)

@@ -1,0 +1,131 @@
+"""Choosing a device. These tests need no GPU, and so stand-ins answer for CUDA."""
+
+from contextlib import nullcontext
+
+import pytest
+from support.processes import names
+
+from hoforest import Tree, UsageError, train
+from hoforest.training.options import Options
+from hoforest.trees.heads import built_in_head_table
+
+pytestmark = pytest.mark.encoder
+
+
+@pytest.fixture
+def devices(torch):
+    from hoforest.encoder.learning import devices
+
+    return devices
+
+
+@pytest.fixture
+def gpus(torch, monkeypatch):
+    """gpus(count) pretends to have so many, and gives the list of what is then done to them."""
+
+    def pretend(count):
+        calls = []
+        answers = {
+            "is_available": lambda: count > 0,
+            "device_count": lambda: count,
+            "current_device": lambda: count - 1,
+            "device": lambda gpu: nullcontext(calls.append(("enter", gpu))),
+            "get_rng_state": lambda gpu: calls.append(("save", gpu)),
+            "set_rng_state": lambda state, gpu: calls.append(("restore", gpu)),
+            "manual_seed": lambda seed: calls.append(("seed", seed)),
+            "manual_seed_all": lambda seed: calls.append(("seed all", seed)),
+        }
+        for name, answer in answers.items():
+            monkeypatch.setattr(torch.cuda, name, answer)
+        monkeypatch.setattr(torch.accelerator, "current_accelerator", lambda: None)
+        return calls
+
+    return pretend
+
+
+@pytest.mark.parametrize("device", ["gpu", "", "cuda:", "cuda:-1", "cuda:0,1", "mps"])
+def test_a_name_that_is_no_device(device):
+    with pytest.raises(UsageError, match="the device is cpu, cuda or cuda:N"):
+        Options(encoder="small", device=device)
+
+
+def test_a_gpu_is_for_an_encoder():
+    with pytest.raises(UsageError, match="goes with an encoder"):
+        Options(device="cuda")
+
+
+def test_the_choice(devices, gpus):
+    gpus(0)
+    assert str(devices.chosen_device(None)) == "cpu"
+    with pytest.raises(UsageError, match="cuda is not there: PyTorch finds no CUDA GPU"):
+        devices.chosen_device("cuda")
+    gpus(3)
+    found = [str(devices.chosen_device(name)) for name in (None, "cuda", "cuda:0", "cpu")]
+    assert found == ["cuda:2", "cuda:2", "cuda:0", "cpu"]
+    with pytest.raises(UsageError, match="only 3 CUDA GPUs"):
+        devices.chosen_device("cuda:3")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("cpu", []), ("cuda:1", [("enter", 1), ("save", 1), ("seed", 7), ("restore", 1)])],
+)
+def test_only_the_chosen_gpu_is_touched(devices, gpus, name, expected):
+    calls = gpus(4)
+    with devices.working_on(device := devices.chosen_device(name)):
+        devices.set_seed(device, 7)
+    assert calls == expected
+
+
+def test_a_full_gpu_is_explained(torch, devices, gpus):
+    gpus(1)
+    device = devices.chosen_device(None)
+    for error in torch.OutOfMemoryError("full"), RuntimeError("CUBLAS_STATUS_ALLOC_FAILED"):
+        with (
+            pytest.raises(MemoryError, match=r"cuda:0 .* --device cpu"),
+            devices.working_on(device),
+        ):
+            raise error
+    with pytest.raises(RuntimeError, match="another fault"), devices.working_on(device):
+        raise RuntimeError("another fault")
+
+
+def test_a_step_that_runs_out_of_memory(torch, cli, few, monkeypatch, tmp_path):
+    monkeypatch.setattr(torch.autograd, "backward", lambda loss: torch.empty(2**50))
+    done = cli(*few.arguments, "--encoder", "small", "-o", tmp_path / "m")
+    assert done.status == 1 and "error: out of memory" in done.err and names(tmp_path) == []
+    with pytest.raises(MemoryError, match="choose a smaller encoder"):
+        train(treebank=few.trees, encoder="small", threads=1)
+
+
+def test_a_training_goes_on_whatever_the_device(torch, cli, few, monkeypatch, tmp_path):
+    def interrupt(message):
+        if "epoch 1 of 2" in message:
+            raise KeyboardInterrupt
+
+    command = *few.arguments, "--encoder", "small", "-o", tmp_path / "m", "--resume"
+    with monkeypatch.context() as patch:
+        patch.setattr("hoforest.cli.commands.train.notice", interrupt)
+        assert cli(*command).status == 130
+    monkeypatch.setattr(
+        "hoforest.cli.commands.train.Options", lambda **given: Options(**given | {"device": "cpu"})
+    )
+    done = cli(*command)
+    assert done.status == 0 and "on the CPU" in done.err and "going on after step" in done.err
+
+
+def test_every_tensor_of_a_step_is_on_the_networks_device(torch, few):
+    """Like a GPU's, the tensors of the device "meta" cannot be mixed with those of the CPU."""
+    from hoforest.encoder.learning.batches import make_batch
+    from hoforest.encoder.learning.network import Network
+    from hoforest.encoder.learning.targets import Inventory
+    from hoforest.encoder.spelling import Vocabulary
+
+    trees, device = [*map(Tree.from_string, few.trees[:2])], torch.device("meta")
+    inventory, vocabulary = Inventory(trees), Vocabulary([])
+    targets = [inventory.targets(tree, built_in_head_table("penn")) for tree in trees]
+    counts = torch.ones(len(vocabulary))
+    network = Network(counts, len(inventory.tags), len(inventory.chains), 0.2, None).to(device)
+    batch = make_batch(targets, vocabulary, None, device)
+    network.scorer.loss(*network(batch), batch).backward()
+    assert {each.grad.device for each in network.parameters()} == {device}
