@@ -12,10 +12,14 @@ from setuptools.command.build_ext import build_ext
 VERSION = re.findall(r'__version__ = "(.+)"', Path("hoforest/__init__.py").read_text())[0]
 CORE, LIBRARY = "hoforest._kernels.core", "hoforest.lib.libhoforest"
 PACKAGE = ".__init__"
-CORE_SOURCES = [
-    f"csrc/{name}.c"
-    for name in ("arena", "heads", "lexer", "between_trees", "model_file", "text", "weights")
-]
+LEXER = ["between_trees", "escapes", "lexer", "text"]
+SOURCES = {  # the files of csrc/ in each extension
+    "chart": ["arena"],
+    "core": [*LEXER, "arena", "heads", "model_file", "weights"],
+    "heads": ["heads"],
+    "parseval": [*LEXER, "heads"],
+    "text": [*LEXER, "dialect", "framer"],
+}
 
 C_FLAGS = [
     *["-std=gnu11", "-O3", "-Wall", "-Wextra", "-fno-math-errno", "-fvisibility=hidden"],
@@ -41,11 +45,11 @@ else:
 
 
 def kernel(source: Path) -> Extension:
-    """One extension per folder; a `# distutils: sources` line names the C that it needs."""
+    """One extension per folder."""
     name = ".".join(source.parent.parts)
     return Extension(
         name,
-        [str(source), *(CORE_SOURCES if name == CORE else [])],
+        [str(source), *(f"csrc/{file}.c" for file in SOURCES[source.parent.name])],
         include_dirs=["csrc"],
         define_macros=[("HF_VERSION_STRING", f'"{VERSION}"')],
         depends=sorted(map(str, Path("csrc").glob("*.h"))),

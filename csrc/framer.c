@@ -1,5 +1,6 @@
 #include "framer.h"
 
+#include "escapes.h"
 #include "lines.h"
 
 /* The lexer looks past a tree's end for surplus brackets; it is given this much to look at. */
@@ -46,6 +47,13 @@ static bool starts_afresh(const char *at, const char *end) {
     return *at == '<' || *at == '#' || (stop && stop < end && hf_is_space(*stop));
 }
 
+/* The same for all spellings of a word, unless it is too long to be a word at all. */
+static uint64_t hash_of_word(const hf_lexer *lexer) {
+    char room[1024];
+    bool escaped = lexer->escaped && lexer->word.size <= sizeof room;
+    return hf_word_hash(escaped ? hf_unescape(room, lexer->word) : lexer->word);
+}
+
 /* As hf_skip_tree, but CUT_OFF if the text ends inside the tree. */
 static const char *skip_tree(hf_lexer *lexer, uint64_t *words) {
     long depth = 0, count = 0;
@@ -58,7 +66,7 @@ static const char *skip_tree(hf_lexer *lexer, uint64_t *words) {
         if (event == HF_BAD) return lexer->cause;
         depth += (event == HF_OPEN) - (event == HF_CLOSE);
         if (event == HF_LEAF && words && !hf_is_trace_tag(lexer->label)) {
-            *words = hf_mix(*words, hf_word_hash(lexer->word));
+            *words = hf_mix(*words, hash_of_word(lexer));
         }
         if (event == HF_END) cause = next == lexer->end ? CUT_OFF : UNCLOSED;
         if (depth > HF_MAX_DEPTH) cause = "a tree is more than 10,000 levels deep";

@@ -5,12 +5,26 @@
 /* Values of hf_lexer.closers: the kinds of word that take a following ")" as their last letter. */
 enum { UNDECIDED = 0, DECIDED = 1, EMPTY_WORDS = 2, MARKS = 4 };
 
+/* Values of hf_lexer.backslashes, besides UNDECIDED. */
+enum { LITERAL = 1, ESCAPING = 2 };
+
+/* How far past its first end a tree is searched for its end under escapes. */
+enum { ESCAPE_REACH = 1 << 15 };
+
 #define UNTAGGED HF_TEXT("XX")
 
-static inline hf_event leaf(hf_lexer *lexer, hf_text tag, hf_text word, const char *next) {
+static inline hf_event plain_leaf(hf_lexer *lexer, hf_text tag, hf_text word, const char *next) {
     lexer->label = tag;
     lexer->word = word;
     lexer->at = next;
+    lexer->escaped = false;
+    return HF_LEAF;
+}
+
+static hf_event leaf(hf_lexer *lexer, hf_text tag, hf_text word, const char *next) {
+    plain_leaf(lexer, tag, word, next);
+    lexer->escaped = memchr(word.data, '\\', word.size) ||
+                     skip_past(word.data, word.data + word.size, "-U+");
     return HF_LEAF;
 }
 
@@ -32,7 +46,46 @@ static inline int closer_kind(hf_text tag, hf_text word) {
 
 /* A copy that reads the current tree from its start, and asks no questions about the whole. */
 static hf_lexer rewound(const hf_lexer *lexer, int closers) {
-    return (hf_lexer){.at = lexer->tree, .end = lexer->end, .closers = closers};
+    return (hf_lexer){
+        .at = lexer->tree, .end = lexer->end, .closers = closers, .backslashes = lexer->backslashes,
+    };
+}
+
+/* NLTK takes "\)" for a bracket in a word, but in other files a word may end in a backslash. So it
+ * is an escape only if the tree is closed that way, before the next one starts. */
+RARE static int decide_backslashes(const hf_lexer *lexer) {
+    const char *end = lexer->end;
+    long depth = 0, escapes = 0;
+    bool closed = false; /* if there are no escapes */
+    for (const char *at = lexer->tree; at && at < end; at++) {
+        if (starts(at, end, "\\(") || starts(at, end, "\\)")) {
+            escapes += *++at == ')';
+        } else if ((depth += (*at == '(') - (*at == ')')) == 0) {
+            return ESCAPING;
+        } else if (closed && at[-1] == '\n' && !hf_is_space(*at) && *at != ')') {
+            break;
+        }
+        if (!closed && depth <= escapes) {
+            closed = true;
+            if (end - at > ESCAPE_REACH) end = at + ESCAPE_REACH;
+        }
+    }
+    return LITERAL;
+}
+
+/* `at` is past the start of a token, and before the end of the text. */
+static bool is_escaped_bracket(hf_lexer *lexer, const char *at) {
+    if (at[-1] != '\\' || CLASS[(unsigned char)*at] != BRACKET) return false;
+    if (*at == '(') return true;
+    if (lexer->backslashes == UNDECIDED) lexer->backslashes = decide_backslashes(lexer);
+    return lexer->backslashes == ESCAPING;
+}
+
+const char *hf_skip_escaped_token(hf_lexer *lexer, const char *at) {
+    for (const char *start = at;; at++) {
+        at = skip_token(at, lexer->end);
+        if (at == start || at == lexer->end || !is_escaped_bracket(lexer, at)) return at;
+    }
 }
 
 /* Words take brackets only if just that balances the tree, so a sound tree never changes. */
@@ -89,6 +142,7 @@ RARE static hf_event end_odd_leaf(hf_lexer *lexer, hf_text tag, hf_text word, co
     if (hf_text_is(tag, "ID") &&
         is_beside_tree(lexer, skip_space(lexer->at, lexer->end), close + 1)) {
         lexer->at = close + 1;
+        lexer->ids++;
         return hf_lex(lexer);
     }
     return leaf(lexer, tag, word, close + 1);
@@ -101,10 +155,11 @@ static bool is_tagged_bracket(const char *at, const char *end) {
 
 /* The end of a word that may hold brackets, as in "f(x)", "f()" and ":-(". NULL if a bracket in it
  * opens a node. */
-static const char *skip_word(const char *start, const char *end) {
+static const char *skip_word(hf_lexer *lexer, const char *start) {
+    const char *end = lexer->end;
     long depth = 0;
     for (const char *at = start;; at++) {
-        at = skip_token(at, end);
+        at = hf_skip_escaped_token(lexer, at);
         if (at == end || CLASS[(unsigned char)*at] != BRACKET) return depth ? NULL : at;
         if (is_tagged_bracket(at, end)) continue;
         if (*at == ')') {
@@ -115,7 +170,7 @@ static const char *skip_word(const char *start, const char *end) {
     }
 }
 
-static bool looks_like_tag(hf_text text) {
+bool hf_looks_like_tag(hf_text text) {
     for (size_t i = 0; i < text.size; i++) {
         if (is_lower(text.data[i]) || (signed char)text.data[i] < 0) return false;
     }
@@ -127,7 +182,12 @@ static bool is_bare_tag(hf_text parent, hf_text word) {
     if (word.size < 3 || word.data[word.size - 1] != ')') return false;
     if (starts(parent.data, parent.data + parent.size, "NN")) return false;
     if (hf_text_is(parent, "SYM") || hf_text_is(parent, "LS")) return false;
-    return looks_like_tag(hf_text_of(word.data + 1, word.size - 2));
+    return hf_looks_like_tag(hf_text_of(word.data + 1, word.size - 2));
+}
+
+/* As NLTK does, we take "(.)" for "(. .)". */
+static hf_text tag_of_lone(hf_text word) {
+    return word.size == 1 && strchr(".,;:!?", word.data[0]) ? word : UNTAGGED;
 }
 
 /* Every node but "(LABEL (LABEL " and "(TAG word)". `at` is just inside its bracket. */
@@ -137,17 +197,18 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
         hf_text tag = *at == '(' ? HF_TEXT("-LRB-") : HF_TEXT("-RRB-");
         return leaf(lexer, tag, hf_text_of(at + 2, 1), at + 4);
     }
-    const char *start = skip_space(at, end), *stop = skip_token(start, end);
+    const char *start = skip_space(at, end), *stop = hf_skip_escaped_token(lexer, start);
     if (start == stop) return phrase(lexer, between(at, at), at);
     if (starts(start, end, "$( ")) stop++; /* a tag of the German treebanks */
     hf_text label = between(start, stop);
+    if (hf_text_is(label, "$\\(")) label = HF_TEXT("$(");
     const char *first = skip_space(stop, end);
     if (first == end) return phrase(lexer, label, stop);
     if (*first == ')' && !is_tagged_bracket(first, end)) {
         if (hf_is_root_label(label)) return phrase(lexer, label, stop);
         if (first > stop) return end_odd_leaf(lexer, label, between(first, first), first);
-        if (looks_like_tag(label)) return leaf(lexer, label, between(first, first), first + 1);
-        return leaf(lexer, UNTAGGED, label, first + 1);
+        if (hf_looks_like_tag(label)) return leaf(lexer, label, between(first, first), first + 1);
+        return leaf(lexer, tag_of_lone(label), label, first + 1);
     }
     if (*first == '(' && (first == stop || hf_is_root_label(label))) {
         return phrase(lexer, label, stop);
@@ -155,7 +216,7 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
 
     /* A leaf, if only words stand before the closing bracket, and all on one line. */
     for (at = first;;) {
-        const char *last = skip_word(at, end), *next = last ? skip_space(last, end) : end;
+        const char *last = skip_word(lexer, at), *next = last ? skip_space(last, end) : end;
         if (next == end || last == at) break;
         if (*next == ')' && !is_tagged_bracket(next, end)) {
             if (*first == '(' && is_bare_tag(label, between(first, last))) break;
@@ -170,13 +231,23 @@ RARE static hf_event lex_odd_node(hf_lexer *lexer, const char *at) {
 }
 
 RARE static hf_event lex_untagged_word(hf_lexer *lexer, const char *at) {
-    const char *stop = skip_word(at, lexer->end);
-    if (!stop) stop = skip_token(at, lexer->end);
+    const char *stop = skip_word(lexer, at);
+    if (!stop) stop = hf_skip_escaped_token(lexer, at);
     if (stop == at) return hf_lex_fail(lexer, at, "a NUL byte stands in the text");
     if (lexer->tree && at > lexer->tree && at[-1] == ')' && !strchr(".,;:!?", *at)) {
         return hf_lex_fail(lexer, at - 1, "a word holds an unpaired bracket (write -RRB-)");
     }
     return leaf(lexer, UNTAGGED, between(at, stop), stop);
+}
+
+/* As skip_token, but it also stops at what may be part of an escape. */
+static inline const char *skip_plain_word(const char *at, const char *end) {
+    static const bool STOPS[256] = {
+        [0] = 1,    [' '] = 1, ['\t'] = 1, ['\n'] = 1,  ['\v'] = 1, ['\f'] = 1,
+        ['\r'] = 1, ['('] = 1, [')'] = 1,  ['\\'] = 1, ['+'] = 1,
+    };
+    while (at < end && !STOPS[(unsigned char)*at]) at++;
+    return at;
 }
 
 hf_event hf_lex(hf_lexer *lexer) {
@@ -202,37 +273,14 @@ hf_event hf_lex(hf_lexer *lexer) {
             return HF_OPEN;
         }
     } else {
-        const char *close = skip_token(stop + 1, end);
+        const char *close = skip_plain_word(stop + 1, end);
         if (close < end && *close == ')' && close > stop + 1 && stop > start) {
             hf_text word = between(stop + 1, close);
             if (closer_kind(label, word) || hf_text_is(label, "ID")) {
                 return end_odd_leaf(lexer, label, word, close);
             }
-            return leaf(lexer, label, word, close + 1);
+            return plain_leaf(lexer, label, word, close + 1);
         }
     }
     return lex_odd_node(lexer, start);
-}
-
-char *hf_write_word(char *out, hf_text word) {
-    for (size_t i = 0; i < word.size; i++) {
-        char c = word.data[i];
-        if (CLASS[(unsigned char)c] == BRACKET) {
-            memcpy(out, c == '(' ? "-LRB-" : "-RRB-", 5);
-            out += 5;
-        } else {
-            *out++ = c;
-        }
-    }
-    return out;
-}
-
-char *hf_write_leaf(char *out, hf_text tag, hf_text word) {
-    *out++ = '(';
-    memcpy(out, tag.data, tag.size);
-    out += tag.size;
-    *out++ = ' ';
-    out = hf_write_word(out, word);
-    *out++ = ')';
-    return out;
 }

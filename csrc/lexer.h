@@ -1,7 +1,7 @@
 /* The one reader of bracket notation: bytes in, one event at a time out. It allocates nothing,
  * reads nothing outside the text it was given, and reads a subtree's text the same way wherever it
- * stands. Only two things depend on the whole tree: whether a word ends in an unescaped ")", and
- * whether an ID node stands beside the tree. docs/formats.md defines the notation. */
+ * stands. Only two things depend on the whole tree: whether a ")" is part of a word, and whether
+ * an ID node stands beside the tree. docs/formats.md defines the notation. */
 #ifndef HF_LEXER_H
 #define HF_LEXER_H
 
@@ -29,10 +29,13 @@ typedef struct {
     const char *at, *end;
     hf_text label;     /* after HF_OPEN and HF_LEAF */
     hf_text word;      /* after HF_LEAF; may be empty, and may hold spaces and brackets */
+    bool escaped;      /* after HF_LEAF: hf_unescape may change the word */
     int opening;       /* after HF_OPEN: the bytes of "(LABEL (LABEL " if just those decided it */
     const char *cause; /* after HF_BAD: a static string */
     const char *tree;  /* the bracket at which hf_lex_preamble stopped */
     int closers;       /* private: which words of this tree end in ")"; 0 until that is known */
+    int backslashes;   /* private: likewise, whether "\)" is an escape in it */
+    int ids;           /* the ID nodes that were passed over in this tree */
     hf_columns columns; /* of this tree, after hf_lex_trailer */
 } hf_lexer;
 
@@ -44,6 +47,12 @@ static inline hf_event hf_lex_fail(hf_lexer *lexer, const char *at, const char *
 
 /* Read the next event inside a tree. */
 hf_event hf_lex(hf_lexer *lexer);
+
+/* The end of a token of the current tree, which may hold brackets after backslashes. */
+const char *hf_skip_escaped_token(hf_lexer *lexer, const char *at);
+
+/* Whether a label is in capitals, as the tags and phrase labels of most treebanks are. */
+bool hf_looks_like_tag(hf_text label);
 
 /* Move to the next tree of a sentence's block, over any header, comment and score. Returns HF_OPEN
  * with `at` on the tree's bracket, HF_END, or HF_BAD. The tree's columns start with the last
@@ -70,16 +79,5 @@ void hf_explain(char *out, const char *cause, const char *at, const char *end);
 
 /* Read a number as C, Java or Python print it, whatever the locale. Returns its end, or NULL. */
 const char *hf_read_number(const char *at, const char *end, double *value);
-
-/* Write "(TAG word)" so that it reads back as the same leaf, with round brackets in the word as
- * -LRB- and -RRB-. `out` needs hf_leaf_room bytes. Returns the end of what was written. */
-char *hf_write_leaf(char *out, hf_text tag, hf_text word);
-
-static inline size_t hf_leaf_room(hf_text tag, hf_text word) {
-    return tag.size + 5 * word.size + 3;
-}
-
-/* The word alone, escaped in the same way, in at most 5 * word.size bytes. */
-char *hf_write_word(char *out, hf_text word);
 
 #endif

@@ -89,12 +89,18 @@ static inline bool hf_is_punctuation_tag(hf_text tag) {
            hf_text_is(tag, "``") || hf_text_is(tag, "''");
 }
 
+/* Whether a label lists other labels, as binarising makes them: NP|<JJ-NN>, S^<VP> or @NP->_JJ. */
+static inline bool hf_is_binarised(hf_text label) {
+    if (label.data[0] == '@') return memchr(label.data, '>', label.size) != NULL;
+    return label.data[label.size - 1] == '>' && memchr(label.data, '<', label.size);
+}
+
 /* A phrase label without function tags and co-indices: NP-SBJ-1 and NP=2 are both NP. */
 static inline hf_text hf_category(hf_text label) {
     if (label.size == 0 || label.data[0] == '-') return label;
     size_t size = 1;
     while (size < label.size && label.data[size] != '-' && label.data[size] != '=') size++;
-    return hf_text_of(label.data, size);
+    return size < label.size && hf_is_binarised(label) ? label : hf_text_of(label.data, size);
 }
 
 /* Whether two spellings are the same word, such as "[" and "-LSB-", or two kinds of quote. */

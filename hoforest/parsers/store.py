@@ -9,7 +9,7 @@ from pathlib import Path
 from hoforest.files.provenance import Provenance, Receipt, digest
 from hoforest.parsers.drivers.driver import Driver
 from hoforest.parsers.drivers.programs import ParserError
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import Tree, penn_text
 
 
 class Product:
@@ -45,7 +45,7 @@ def scratch(parent: Path | None = None) -> Iterator[Path]:
 def train_once(driver: Driver, trees: Sequence[Tree], folder: Path) -> str:
     """Make `folder`/model unless it is there from the same trees and settings; give its digest."""
     trees = [*map(driver.spelt, trees)]
-    inputs = digest(driver.settings()[0], (str(Tree("", tree.children)) for tree in trees))
+    inputs = digest(driver.settings()[0], (penn_text(Tree("", tree.children)) for tree in trees))
     product = Product(folder / "model", inputs)
     if product.note() is None:
         folder.mkdir(parents=True, exist_ok=True)

@@ -3,9 +3,8 @@
 from typing import Any
 
 from hoforest.errors import InputError
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import PENN_ESCAPES, Tree
 
-_BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 _SPACES = frozenset(" \t\n\v\f\r")
 
 
@@ -28,7 +27,9 @@ def from_nltk(source: Any) -> Tree:
         else:
             tree.label, tree.children = str(node.label()), [Tree("") for _ in node]
             stack.extend(zip(node, tree.children, strict=True))
+        if tree.word and "\\" in tree.word:  # NLTK leaves its escapes in the words that it reads
+            tree.word = tree.word.replace("\\(", "(").replace("\\)", ")")
         if not _SPACES.isdisjoint(tree.label):
             raise InputError(f"the label {tree.label!r} holds white space")
-        tree.label = tree.label.translate(_BRACKETS)
+        tree.label = tree.label.translate(PENN_ESCAPES)
     return root

@@ -1,11 +1,12 @@
 """Constituency trees. They can be thousands of levels deep, so nothing here recurses."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from hoforest._kernels.text import parse_trees
+from hoforest._kernels.text import leaf_text, parse_trees
 from hoforest.errors import InputError
 
 NO_PARSE = "(())"  # how a sentence without a tree is written
+PENN_ESCAPES = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 
 _Row = tuple[str, str | None, int]
 
@@ -79,21 +80,7 @@ class Tree:
         return self.to_svg()
 
     def __str__(self) -> str:
-        parts = []
-        stack: list[Tree | str] = [self]
-        while stack:
-            node = stack.pop()
-            if isinstance(node, str):
-                parts.append(node)
-            elif node.word is not None:
-                word = node.word.replace("(", "-LRB-").replace(")", "-RRB-")
-                parts.append(f" ({node.label} {word})")
-            else:
-                parts.append(f" ({node.label}")
-                stack.append(")")
-                stack.extend(reversed(node.children))
-        text = "".join(parts)[1:]
-        return NO_PARSE if text == "( ())" else text
+        return _in_brackets(self, leaf_text)
 
     def __repr__(self) -> str:
         return f"Tree.from_string({str(self)!r})"
@@ -113,6 +100,38 @@ class Tree:
 
     def _rows(self) -> list[_Row]:
         return [(node.label, node.word, len(node.children)) for node in self._preorder()]
+
+
+def penn_text(tree: Tree) -> str:
+    """A tree with the Penn Treebank's escapes alone, which are those of brackets in words.
+
+    The older parsers know no others, and stored fingerprints of trees are of this text.
+
+    >>> tree = Tree("NP", [Tree("CD", word="1 (one)")])
+    >>> penn_text(tree), str(tree)
+    ('(NP (CD 1 -LRB-one-RRB-))', '(NP (CD 1-U+0020--LRB-one-RRB-))')
+    """
+    return _in_brackets(tree, lambda tag, word: f"({tag} {word.translate(PENN_ESCAPES)})")
+
+
+def _in_brackets(tree: Tree, leaf: Callable[[str, str], str]) -> str:
+    """`leaf` prints a tag with its word, unless both are plain."""
+    parts = []
+    stack: list[Tree | str] = [tree]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, str):
+            parts.append(node)
+        elif (word := node.word) is None:
+            parts.append(f" ({node.label}")
+            stack.append(")")
+            stack.extend(reversed(node.children))
+        elif word.isalnum() and "(" not in node.label:
+            parts.append(f" ({node.label} {word})")
+        else:
+            parts.append(" " + leaf(node.label, word))
+    text = "".join(parts)[1:]
+    return NO_PARSE if text == "( ())" else text
 
 
 def _from_rows(rows: list[_Row]) -> Tree:

@@ -37,7 +37,7 @@ def test_scores_become_logs_in_strict_json(cli, tmp_path, scores, expected):
 
 def test_trees_and_tokens(cli, tmp_path):
     path = write(tmp_path, RAW)
-    tree = "(TOP (S (NP (NNP New  York)) (VP (VBZ sleeps)) (. -LRB-)))\n(())\n"
+    tree = "(TOP (S (NP (NNP New-U+0020--U+0020-York)) (VP (VBZ sleeps)) (. -LRB-)))\n(())\n"
     assert cli("convert", path, path).out == tree * 2
     assert cli("convert", path, "--to", "tokens").out == "New\xa0York sleeps -LRB-\n\n"
 

@@ -6,6 +6,7 @@ from support.reading import write
 from hoforest.errors import InputError
 from hoforest.formats import dialects
 from hoforest.formats.treebank import read_trees
+from hoforest.trees.tree import Tree, penn_text
 
 UNTAGGED = """
 ( (S (NP-SBJ-1 Two tall masts)
@@ -54,7 +55,7 @@ each_dialect = pytest.mark.parametrize(
 
 
 def trees_in(path):
-    return list(map(str, read_trees(path)))
+    return list(map(penn_text, read_trees(path)))
 
 
 @each_dialect
@@ -62,7 +63,7 @@ def test_every_command_reads_a_dialect_alike(cli, file, text, tree):
     path, standard = file(text * 2), file(f"{tree}\n" * 2)
     assert trees_in(path) == [tree] * 2
     converted = cli("convert", path, "--input-format", "trees")
-    assert (converted.out, converted.err) == (f"{tree}\n" * 2, "")
+    assert (converted.out, converted.err) == (f"{Tree.from_string(tree)}\n" * 2, "")
     assert cli("eval", path, standard).out == cli("eval", standard, standard).out
     reranked = cli("rerank", standard, path, "--input-format", "trees")
     assert (trees_in(file(reranked.out)), reranked.err) == ([tree] * 2, "")

@@ -1,4 +1,3 @@
-# distutils: sources = csrc/arena.c
 """Prune a span parser's chart to a hypergraph of flat rules.
 
 A chart scores binary trees with one label on every span. Inside-outside picks the labelled spans

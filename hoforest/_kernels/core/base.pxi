@@ -8,6 +8,7 @@ from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strlen
 
 from hoforest._kernels.csrc.arena cimport *
 from hoforest._kernels.csrc.columns cimport *
+from hoforest._kernels.csrc.escapes cimport *
 from hoforest._kernels.csrc.heads cimport *
 from hoforest._kernels.csrc.heap cimport *
 from hoforest._kernels.csrc.hoforest cimport *

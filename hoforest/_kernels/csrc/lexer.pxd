@@ -12,6 +12,7 @@ cdef extern from "lexer.h" nogil:
         const char *end
         hf_text label, word
         hf_columns columns
+        bint escaped
         int opening
         const char *cause
         const char *tree
@@ -20,5 +21,3 @@ cdef extern from "lexer.h" nogil:
     void hf_lex_trailer(hf_lexer *lexer)
     const char *HF_FORMATS
     void hf_explain(char *out, const char *cause, const char *at, const char *end)
-    char *hf_write_leaf(char *out, hf_text tag, hf_text word)
-    size_t hf_leaf_room(hf_text tag, hf_text word)

@@ -1,4 +1,3 @@
-# distutils: sources = csrc/heads.c
 """Python's door to the compiled head tables."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc

@@ -1,4 +1,3 @@
-# distutils: sources = csrc/heads.c csrc/lexer.c csrc/between_trees.c csrc/text.c
 """PARSEVAL counts of one pair of trees at a time, by the rules of EVALB (Sekine and Collins)."""
 
 cimport cython
@@ -6,6 +5,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.stdint cimport uint64_t
 from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
+from hoforest._kernels.csrc.escapes cimport *
 from hoforest._kernels.csrc.heads cimport *
 from hoforest._kernels.csrc.lexer cimport *
 from hoforest._kernels.csrc.text cimport *

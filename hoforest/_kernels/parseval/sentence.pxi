@@ -37,6 +37,7 @@ cdef class Sentence:
     cdef int filled_words  # that are not empty
     cdef set deleted_words  # as hashes
     cdef bytes text  # which the words point into
+    cdef list unescaped  # or into one of these
     # The finished nodes that await their parent. Each holds a word, which bounds their number.
     cdef uint64_t classes[HF_MAX_WORDS]
     cdef int head_words[HF_MAX_WORDS]
@@ -65,7 +66,7 @@ cdef class Sentence:
         lexer.at = text
         lexer.end = lexer.at + len(text)
         self.word_count = self.bracket_count = self.length = self.pending = self.filled_words = 0
-        self.odd = False
+        self.odd, self.unescaped = False, None
         cdef hf_event event = hf_lex_preamble(&lexer)
         cdef const char *start = lexer.at
         cdef const char *stop = start
@@ -81,7 +82,7 @@ cdef class Sentence:
         if event == HF_BAD:
             self.fail(lexer.cause.decode(), lexer.at)
         self.attach(0, hf_heads_classify(self.labels.table.heads, hf_text_of("", 0)))
-        self.legible = self.word_count == 0 or is_legible(
+        self.legible = self.word_count == 0 or self.unescaped is None and is_legible(
             start, stop, self.word_count + self.bracket_count, self.filled_words
         )
         return 0
@@ -92,7 +93,7 @@ cdef class Sentence:
         cdef Label *label
         cdef Word *word
         cdef int i
-        self.text = other.text
+        self.text, self.unescaped = other.text, other.unescaped
         self.word_count, self.bracket_count = other.word_count, other.bracket_count
         self.length = 0
         for i in range(other.word_count):
@@ -145,6 +146,8 @@ cdef class Sentence:
         cdef Label *label = &self.labels.labels[tag]
         cdef Word *word = &self.words[self.word_count]
         word.text = lexer.word
+        if lexer.escaped:
+            self.unescape(&word.text)
         word.tag, word.head, word.deleted = tag, ROOT, label.deleted_tag
         self.length += not label.uncounted
         self.odd |= label.odd_tag
@@ -155,6 +158,15 @@ cdef class Sentence:
             self.pending += 1
         self.word_count += 1
         return label
+
+    cdef int unescape(self, hf_text *word) except -1:
+        cdef bytearray room = bytearray(word.size)
+        cdef hf_text plain = hf_unescape(room, word[0])
+        if plain.size < word.size:
+            word[0] = plain
+            self.unescaped = self.unescaped or []
+            self.unescaped.append(room)
+        return 0
 
     cdef inline int reserve(self, int brackets) except -1:
         cdef int room = 2 * brackets + 256

@@ -1,4 +1,3 @@
-# distutils: sources = csrc/dialect.c csrc/framer.c csrc/lexer.c csrc/between_trees.c csrc/text.c
 """Python's door to the lexer, the framer and the dialects."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
@@ -8,6 +7,7 @@ from libc.string cimport memchr, memcpy
 
 from hoforest._kernels.csrc.columns cimport *
 from hoforest._kernels.csrc.dialect cimport *
+from hoforest._kernels.csrc.escapes cimport *
 from hoforest._kernels.csrc.framer cimport *
 from hoforest._kernels.csrc.lexer cimport *
 from hoforest._kernels.csrc.text cimport *

@@ -175,6 +175,7 @@ cdef str print_tree(hf_lexer *lexer, bytearray scratch):
     cdef char *out
     while size == 0 or depth > 0:
         event = hf_lex(lexer)
+        _word = unescape_word(lexer) if event == HF_LEAF else None
         room = hf_leaf_room(lexer.label, lexer.word) if event == HF_LEAF else lexer.label.size
         if size + room + 2 > len(scratch):
             scratch.extend(bytes(size + room + 2))

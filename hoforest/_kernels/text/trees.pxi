@@ -30,6 +30,16 @@ def parse_trees(
     return trees
 
 
+def leaf_text(str tag not None, str word not None):
+    """A leaf in brackets, with the escapes that keep its word whole."""
+    cdef bytes label = tag.encode("utf-8", "surrogatepass")
+    cdef bytes text = word.encode("utf-8", "surrogatepass")
+    cdef hf_text a = hf_text(label, len(label)), b = hf_text(text, len(text))
+    cdef bytearray room = bytearray(hf_leaf_room(a, b))
+    cdef char *start = room
+    return PyUnicode_DecodeUTF8(start, hf_write_leaf(start, a, b) - start, "surrogatepass")
+
+
 def category(str label):
     """A phrase label without its function tags and co-indices."""
     cdef bytes text = label.encode()
@@ -63,7 +73,7 @@ cdef read_tree(hf_lexer *lexer, node_type):
             words += 1
             if words > HF_MAX_WORDS:
                 raise InputError(f"a sentence has more than {<int>HF_MAX_WORDS:,} words")
-            node = node_type(decode(lexer.label), (), decode_word(lexer.word))
+            node = node_type(decode(lexer.label), (), decode_word(lexer))
         elif event == HF_CLOSE:
             node = node_type(*open_nodes.pop())
         elif event == HF_END:
@@ -90,7 +100,18 @@ cdef inline str decode(hf_text text):
     return PyUnicode_DecodeUTF8(text.data, text.size, NULL)
 
 
-cdef inline str decode_word(hf_text word):
+cdef inline bytearray unescape_word(hf_lexer *lexer):
+    """Keep the result for as long as the lexer's word is in use."""
+    if not lexer.escaped:
+        return None
+    cdef bytearray room = bytearray(lexer.word.size)
+    lexer.word = hf_unescape(room, lexer.word)
+    return room
+
+
+cdef inline str decode_word(hf_lexer *lexer):
+    _room = unescape_word(lexer)
+    cdef hf_text word = lexer.word
     if memchr(word.data, c"(", word.size) or memchr(word.data, c")", word.size):
         return decode(word).replace("(", "-LRB-").replace(")", "-RRB-")
     return decode(word)

@@ -3,7 +3,7 @@
 import abc
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from hoforest._kernels.text import is_trace_tag
 from hoforest.errors import UsageError
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import Tree, penn_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +84,8 @@ def read_scores(path: Path) -> list[float]:
     return [value if math.isfinite(value) else -math.inf for value in values]
 
 
-def write_rooted(path: Path, trees: Iterable[Tree], root: str) -> Path:
+def write_rooted(
+    path: Path, trees: Iterable[Tree], root: str, text: Callable[[Tree], str] = penn_text
+) -> Path:
     """Write one tree a line under the given root label, and return `path`."""
-    return write_lines(path, (Tree(root, tree.children) for tree in trees))
+    return write_lines(path, (text(Tree(root, tree.children)) for tree in trees))

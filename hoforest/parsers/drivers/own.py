@@ -30,7 +30,7 @@ class Own(Driver):
         return ("hoforest", self.encoder, self.train_options), (self.kbest, self.parse_options)
 
     def train(self, trees: Sequence[Tree], folder: Path) -> Path:
-        gold, model = write_rooted(folder / "trees", trees, ROOT), folder / "model"
+        gold, model = write_rooted(folder / "trees", trees, ROOT, str), folder / "model"
         files = ["--gold", gold, "--encoder", self.encoder, "-o", model]
         self._run("train", [*files, *self.train_options], folder)
         return model

@@ -44,7 +44,7 @@ class Template(Driver):
 
     def train(self, trees: Sequence[Tree], folder: Path) -> Path:
         model = folder / "model"
-        self._run(self.train_command, model, write_rooted(folder / "trees", trees, "TOP"))
+        self._run(self.train_command, model, write_rooted(folder / "trees", trees, "TOP", str))
         return model
 
     def parse(self, model: Path, sentences: Sequence[Sequence[str]], folder: Path) -> Path:
@@ -52,7 +52,9 @@ class Template(Driver):
         return self._run(self.parse_command, model, text)
 
     def score(self, model: Path, trees: Sequence[Tree], folder: Path) -> list[float]:
-        output = self._run(self.score_command, model, write_rooted(folder / "trees", trees, "TOP"))
+        output = self._run(
+            self.score_command, model, write_rooted(folder / "trees", trees, "TOP", str)
+        )
         return read_scores(output)
 
     def _run(self, command: Sequence[str], model: Path, source: Path) -> Path:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support.reading import WORDS, pretty, random_tree
 
 from hoforest._kernels.text import parse_trees
-from hoforest.trees.tree import Tree
+from hoforest.trees.tree import Tree, penn_text
 
 
 def obvious_parse(text):
@@ -28,7 +28,8 @@ def obvious_parse(text):
 def test_lexer_equals_an_obvious_parser(seed):
     rng = random.Random(seed)
     tree = random_tree(rng, rng.choices(WORDS, k=30))
-    for text in str(tree), pretty(str(tree)), str(tree).replace(" (", "("):
+    line = penn_text(tree)
+    for text in line, pretty(line), line.replace(" (", "("):
         assert Tree.from_string(text) == obvious_parse(text) == tree
 
 

@@ -90,7 +90,7 @@ cdef void put_tree(Writer *w, const Forest *forest, const Derivation *top) noexc
         label = label_of(forest, node)
         if forest.edges[d.edge].arity == 0:
             word = forest.words[forest.nodes[node].begin]
-            room = hf_extend(w.arena, w.out, label.size + 5 * word.size + 4)
+            room = hf_extend(w.arena, w.out, 1 + hf_leaf_room(label, word))
             room[0] = c' '
             w.out.size = hf_write_leaf(room + 1, label, word) - w.out.data
             n_top += shown_depth == 0

@@ -269,6 +269,8 @@ cdef inline void open_bracket(Scanner *s, int depth, Bracket bracket) noexcept n
 
 cdef int scan_word(Scanner *s, int position) noexcept nogil:
     cdef Forest *forest = s.forest
+    if s.lexer.escaped:
+        s.lexer.word = hf_unescape(<char *>hf_allocate(s.arena, s.lexer.word.size, 1), s.lexer.word)
     if s.first_source < 0:
         refuse_beyond(s, position + 1, HF_MAX_WORDS, "words in one sentence")
         hf_reserve(s.arena, forest.words, forest.word_capacity, position + 1)
