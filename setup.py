@@ -17,8 +17,8 @@ SOURCES = {  # the files of csrc/ in each extension
     "chart": ["arena"],
     "core": [*LEXER, "arena", "heads", "model_file", "weights"],
     "heads": ["heads"],
-    "parseval": [*LEXER, "heads"],
-    "text": [*LEXER, "dialect", "framer"],
+    "parseval": [*LEXER, "heads", "plain"],
+    "text": [*LEXER, "census", "dialect", "framer", "nodes", "numbered", "plain", "rewriting"],
 }
 
 C_FLAGS = [

@@ -2,6 +2,7 @@
 
 #include "escapes.h"
 #include "lines.h"
+#include "plain.h"
 
 /* The lexer looks past a tree's end for surplus brackets; it is given this much to look at. */
 enum { LOOKAHEAD = 1 << 15 };
@@ -57,7 +58,11 @@ static uint64_t hash_of_word(const hf_lexer *lexer) {
 /* As hf_skip_tree, but CUT_OFF if the text ends inside the tree. */
 static const char *skip_tree(hf_lexer *lexer, uint64_t *words) {
     long depth = 0, count = 0;
-    const char *cause = NULL;
+    const char *cause = NULL, *plain = words ? NULL : hf_plain_end(lexer->at, lexer->end);
+    if (plain) {
+        lexer->at = plain;
+        return NULL;
+    }
     if (words) *words = 0;
     do {
         const char *next = skip_space(lexer->at, lexer->end);

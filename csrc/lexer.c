@@ -234,6 +234,9 @@ RARE static hf_event lex_untagged_word(hf_lexer *lexer, const char *at) {
     const char *stop = skip_word(lexer, at);
     if (!stop) stop = hf_skip_escaped_token(lexer, at);
     if (stop == at) return hf_lex_fail(lexer, at, "a NUL byte stands in the text");
+    if (starts(at, stop, "\xc2\xa0")) {
+        return hf_lex_fail(lexer, at, "a no-break space stands where a plain one should");
+    }
     if (lexer->tree && at > lexer->tree && at[-1] == ')' && !strchr(".,;:!?", *at)) {
         return hf_lex_fail(lexer, at - 1, "a word holds an unpaired bracket (write -RRB-)");
     }

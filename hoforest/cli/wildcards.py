@@ -34,9 +34,7 @@ def check_wildcards(
         if flag not in single or not (later := _siblings(first, words[at + 2 :])):
             continue
         cause = f"{flag} takes one path, but {first} is followed by {_some(later)}"
-        if later[0] in unused or (
-            single[flag] is GOLD and _goes_on(first, later[0], args.encoding)
-        ):
+        if later[0] in unused or (single[flag] is GOLD and _goes_on(first, later[0], args)):
             raise UsageError(f"{cause}; {_ADVICE}")
         if _unnumbered(first) == _unnumbered(later[0]):
             notice(f"warning: {cause}, which it leaves to the other inputs; {_ADVICE}")
@@ -57,18 +55,18 @@ def _siblings(first: str, words: Sequence[str]) -> list[str]:
     return [*takewhile(lambda word: os.path.exists(word) and ending(word) == ending(first), words)]
 
 
-def _goes_on(gold: str, path: str, encoding: str | None) -> bool:
+def _goes_on(gold: str, path: str, args: argparse.Namespace) -> bool:
     """Whether `path` is a treebank of other sentences, and so cannot be a list for `gold`."""
     from hoforest._kernels.text import survey
     from hoforest.formats.blocks import ReadOptions
-    from hoforest.formats.nbest.reader import ListReader
+    from hoforest.formats.nbest.reader import Glimpse
 
-    starts = []
+    starts, looking = [], ReadOptions(encoding=args.encoding, column=1, dialect=args.dialect)
     for each in gold, path:
         if not (os.path.isfile(each) or os.path.isdir(each)):  # a pipe can be read only once
             return False
         try:
-            with ListReader(each, ReadOptions(encoding=encoding, column=1)) as reader:
+            with Glimpse(each, looking) as reader:
                 blocks = reader.read(1)
                 starts.append(survey(blocks.text(0), 2) if len(blocks) else [])
         except InputError:

@@ -12,10 +12,11 @@ from hoforest._kernels.text import survey
 from hoforest.errors import InputError
 from hoforest.evaluation.unbalanced import mend
 from hoforest.files.streams import Input, Path, is_folder, open_input
-from hoforest.formats.blocks import ReadOptions
-from hoforest.formats.dialects import in_standard_dialect
+from hoforest.formats.blocks import DETECT, ReadOptions
+from hoforest.formats.dialects import Dialects
 from hoforest.formats.nbest.reader import ListReader
 from hoforest.formats.nbest.sources import is_wrapped
+from hoforest.trees.dialects import PENN
 from hoforest.trees.tree import Tree
 
 _T = TypeVar("_T")
@@ -35,7 +36,7 @@ class Corpus:
     line_count: int = 0  # of the file; 0 for a folder or a sequence
     unbalanced: dict[int, InputError] = field(default_factory=dict)  # by line; see `mended`
     text: list[bytes] = field(default_factory=list)  # of a file that may need mending, in chunks
-    had_dialect: bool = False  # and was rewritten
+    dialects: set[str] = field(default_factory=set)  # from which it was rewritten
 
     def place(self, index: int) -> tuple[str, int]:
         return self.files[index], self.lines[index]
@@ -70,32 +71,38 @@ class Corpus:
         blocks, lines = list(texts.values()), list(texts)
         return replace(self, blocks=blocks, files=files, lines=lines, line_count=0, text=[])
 
-    def mended(self) -> "Corpus":
-        """The reading in which an unbalanced line is a sentence. Itself if there is none."""
+    def mended(self, dialects: Dialects | None = None) -> "Corpus":
+        """The reading in which an unbalanced line is a sentence. Itself if there is none.
+
+        `dialects` are to watch it, if no earlier reading came to the end.
+        """
         text, faults = mend(b"".join(self.text), self.name)
         if not faults:
             return self
         counter = _LineCounter()
         stream = Input.of_chunks(self.name, map(counter.passing, [text]))
-        corpus = _read_framed(stream, ReadOptions("trees", "log", None), counter)
-        corpus.unbalanced, corpus.had_dialect = faults, self.had_dialect
+        options = ReadOptions("trees", "log", dialect=PENN)
+        corpus = _read_framed(stream, options, dialects or Dialects(self.name, options), counter)
+        corpus.unbalanced, corpus.dialects = faults, self.dialects
         return corpus
 
 
 Trees = Path | Input | Iterable[str | Tree] | Corpus
 
 
-def read_gold(source: Trees, encoding: str | None = None) -> Corpus:
+def read_gold(source: Trees, options: ReadOptions = DETECT) -> Corpus:
     """A treebank, in which every tree is a sentence."""
-    corpus = _read(source, "gold", ReadOptions("trees", "log", encoding))
+    corpus = _read(source, "gold", options.for_treebank())
     if not corpus.blocks:
         raise InputError("there are no gold trees", corpus.name)
     return corpus
 
 
-def read_test(source: Trees, encoding: str | None = None) -> Corpus:
+def read_test(source: Trees, options: ReadOptions = DETECT) -> Corpus:
     """A parser's output in any format."""
-    return _read(source, "test", ReadOptions(None, "log", encoding))
+    return _read(
+        source, "test", ReadOptions(None, "log", options.encoding, dialect=options.dialect)
+    )
 
 
 def in_step(gold: Corpus, test: Corpus) -> tuple[Corpus, Corpus]:
@@ -145,16 +152,20 @@ def _read(source: Trees, role: str, options: ReadOptions) -> Corpus:
     with source as stream:
         if is_wrapped(stream):
             return _read_framed(stream, options)
-        standard = in_standard_dialect(stream, _Reader.keeps_features)
-        corpus = _read_brackets(standard, options)
-        corpus.had_dialect |= standard is not stream
+        dialects = Dialects(stream.name, options, _Reader.keeps_features)
+        corpus = _read_brackets(dialects.standard(stream), options, dialects)
+        corpus.dialects = dialects.found
+        dialects.announce()
         return corpus
 
 
-def _read_brackets(stream: Input, options: ReadOptions) -> Corpus:
+def _read_brackets(stream: Input, options: ReadOptions, dialects: Dialects) -> Corpus:
     name = stream.name
-    lines, rest = _read_plain_lines(stream)
+    lines, odd, rest = _read_plain_lines(stream)
     if not rest:
+        for index in odd:
+            if refusal := dialects.watcher.watch(lines[index]):
+                raise InputError(dialects.cause(refusal), name, index + 1)
         numbers = list(range(1, len(lines) + 1))
         return Corpus(name, lines, [name] * len(lines), numbers, len(lines))
     chunks = chain(lines, [rest], iter(lambda: stream.read(_CHUNK), b""))
@@ -163,9 +174,10 @@ def _read_brackets(stream: Input, options: ReadOptions) -> Corpus:
     counter = _LineCounter()
     passing = map(counter.passing, text or chunks)
     try:
-        corpus = _read_framed(Input.of_chunks(name, passing), options, counter)
+        corpus = _read_framed(Input.of_chunks(name, passing), options, dialects, counter)
     except InputError:
-        corpus = Corpus(name, text=text).mended()
+        dialects.watcher.anew()
+        corpus = Corpus(name, text=text).mended(dialects)
         if not corpus.unbalanced:
             raise
     else:
@@ -173,25 +185,28 @@ def _read_brackets(stream: Input, options: ReadOptions) -> Corpus:
     return corpus
 
 
-def _read_plain_lines(stream: Input) -> tuple[list[bytes], bytes]:
-    """The lines for as long as each is just one tree, and whatever was read beyond them.
+def _read_plain_lines(stream: Input) -> tuple[list[bytes], list[int], bytes]:
+    """The lines for as long as each is just one tree, those of them that may be in a dialect, and
+    whatever was read beyond them.
 
     Nearly all files are like that to the end, and framing would lex each tree a second time.
     """
     lines: list[bytes] = []
+    odd: list[int] = []
     rest = b""
     while text := rest + (stream.read(_CHUNK) or b"\n" * bool(rest)):
         end = text.rfind(b"\n") + 1
-        found = plain_lines(text[:end])
-        if not found:
-            return lines, text
+        among: list[int] = []
+        if not (found := plain_lines(text[:end], among)):
+            return lines, odd, text
+        odd += [len(lines) + index for index in among]
         lines += found
         rest = text[end:]
-    return lines, b""
+    return lines, odd, b""
 
 
 class _Reader(ListReader):
-    reads_scores = False
+    reads_scores = announces = False
     keeps_features = True  # the scorer tells SPMRL's trees by them
 
 
@@ -209,10 +224,14 @@ class _LineCounter:
 
 
 def _read_framed(
-    source: Path | Input, options: ReadOptions, counter: _LineCounter | None = None
+    source: Path | Input,
+    options: ReadOptions,
+    dialects: Dialects | None = None,
+    counter: _LineCounter | None = None,
 ) -> Corpus:
-    with _Reader(source, options) as reader:
-        corpus = Corpus(reader.name, had_dialect=reader.had_dialect)
+    """Whoever gives `dialects` has put the stream through them, and announces them."""
+    with _Reader(source, options, dialects) as reader:
+        corpus = Corpus(reader.name)
         while batch := reader.read(_BATCH):
             data, bounds = memoryview(batch.data), batch.bounds
             blocks = [data[i:j].tobytes() for i, j in zip(bounds[::3], bounds[1::3], strict=True)]
@@ -221,6 +240,9 @@ def _read_framed(
             corpus.blocks += blocks
             corpus.files += [batch.name] * len(blocks)
             corpus.lines += bounds[2::3]
+    if dialects is None:
+        corpus.dialects = reader.dialects.found
+        reader.dialects.announce()
     if counter and reader.format in ("trees", "berkeley"):
         corpus.line_count = counter.lines
     return corpus

@@ -33,7 +33,7 @@ def departure(
 def _misreading(scorer: Scorer, gold: Corpus, test: Corpus) -> str | None:
     """Why EVALB would not see the trees that were scored, so that its figures are unknown."""
     for corpus in gold, test:
-        if corpus.had_dialect:
+        if corpus.dialects:
             return f"does not read the dialect of {corpus.name}"
     if scorer.illegible:
         index, in_test = scorer.illegible[0]

@@ -16,6 +16,7 @@ from hoforest.evaluation.mismatches import Mismatches
 from hoforest.evaluation.parameters import BUILT_IN_PARAMETERS, Parameters, read_parameters
 from hoforest.evaluation.scores import Evaluation
 from hoforest.files.streams import Path, check_standard_input
+from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.head_tables import head_table
 from hoforest.runtime.progress import progress
 from hoforest.trees.heads import HeadTable, built_in_head_table, guess_head_table
@@ -23,6 +24,7 @@ from hoforest.trees.heads import HeadTable, built_in_head_table, guess_head_tabl
 _ROW = np.dtype([(name, np.intc) for name in COLUMNS])
 _GUESS_FROM = 500  # gold trees
 _FEATURES = re.compile(rb"\([^\s()]+##")
+_UNLABELLED = {"unlabelled", "unlabelled-phrases"}
 _PROGRESS_STEP = 10_000
 
 
@@ -37,6 +39,7 @@ def evaluate(
     spans: bool = False,
     heads: HeadTable | Path | None = None,
     encoding: str | None = None,
+    dialect: str | None = None,
 ) -> Evaluation:
     """Score `test` against `gold`. Each is a path, or a sequence of trees or of their strings.
 
@@ -47,6 +50,7 @@ def evaluate(
     unlabelled spans, without single words and whole sentences, as in unsupervised parsing.
     With settings of your own, a warning says so if EVALB's figures would be others.
     The head table for dependency accuracy is picked by the gold's labels unless one is given.
+    `encoding` and `dialect` are those of the files, where they should not be guessed.
 
     >>> gold = ["(S (NP (NNS Dogs)) (VP (VBP chase) (NP (NNS cats))))"]
     >>> test = ["(S (NP (NNS Dogs)) (VP (VBP chase) (NNS cats)))"]
@@ -56,9 +60,10 @@ def evaluate(
     """
     check_standard_input(gold, test, parameters, heads)
     settings = parameters if isinstance(parameters, Parameters) else read_parameters(parameters)
+    reading = ReadOptions(encoding=encoding, dialect=dialect)
     return score(
-        read_gold(gold, encoding),
-        read_test(test, encoding),
+        read_gold(gold, reading),
+        read_test(test, reading),
         with_rules(settings, literal=literal, spmrl=spmrl, spans=spans),
         heads,
         gold_punctuation=gold_punctuation,
@@ -124,6 +129,9 @@ def score(
     )
     check(result, gold, test, mismatches)
     result.warnings.extend(warnings_about(result, mismatches, broken))
+    for corpus in gold, test:
+        if settings.labelled and not settings.spans and corpus.dialects & _UNLABELLED:
+            result.warnings.append(f"{corpus.name} has no labels; --spans scores such trees")
     theirs = result
     if shadow:
         theirs = Evaluation(np.frombuffer(shadow.rows, _ROW), evalb, False, heads.name, [], [], {})

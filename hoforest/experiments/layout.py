@@ -7,7 +7,7 @@ from hoforest._kernels.text import survey
 from hoforest.errors import InputError, UsageError
 from hoforest.files.compression import without_compression
 from hoforest.formats.blocks import ReadOptions
-from hoforest.formats.nbest.reader import ListReader
+from hoforest.formats.nbest.reader import Glimpse
 from hoforest.runtime.progress import notice
 
 SPLITS = ("train", "dev", "test")
@@ -75,7 +75,7 @@ class Layout:
                 return f"there is no {split}.{name}"
         path = self.path("test", name)
         try:
-            with ListReader(path, self.reading) as reader:
+            with Glimpse(path, self.reading) as reader:
                 blocks = reader.read(_SAMPLED)
         except InputError as error:
             return str(error)

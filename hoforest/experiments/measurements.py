@@ -148,6 +148,7 @@ class Measurements:
             gold_punctuation=True,
             heads=self._settings.heads,
             encoding=self._layout.reading.encoding,
+            dialect=self._layout.reading.dialect,
         )
 
 

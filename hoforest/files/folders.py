@@ -2,7 +2,7 @@
 
 import os
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hoforest.errors import InputError
 from hoforest.files.streams import Input, open_input
@@ -12,9 +12,15 @@ _NOT_DATA = ("~", ".bak", ".log", ".md", ".html", ".pdf", ".dtd")
 
 
 class Folder:
-    """The files under `path` in order of their names, each decompressed and decoded by itself."""
+    """The files under `path` in order of their names, each decompressed and decoded by itself.
 
-    def __init__(self, path: str, encoding: str | None) -> None:
+    `rewrite` gets each file and the number of its first line, and must keep its lines.
+    """
+
+    def __init__(
+        self, path: str, encoding: str | None, rewrite: Callable[[Input, int], Input]
+    ) -> None:
+        self._rewrite = rewrite
         self._files = data_files(path)
         self._first_lines: list[int] = []
         self.stream = Input.of_chunks(path, self._chunks(encoding))
@@ -28,8 +34,8 @@ class Folder:
         line = 1
         for file in self._files:
             self._first_lines.append(line)
-            with open_input(file, encoding) as stream:
-                last = b"\n"
+            with open_input(file, encoding) as opened:
+                stream, last = self._rewrite(opened, line), b"\n"
                 while chunk := stream.read(1 << 16):
                     line += chunk.count(b"\n")
                     last = chunk

@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 from hoforest.errors import InputError
 from hoforest.files.output import open_output
 from hoforest.forest.forest import Forest, record_of, width_of
-from hoforest.formats.blocks import Blocks
+from hoforest.formats.blocks import Blocks, ReadOptions
 from hoforest.formats.forest_file import ForestWriter
 from hoforest.formats.inputs import Inputs
 from hoforest.formats.nbest.origin import origin_of_lists
@@ -16,15 +16,17 @@ from hoforest.runtime.progress import counted
 from hoforest.runtime.threads import worker
 
 
-def read_forests(*lists: str | os.PathLike[str]) -> Iterator[Forest]:
+def read_forests(*lists: str | os.PathLike[str], dialect: str | None = None) -> Iterator[Forest]:
     """The forest of each sentence of some N-best files, one for each parser, or of a forest file.
+
+    `dialect` names that of their brackets, which is otherwise guessed; "penn" is the usual one.
 
     >>> from importlib.resources import files
     >>> sample = files("hoforest.sample")
     >>> sum(1 for _ in read_forests(sample / "dev.charniak.zst", sample / "dev.berkeley.zst"))
     30
     """
-    with Inputs(lists) as inputs:
+    with Inputs(lists, None, ReadOptions(dialect=dialect)) as inputs:
         for batch in inputs:
             origin = origin_of_lists(batch.lists, inputs.formats)
             for forest in map(Forest, packed_records(batch.lists)):

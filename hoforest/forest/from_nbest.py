@@ -7,6 +7,7 @@ from typing import Any
 
 from hoforest.errors import InputError
 from hoforest.formats.nbest.scores import not_finite_message
+from hoforest.trees.dialects import warn_of_dialect
 from hoforest.trees.tree import Tree
 
 NBest = str | bytes | Iterable[object]
@@ -14,6 +15,14 @@ NBest = str | bytes | Iterable[object]
 
 def list_text(nbest: NBest, number: int, scores: str) -> bytes:
     """Each candidate of a sequence gets a line, so that errors give its place in the list."""
+    text = _list_text(nbest, number, scores)
+    first = nbest[0] if isinstance(nbest, list | tuple) and nbest else nbest
+    if not isinstance(first[0] if isinstance(first, tuple) and first else first, Tree):
+        warn_of_dialect(text)
+    return text
+
+
+def _list_text(nbest: NBest, number: int, scores: str) -> bytes:
     if isinstance(nbest, str) and nbest.isascii():
         return nbest.encode()
     name = f"list {number}"

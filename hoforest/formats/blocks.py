@@ -4,6 +4,7 @@ from array import array
 
 from hoforest._kernels.text import parse_trees
 from hoforest.errors import InputError, UsageError
+from hoforest.trees.dialects import dialect_named
 from hoforest.trees.tree import Tree
 
 FORMATS = ("charniak", "berkeley", "blocks", "grouped", "stanford", "jsonl", "trees")
@@ -16,7 +17,7 @@ class ReadOptions:
     `column` holds the scores, and `source` is one list of a forest file. Both count from 1.
     """
 
-    __slots__ = ("column", "encoding", "format", "keep_going", "scores", "source")
+    __slots__ = ("column", "dialect", "encoding", "format", "keep_going", "scores", "source")
 
     def __init__(
         self,
@@ -26,16 +27,24 @@ class ReadOptions:
         keep_going: bool = False,
         column: int | None = None,
         source: int | None = None,
+        dialect: str | None = None,
     ) -> None:
         for name, value, choices in ("format", format, FORMATS), ("scores", scores, SCORES):
             if value is not None and value not in choices:
                 raise UsageError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if dialect is not None:
+            dialect_named(dialect)
         self.format = format
         self.scores = scores
         self.encoding = encoding
         self.keep_going = keep_going
         self.column = column
         self.source = source
+        self.dialect = dialect
+
+    def for_treebank(self) -> "ReadOptions":
+        """These options without those that apply only to lists."""
+        return ReadOptions("trees", "log", self.encoding, self.keep_going, dialect=self.dialect)
 
 
 DETECT = ReadOptions()

@@ -48,8 +48,9 @@ class Inputs:
                         self._forests = ForestReader(stream)
                         continue
                 self._readers.append(files.enter_context(ListReader(source, options)))
-            strict = ReadOptions(encoding=options.encoding)
-            self._gold = None if gold is None else files.enter_context(TreebankReader(gold, strict))
+            self._gold = (
+                None if gold is None else files.enter_context(TreebankReader(gold, options))
+            )
             self._files = files.pop_all()
         self.name = self._forests.name if self._forests else self._readers[0].name
         self.sources = self._forests.sources if self._forests else len(lists)

@@ -17,7 +17,7 @@ class TreebankReader(ListReader):
     reads_scores = False
 
     def __init__(self, source: Path | Input, options: ReadOptions = DETECT) -> None:
-        super().__init__(source, ReadOptions("trees", "log", options.encoding, options.keep_going))
+        super().__init__(source, options.for_treebank())
 
 
 def read_trees(path: Path | Input, options: ReadOptions = DETECT) -> Iterator[Tree]:
@@ -26,6 +26,6 @@ def read_trees(path: Path | Input, options: ReadOptions = DETECT) -> Iterator[Tr
         for (blocks,) in read_aligned([reader]):
             for index in range(len(blocks)):
                 if index in blocks.faults:
-                    notice(str(blocks.faults[index]))
+                    notice(f"passed over {blocks.faults[index]}")
                 candidates = blocks.candidates(index)
                 yield clean(candidates[0][0]) if candidates else Tree(ROOT)

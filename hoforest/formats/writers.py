@@ -11,6 +11,7 @@ from hoforest.formats.conllu import conllu_sentence
 from hoforest.formats.nbest.reader import ListReader, read_aligned
 from hoforest.runtime.progress import notice
 from hoforest.trees.cleaning import clean
+from hoforest.trees.dialects import PENN
 from hoforest.trees.heads import HeadTable, guess_head_table
 from hoforest.trees.tree import NO_PARSE, Tree
 
@@ -84,7 +85,7 @@ def _json_number(score: float | None) -> float | str | None:
 def first_trees(sentences: Iterable[Sentence]) -> Iterator[Tree]:
     """The cleaned first tree of each sentence; a failed one has no words."""
     for sentence in sentences:
-        yield clean(Tree.from_string(sentence[0][0] if sentence else NO_PARSE))
+        yield clean(Tree.from_string(sentence[0][0] if sentence else NO_PARSE, PENN))
 
 
 def with_heads(trees: Iterator[Tree], table: HeadTable | None) -> tuple[Iterator[Tree], HeadTable]:

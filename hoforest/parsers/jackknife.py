@@ -12,6 +12,7 @@ from pathlib import Path
 from hoforest.errors import InputError, UsageError
 from hoforest.files.output import open_output
 from hoforest.files.provenance import digest
+from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.treebank import read_trees
 from hoforest.parsers.drivers.driver import Driver
 from hoforest.parsers.drivers.programs import ParserError, stopping_programs
@@ -19,6 +20,7 @@ from hoforest.parsers.matching import parse_sentences
 from hoforest.parsers.store import Product, scratch, train_once
 from hoforest.runtime.progress import notice, progress
 from hoforest.trees.cleaning import clean
+from hoforest.trees.dialects import PENN
 from hoforest.trees.tree import NO_PARSE, Tree
 
 _INDEX = "folds.json"
@@ -159,7 +161,7 @@ def _run(tasks: Sequence[Fold], executor: Executor) -> Failures:
 
 def _check_gold(path: Path, trees: Sequence[Tree]) -> None:
     """Several parsers share a folder, and their lists must be of the same sentences."""
-    if path.exists() and list(read_trees(path)) != trees:
+    if path.exists() and list(read_trees(path, ReadOptions(dialect=PENN))) != trees:
         raise InputError("this file has other trees; use another output folder", str(path))
 
 

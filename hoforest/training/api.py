@@ -2,13 +2,10 @@
 
 import operator
 import os
-import sys
 import threading
-import traceback
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, count, islice, takewhile
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -21,6 +18,7 @@ from hoforest.formats.inputs import Batch
 from hoforest.model import Model, compact
 from hoforest.model.feature import function_pointer
 from hoforest.model.templates import check_templates, template_lines
+from hoforest.runtime.progress import warn_caller
 from hoforest.runtime.threads import thread_count, worker
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
 from hoforest.training.examples import gold_labels
@@ -205,11 +203,7 @@ def _peeked(examples: Iterable[tuple[Forest, object]]) -> tuple[Forest, Iterator
 def _warn(message: str) -> None:
     """Of all that the command line would print, Python hears the warnings, at its own call."""
     if message.startswith("warning: "):
-        modules = (
-            f.f_globals.get("__name__", "") for f, _ in traceback.walk_stack(sys._getframe())
-        )
-        ours = list(takewhile(lambda name: name.startswith("hoforest."), modules))
-        warnings.warn(message.removeprefix("warning: "), stacklevel=len(ours) + 1)
+        warn_caller(message.removeprefix("warning: "))
 
 
 def _batches(pairs: Iterator[tuple[Forest, object]]) -> Iterator[Batch]:

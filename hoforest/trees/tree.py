@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from hoforest._kernels.text import leaf_text, parse_trees
 from hoforest.errors import InputError
+from hoforest.trees.dialects import PENN, standard_text, warn_of_dialect
 
 NO_PARSE = "(())"  # how a sentence without a tree is written
 PENN_ESCAPES = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
@@ -29,13 +30,23 @@ class Tree:
         self.word = word
 
     @classmethod
-    def from_string(cls, text: str) -> "Tree":
+    def from_string(cls, text: str, dialect: str | None = None) -> "Tree":
         """Read one tree in bracket notation. Round brackets in words become -LRB- and -RRB-.
+
+        `dialect` names another notation than the Penn Treebank's. Without it none is guessed, but
+        a tree that is plainly in one gets a warning.
 
         >>> Tree.from_string("(NP (NN f(x)))").words()
         ['f-LRB-x-RRB-']
+        >>> Tree.from_string("((old boats) leak)", dialect="unlabelled").words()
+        ['old', 'boats', 'leak']
         """
-        trees = parse_trees(text.encode(errors="surrogatepass"), cls)
+        data = text.encode(errors="surrogatepass")
+        if dialect is None:
+            warn_of_dialect(data)
+        elif dialect != PENN:
+            data = standard_text(data, dialect)
+        trees = parse_trees(data, cls)
         if len(trees) != 1:
             raise InputError(f"expected one tree, found {len(trees)}")
         return trees[0][0]

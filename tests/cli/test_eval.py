@@ -307,7 +307,7 @@ def test_one_line_says_when_evalb_would_differ(run, gold, test, settings, flags,
 
 def test_a_tree_that_evalb_cannot_read_does_not_hide_a_difference(run):
     tree = BARK.replace("Dogs", "Hot dogs")
-    [line] = run([tree], gold=[tree.replace("TOP", "")]).err.splitlines()
+    *_, line = run([tree], gold=[tree.replace("TOP", "")]).err.splitlines()
     assert "--literal would print F1 85.71, not 100.00" in line and "cannot read 1 sentence" in line
 
 

@@ -8,6 +8,7 @@ from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 from hoforest._kernels.csrc.escapes cimport *
 from hoforest._kernels.csrc.heads cimport *
 from hoforest._kernels.csrc.lexer cimport *
+from hoforest._kernels.csrc.plain cimport *
 from hoforest._kernels.csrc.text cimport *
 from hoforest._kernels.csrc.utf8 cimport *
 from hoforest._kernels.heads cimport CompiledHeads

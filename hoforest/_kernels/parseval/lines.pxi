@@ -46,8 +46,18 @@ cdef bint is_legible(const char *at, const char *end, int nodes, int words) noex
     return opens == nodes and starts == words and stops == words
 
 
-def plain_lines(bytes text not None):
-    """The lines of `text` with their ends, if it is UTF-8 and each is one tree. Otherwise none."""
+cdef bint is_plain(const char *at, const char *end) noexcept:
+    at = hf_plain_end(at, end) if at[0] == b"(" else NULL
+    while at != NULL and at < end and hf_is_space(at[0]):
+        at += 1
+    return at == end
+
+
+def plain_lines(bytes text not None, list odd=None):
+    """The lines of `text` with their ends, if it is UTF-8 and each is one tree. Otherwise none.
+
+    `odd` gets the index of each that may be in a dialect.
+    """
     cdef const char *at = text
     cdef const char *end = at + len(text)
     cdef const char *stop
@@ -58,8 +68,13 @@ def plain_lines(bytes text not None):
     lines = []
     while at < end:
         stop = <const char *>memchr(at, ord("\n"), end - at)
-        if stop == NULL or not is_one_tree(at, stop):
+        if stop == NULL:
             return []
+        if not is_plain(at, stop):
+            if not is_one_tree(at, stop):
+                return []
+            if odd is not None:
+                odd.append(len(lines))
         lines.append(at[:stop + 1 - at])
         at = stop + 1
     return lines

@@ -1,9 +1,10 @@
 """Python's door to the lexer, the framer and the dialects."""
 
+cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memchr, memcpy
+from libc.string cimport memchr, memcpy, memset
 
 from hoforest._kernels.csrc.columns cimport *
 from hoforest._kernels.csrc.dialect cimport *
@@ -16,5 +17,5 @@ from hoforest._kernels.csrc.utf8 cimport *
 from hoforest.errors import InputError
 
 include "trees.pxi"
-include "framing.pxi"
 include "dialects.pxi"
+include "framing.pxi"

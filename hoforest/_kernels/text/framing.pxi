@@ -17,10 +17,11 @@ cdef class Framer:
     """Walks through a file's text. `position` and `line` say how far it has come.
 
     `blanks` counts the frames that are mere blank lines. `unended` is the line of a last block that
-    lacks its blank line, or 0.
+    lacks its blank line, or 0. A `watcher` is shown the first tree of each sentence.
     """
 
     cdef hf_framing framing
+    cdef public Reading watcher
     cdef public Py_ssize_t position, blanks
     cdef readonly int64_t line, unended
     cdef readonly bint starved, finished
@@ -43,13 +44,16 @@ cdef class Framer:
         """Add the bounds of up to `count` sentences to the array `bounds`.
 
         A malformed sentence gets an empty slice and ends the call, which then returns its
-        (cause, line); the cause is None for text that is not UTF-8.
+        (cause, line). The cause is None for text that is not UTF-8, and may be a watcher's refusal.
         """
         cdef int64_t found[3 * ROUND]
         cdef const char *base = <const char *>&text[0]
         cdef const char *at = base + self.position
         cdef const char *bad = NULL
         cdef const char *ignored
+        cdef const char *tree = NULL
+        cdef hf_reading *reading = NULL if self.watcher is None else &self.watcher.state
+        cdef hf_refusal refusal = HF_ACCEPTED
         cdef hf_frame frame
         cdef hf_frame_status status = HF_FRAMED
         cdef int64_t line = self.line
@@ -72,7 +76,9 @@ cdef class Framer:
                 self.unended = self.line * frame.unended
                 self.line += hf_count_lines(frame.start, frame.next, &bad)
                 self.position = frame.next - base
-                if status == HF_MALFORMED or bad:
+                if reading and status == HF_FRAMED and not bad:
+                    refusal = hf_watch(reading, frame.start, frame.stop, &tree)
+                if status == HF_MALFORMED or bad or refusal:
                     found[size - 2] = found[size - 3]
                     break
                 at = frame.next
@@ -81,6 +87,9 @@ cdef class Framer:
         self.finished = status == HF_NO_SENTENCE
         if bad and (whole or bad < base + text.shape[0]):  # else the rest is yet to be read
             return None, line + hf_count_lines(at, bad, &ignored)
+        if refusal:
+            refused = self.watcher.refused(refusal, at, tree, frame.stop)
+            return refused, line + refused[3]
         if status == HF_MALFORMED:
             cause = explained(frame.cause, frame.place, base + text.shape[0])
             if b"{found}" in <bytes>frame.cause:  # the counts say more than a quotation

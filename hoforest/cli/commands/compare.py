@@ -8,7 +8,7 @@ import argparse
 import json
 
 from hoforest.cli.flags.paths import INPUT, OUTPUT
-from hoforest.cli.flags.reading import add_read_options, positive
+from hoforest.cli.flags.reading import add_read_options, positive, read_options
 from hoforest.cli.flags.scoring import add_gold_and_parameters
 from hoforest.errors import UsageError
 from hoforest.evaluation import evaluate, report
@@ -58,10 +58,10 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("--json and --html cannot both go to standard output")
     # Each is read once, since it may be a pipe.
     parameters = read_parameters(args.parameters)
-    gold = read_gold(args.gold, args.encoding)
+    gold = read_gold(args.gold, read_options(args))
     runs = []
     for path in args.a, args.b:
-        trees = read_test(path, args.encoding)
+        trees = read_test(path, read_options(args))
         result = evaluate(gold, trees, parameters, gold_punctuation=True)
         runs.append((trees, result))
         for warning in result.warnings:

@@ -109,8 +109,8 @@ def _score_brackets(args: argparse.Namespace, gold: Path | Input, test: Path | I
     settings = evalb_parameters(args)
     dependencies = args.dependencies or args.heads is not None
     result = score(
-        read_gold(gold, args.encoding),
-        read_test(test, args.encoding),
+        read_gold(gold, read_options(args)),
+        read_test(test, read_options(args)),
         with_rules(settings, literal=args.literal, spmrl=args.spmrl, spans=args.spans),
         args.heads,
         gold_punctuation=args.gold_punctuation,

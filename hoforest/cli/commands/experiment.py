@@ -15,6 +15,7 @@ from hoforest.cli.flags.scoring import add_heads, add_parameters
 from hoforest.experiments.layout import Layout, read_paths
 from hoforest.experiments.measurements import Settings
 from hoforest.experiments.suite import run_suite, written_paths
+from hoforest.runtime.progress import without_repeats
 from hoforest.runtime.threads import thread_count
 
 EXAMPLE = """\
@@ -61,4 +62,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     layout = Layout(args.folder, args.parsers, read_options(args))
     settings = Settings(args.parameters, args.heads, args.epochs, args.seed)
-    run_suite(layout, args.output, settings, args.seeds, thread_count(args.threads))
+    with without_repeats():  # every step reads the same files
+        run_suite(layout, args.output, settings, args.seeds, thread_count(args.threads))

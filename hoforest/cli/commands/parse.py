@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="report a line that is too long or malformed and give it (()), instead of stopping",
     )
-    add_read_options(parser, lists=False)
+    add_read_options(parser, lists=False, brackets=False)
     add_resume(parser)
     add_threads(parser)
     add_cluster_options(parser, "shards")

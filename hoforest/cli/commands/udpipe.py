@@ -53,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="for the parses (default: standard output)",
     )
-    add_read_options(parser, lists=False)
+    add_read_options(parser, lists=False, brackets=False)
 
 
 def run(args: argparse.Namespace) -> None:

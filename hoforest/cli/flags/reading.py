@@ -2,7 +2,9 @@
 
 import argparse
 
+from hoforest.errors import UsageError
 from hoforest.formats.blocks import FORMATS, SCORES, ReadOptions
+from hoforest.trees.dialects import DIALECTS, dialect_named, name_of
 
 
 def positive(text: str) -> int:
@@ -12,8 +14,17 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def add_read_options(parser: argparse.ArgumentParser, lists: bool = True) -> None:
-    """Add the flags that overrule detection. Without `lists`, only those that apply to trees."""
+def _dialect(text: str) -> str:
+    try:
+        return name_of(dialect_named(text))
+    except UsageError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_read_options(
+    parser: argparse.ArgumentParser, lists: bool = True, brackets: bool = True
+) -> None:
+    """Add the flags that overrule detection. The command may read no `lists`, or no `brackets`."""
     group = parser.add_argument_group("input")
     if lists:
         group.add_argument(
@@ -27,6 +38,14 @@ def add_read_options(parser: argparse.ArgumentParser, lists: bool = True) -> Non
             type=positive,
             metavar="N",
             help="where a tree has several columns beside it, the score's (default: detected)",
+        )
+    if brackets:
+        group.add_argument(
+            "--dialect",
+            type=_dialect,
+            metavar="NAME",
+            help=f"that of the brackets: {', '.join(DIALECTS)}; penn turns guessing off "
+            "(default: guessed for each file)",
         )
     group.add_argument(
         "--encoding",
@@ -45,4 +64,5 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
         given.get("keep_going", False),
         given.get("score_column"),
         given.get("stored_list"),
+        given.get("dialect"),
     )

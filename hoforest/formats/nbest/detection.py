@@ -5,9 +5,10 @@ from collections import Counter
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from hoforest._kernels.text import Columns, Framer, survey
+from hoforest._kernels.text import READ_FORMATS, Columns, Framer, survey
 from hoforest.errors import InputError
 from hoforest.files.streams import Input
+from hoforest.formats.foreign import markup_alone
 from hoforest.formats.nbest.scores import Lists
 
 _SIZES = (1 << 18, 1 << 22)  # the second is for trees so large that the first holds too few
@@ -139,12 +140,17 @@ class Sample:
         """That of the first tree."""
         return self._text.count(b"\n", 0, self._trees[0][0] if self._trees else 0) + 1
 
-    def foreign_line(self) -> tuple[int, str] | None:
-        """The number and text of a line that passes for a comment, but may be a tree."""
-        match = None if self._trees else re.search(rb"(?m)^.*?[^\s(]\(.*\)", self._text[:4096])
-        if match is None:
+    def foreign(self) -> tuple[str, int] | None:
+        """Why and where to refuse the file if it proves to hold no tree. An empty one is not."""
+        if self._trees:
             return None
-        return self._text.count(b"\n", 0, match.start()) + 1, match[0].decode(errors="replace")
+        if cause := markup_alone(self._text):
+            return cause, 1
+        if not (match := re.search(rb"(?m)^.*?[^\s(]\(.*\)", self._text[:4096])):
+            return None
+        comment = match[0].decode(errors="replace")[:60]  # which may be a tree in another notation
+        cause = f'there are only comments, such as "{comment}"; {READ_FORMATS}'
+        return cause, self._text.count(b"\n", 0, match.start()) + 1
 
     def _one_a_line(self) -> bool:
         return all(self._text.find(b"\n", start, stop) < 0 for start, stop, *_ in self._trees)

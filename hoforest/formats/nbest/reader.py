@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from typing import Self
 
-from hoforest._kernels.text import READ_FORMATS, survey
+from hoforest._kernels.text import survey
 from hoforest.errors import InputError
 from hoforest.files.folders import Folder
 from hoforest.files.streams import (
@@ -19,6 +19,7 @@ from hoforest.files.streams import (
 )
 from hoforest.files.window import Window
 from hoforest.formats.blocks import DETECT, Blocks, ReadOptions
+from hoforest.formats.dialects import Dialects
 from hoforest.formats.nbest.blank_lines import BlankLines
 from hoforest.formats.nbest.detection import REWRITTEN, Sample
 from hoforest.formats.nbest.scores import (
@@ -43,15 +44,23 @@ class ListReader:
     is_treebank = False
     reads_scores = True
     keeps_features = False  # those of SPMRL's labels
+    announces = True  # what it did to the trees
 
-    def __init__(self, source: Path | Input, options: ReadOptions = DETECT) -> None:
+    def __init__(
+        self, source: Path | Input, options: ReadOptions = DETECT, dialects: Dialects | None = None
+    ) -> None:
+        """If `dialects` are given, the stream has been through them."""
+        name = source.name if isinstance(source, Input) else os.fspath(source)
+        is_standard = dialects is not None
         self._folder = None
+        if not isinstance(source, Input) and not is_folder(name):
+            source = open_input(name, options.encoding)
+            name = source.name
+        self.dialects = dialects or Dialects(name, options, self.keeps_features)
         if not isinstance(source, Input):
-            path = os.fspath(source)
-            if is_folder(path):
-                self._folder = Folder(path, options.encoding)
-            source = self._folder.stream if self._folder else open_input(path, options.encoding)
-        self.name = source.name
+            self._folder = Folder(name, options.encoding, self.dialects.standard)
+            source, is_standard = self._folder.stream, True
+        self.name = name
         self._source = source
         self._keep_going = options.keep_going
         self._queue = array("q")
@@ -59,9 +68,8 @@ class ListReader:
         self._settled = 0  # sentences, among which no blank line is in doubt
         self._not_finite: list[int] = []
         self._faults: dict[int, InputError] = {}  # by the sentence's number in the file
-        self._json_faults: dict[int, str] = {}  # by line
         try:
-            self._detect(source, options)
+            self._detect(source, options, is_standard)
         except BaseException:
             source.close()
             raise
@@ -74,6 +82,8 @@ class ListReader:
 
     def close(self) -> None:
         self._source.close()
+        if self.announces:
+            self.dialects.announce()
         if count := sum(self._not_finite):
             self._not_finite.clear()
             notice(f"{self.name}: {not_finite_message(count)}")
@@ -87,9 +97,8 @@ class ListReader:
             self._framer.pass_over_blanks()
         return self._take(min(count, self._frame(count)))
 
-    def _detect(self, stream: Input, options: ReadOptions) -> None:
-        text = bracketed(stream, options, self._json_faults, self.keeps_features)
-        stream, format, self.lists, self.had_dialect = text
+    def _detect(self, stream: Input, options: ReadOptions, is_standard: bool) -> None:
+        stream, format, self.lists = bracketed(stream, options, self.dialects, is_standard)
         if format == "forest" and self._folder:
             raise InputError("expected trees, but this folder holds forest files", self.name)
         sample = Sample(stream)
@@ -100,11 +109,13 @@ class ListReader:
         elif self.reads_scores:
             self._detect_scores(sample, options)
         self._framer = sample.framer(self.format, options.keep_going, self.is_treebank)
+        if self.format != "forest":
+            self._framer.watcher = self.dialects.watcher
         self._frames_blanks = self.format in ("trees", "berkeley")
         stray = self.format == "trees" and (options.format or self._folder)
         self.blanks_fail = not stray and sample.blanks_fail(self.format)
         self._may_be_cut = self.format == "berkeley" and sample.has_rivals()
-        self._foreign_line = sample.foreign_line()
+        self._foreign = sample.foreign()
         self._window = Window(stream)
 
     def _detect_scores(self, sample: Sample, options: ReadOptions) -> None:
@@ -122,7 +133,7 @@ class ListReader:
 
     def _frame(self, count: int, budget: int | None = None) -> int:
         """Queue `count` sentences, or about `budget` bytes of them. Returns how many are queued."""
-        framer, window, queue = self._framer, self._window, self._queue
+        framer, queue = self._framer, self._queue
         while len(queue) < 3 * count and not framer.finished:
             if self._faults and not self._keep_going:
                 break
@@ -130,21 +141,28 @@ class ListReader:
                 if budget and queue and framer.position - queue[0] >= budget:
                     break
                 self._read_more()
-            wanted = 1 if self._json_faults else count - len(queue) // 3
-            fault = framer.frame(window.text, window.whole, queue, wanted)
-            if self._json_faults and not framer.starved and queue[-1] in self._json_faults:
-                fault = self._json_faults.pop(queue[-1]), queue[-1]
-                queue[-2] = queue[-3]
-            if fault:
-                error = InputError(fault[0] or NOT_UTF8, *self._locate(fault[1]))
-                self._faults[self._taken + len(queue) // 3 - 1] = error
+            if fault := self._frame_more(count - len(queue) // 3):
+                self._faults[self._taken + len(queue) // 3 - 1] = fault
             elif framer.unended and self._may_be_cut:
                 self._warn_of_cut()
-            elif framer.finished and self._foreign_line and not (self._taken or queue):
-                line, text = self._foreign_line
-                cause = f'there are only comments, such as "{text[:60]}"; {READ_FORMATS}'
-                raise InputError(cause, *self._locate(line))
+            elif framer.finished and self._foreign and not (self._taken or queue):
+                raise InputError(self._foreign[0], *self._locate(self._foreign[1]))
         return len(queue) // 3
+
+    def _frame_more(self, count: int) -> InputError | None:
+        """Queue up to `count` sentences of the window. Only the last can have a fault."""
+        framer, queue, replaced = self._framer, self._queue, self.dialects.faults
+        size = len(queue)
+        fault = framer.frame(self._window.text, self._window.whole, queue, 1 if replaced else count)
+        if replaced and len(queue) > size:  # some text was rewritten as a failed sentence
+            for line in range(queue[-1], max(framer.line, queue[-1] + 1)):
+                if line in replaced:
+                    fault, queue[-2] = (replaced.pop(line), line), queue[-3]
+        if fault is None:
+            return None
+        cause, line = fault
+        cause = self.dialects.cause(cause) if isinstance(cause, tuple) else cause or NOT_UTF8
+        return InputError(cause, *self._locate(line))
 
     def _warn_of_cut(self) -> None:
         self._may_be_cut = False
@@ -241,6 +259,12 @@ class ListReader:
         )
 
 
+class Glimpse(ListReader):
+    """For a look at the start of a file that is then read in earnest, or not at all."""
+
+    announces = False
+
+
 def read_aligned(readers: Sequence[ListReader]) -> Iterator[list[Blocks]]:
     """The same sentences from every reader, in batches of about a megabyte of each."""
     blank_lines = BlankLines(readers)
@@ -255,6 +279,9 @@ def read_aligned(readers: Sequence[ListReader]) -> Iterator[list[Blocks]]:
             count = reader._batch_size(min(count, reader._frame(count)))
         if count == 0:
             _check_ends(readers)
+            for reader in readers:  # now, since a long training may come before they are closed
+                if reader.announces:
+                    reader.dialects.announce()
             return
         yield [reader._take(count) for reader in readers]
 

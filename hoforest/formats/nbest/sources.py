@@ -5,7 +5,7 @@ from typing import NamedTuple
 from hoforest.errors import InputError, UsageError
 from hoforest.files.streams import BINARY_MAGIC, Input
 from hoforest.formats.blocks import ReadOptions
-from hoforest.formats.dialects import in_standard_dialect
+from hoforest.formats.dialects import Dialects
 from hoforest.formats.forest_file import MAGIC, ForestReader
 from hoforest.formats.nbest.detection import has_constituency, is_conllu, is_json
 
@@ -16,13 +16,13 @@ class Text(NamedTuple):
     stream: Input
     format: str | None  # of the file, if it was named or had to be rewritten
     lists: int = 1  # whose trees follow each other in each sentence
-    had_dialect: bool = False
 
 
-def bracketed(
-    stream: Input, options: ReadOptions, faults: dict[int, str], keep_features: bool
-) -> Text:
-    """`faults` gets the cause of each malformed line that was rewritten as a failed sentence."""
+def bracketed(stream: Input, options: ReadOptions, dialects: Dialects, is_standard: bool) -> Text:
+    """`is_standard` says that the stream has been through `dialects` already.
+
+    Their `faults` also get the cause of each malformed line of JSON.
+    """
     start = stream.peek(len(MAGIC))
     if start == MAGIC:
         from hoforest.formats.nbest import stored
@@ -40,7 +40,7 @@ def bracketed(
     if format == "jsonl":
         from hoforest.formats.nbest import jsonl
 
-        stream = Input.of_chunks(stream.name, jsonl.as_brackets(stream, faults))
+        stream = Input.of_chunks(stream.name, jsonl.as_brackets(stream, dialects.faults))
     elif has_constituency(stream):
         from hoforest.formats.nbest import stanza
 
@@ -48,8 +48,9 @@ def bracketed(
     elif options.format is None and is_conllu(stream):
         cause = 'expected trees, but this is CoNLL, with no "# constituency =" comments'
         raise InputError(cause, stream.name, 1)
-    standard = in_standard_dialect(stream, keep_features)
-    return Text(standard, format, had_dialect=standard is not stream)
+    elif is_standard:
+        return Text(stream, format)
+    return Text(dialects.standard(stream), format)
 
 
 def is_wrapped(stream: Input) -> bool:

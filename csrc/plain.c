@@ -1,0 +1,154 @@
+#include "plain.h"
+
+#include "lexer.h"
+#include "lines.h"
+
+enum { BLOCK = 64 };
+
+/* A word takes at least five bytes and a level four, so a shorter tree is within the limits. */
+enum { LONGEST = 4 * HF_MAX_WORDS };
+
+/* A bit for each byte of a block. */
+typedef struct {
+    uint64_t open, close, space;
+    uint64_t rare;  /* stars, backslashes and control characters, with the newline */
+    uint64_t level; /* no bracket is left open; only the lowest bit is reliable */
+} marks;
+
+/* `depth` is the number of open brackets, before the block and then after it. */
+static inline marks marks_of(const char *block, int *depth) {
+    marks found = {0};
+#ifdef __SSE2__
+#define EACH(byte) _mm_set1_epi8(byte)
+#define BITS(mask) ((uint64_t)(unsigned)_mm_movemask_epi8(mask) << i)
+    /* From any depth above 64, a block cannot reach the bottom. */
+    int start = *depth > BLOCK ? BLOCK + 1 : *depth;
+    __m128i before = EACH((char)start), after = before;
+    for (int i = 0; i < BLOCK; i += 16) {
+        __m128i text = _mm_loadu_si128((const void *)(block + i));
+        __m128i open = _mm_cmpeq_epi8(text, EACH('(')), close = _mm_cmpeq_epi8(text, EACH(')'));
+        __m128i control = _mm_cmpeq_epi8(_mm_min_epu8(text, EACH(' ' - 1)), text);
+        __m128i odd =
+            _mm_or_si128(_mm_cmpeq_epi8(text, EACH('*')), _mm_cmpeq_epi8(text, EACH('\\')));
+        __m128i sums = _mm_sub_epi8(close, open);
+        sums = _mm_add_epi8(sums, _mm_slli_si128(sums, 1));
+        sums = _mm_add_epi8(sums, _mm_slli_si128(sums, 2));
+        sums = _mm_add_epi8(sums, _mm_slli_si128(sums, 4));
+        after = _mm_add_epi8(_mm_add_epi8(sums, before), _mm_slli_si128(sums, 8));
+        before =
+            _mm_shuffle_epi32(_mm_shufflehi_epi16(_mm_unpackhi_epi8(after, after), 0xff), 0xff);
+        found.open |= BITS(open);
+        found.close |= BITS(close);
+        found.space |= BITS(_mm_or_si128(control, _mm_cmpeq_epi8(text, EACH(' '))));
+        found.rare |= BITS(_mm_or_si128(control, odd));
+        found.level |= BITS(_mm_cmpeq_epi8(after, _mm_setzero_si128()));
+    }
+    *depth += (_mm_extract_epi16(after, 7) >> 8) - start;
+#else
+    for (int i = 0; i < BLOCK; i++) {
+        unsigned char c = (unsigned char)block[i];
+        *depth += (c == '(') - (c == ')');
+        found.open |= (uint64_t)(c == '(') << i;
+        found.close |= (uint64_t)(c == ')') << i;
+        found.space |= (uint64_t)(c <= ' ') << i;
+        found.rare |= (uint64_t)(c < ' ' || c == '*' || c == '\\') << i;
+        found.level |= (uint64_t)(*depth == 0) << i;
+    }
+#endif
+    return found;
+}
+
+/* The places after those of `bits`. `carry` links a block with the next. */
+static inline uint64_t following(uint64_t bits, uint64_t *carry) {
+    uint64_t moved = bits << 1 | *carry;
+    *carry = bits >> (BLOCK - 1);
+    return moved;
+}
+
+/* From each of `starts`, the first place that is not in `run`. The carries of a sum go there, as
+ * in Parabix (Cameron et al. 2011). */
+static inline uint64_t skipping(uint64_t run, uint64_t starts, uint64_t *carry) {
+    uint64_t sum;
+    *carry = __builtin_add_overflow(run, starts | *carry, &sum);
+    return sum & ~run;
+}
+
+/* Whether a byte that is marked as rare is harmless. A bracket of the tree stands before it. */
+static inline bool is_harmless(const char *tree, const char *at, const char *end) {
+    if (end - at < 2) return false;
+    if (*at == '*')
+        return !hf_is_space(at[-1]) || (at - tree >= 8 && starts(at - 8, at, "(-NONE- "));
+    if (*at == '\\') return CLASS[(unsigned char)at[1]] != BRACKET;
+    return *at == '\n' ? hf_is_space(at[1]) || at[1] == ')' : hf_is_space(*at);
+}
+
+/* Positions before words, and features after tags, are on every leaf or on none. */
+static inline bool is_plain_first_word(const char *word) {
+    return word[-2] != '#' && !is_digit(*word);
+}
+
+/* The end of a plain node. `branches` is set if it has more than one word. */
+static const char *skip_node(const char *node, const char *end, bool *branches) {
+    uint64_t carries[7] = {0};
+    char last[BLOCK];
+    int depth = 0;
+    bool has_word = false;
+    for (const char *at = node; at < end; at += BLOCK) {
+        const char *block = at;
+        if (end - at < BLOCK) block = memcpy(memset(last, ' ', BLOCK), at, (size_t)(end - at));
+        marks m = marks_of(block, &depth);
+        uint64_t inside = m.level ^ (m.level - 1), token = ~(m.open | m.close | m.space);
+        uint64_t labels = following(m.open, &carries[0]);
+        uint64_t gaps = skipping(token, labels, &carries[1]);
+        uint64_t children = skipping(m.space, gaps, &carries[2]);
+        uint64_t words = following(gaps, &carries[3]) & token;
+        uint64_t word_ends = skipping(token, words, &carries[4]);
+        uint64_t tokens = token & ~following(token, &carries[5]);
+        uint64_t faults = (labels & ~token) | (gaps & ~m.space) | (children & m.close) |
+                          (word_ends & ~m.close) | (tokens & ~(labels | words));
+        if (faults & inside) return NULL;
+        for (uint64_t rare = m.rare & inside; rare; rare &= rare - 1) {
+            if (!is_harmless(node, at + __builtin_ctzll(rare), end)) return NULL;
+        }
+        words &= inside;
+        if (!has_word && words) {
+            if (!is_plain_first_word(at + __builtin_ctzll(words))) return NULL;
+            has_word = true;
+            words &= words - 1;
+        }
+        *branches |= words != 0;
+        if (m.level) return at + __builtin_ctzll(m.level) + 1;
+    }
+    return NULL;
+}
+
+/* Labels of what may stand beside a sentence, and that of a sentence in the Helsinki corpora. */
+static inline bool is_telling_child(const char *at, const char *end) {
+    return starts(at, end, "(ID") || starts(at, end, "(META") || starts(at, end, "(COD") ||
+           starts(at, end, "(IP-MAT");
+}
+
+/* The end of a root's children and of its bracket. One without a label has a single child. */
+static const char *skip_children(const char *at, const char *end, bool labelled, bool *branches) {
+    for (bool first = true;; first = false) {
+        at = skip_space(at, end);
+        if (starts(at, end, ")")) return first ? NULL : at + 1;
+        if (!starts(at, end, "(") || at[-1] == '\n' || !(first || labelled)) return NULL;
+        if (is_telling_child(at, end) || !(at = skip_node(at, end, branches))) return NULL;
+    }
+}
+
+const char *hf_plain_end(const char *at, const char *end) {
+    const char *near = end - at > LONGEST ? at + LONGEST : end, *label = skip_token(at + 1, near);
+    bool branches = false; /* "(a (b (c d)))" may be four words */
+    if (hf_is_root_label(between(at + 1, label))) {
+        at = skip_children(label, near, label > at + 1, &branches);
+    } else {
+        at = skip_node(at, near, &branches);
+    }
+    if (!at || !branches) return NULL;
+    /* If more of the tree follows, one of its brackets belongs to a word. */
+    const char *next = skip_space(at, end);
+    if (next == end) return at;
+    return *next == ')' || (*next == '(' && next[-1] != '\n' && *at != '\t') ? NULL : at;
+}
