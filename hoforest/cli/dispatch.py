@@ -88,8 +88,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         notice(f"error: {place}{error.strerror or error}")
         _drop_unwritten_output()
         return BAD_INPUT
-    except MemoryError:
-        notice("error: out of memory")
+    except MemoryError as error:
+        notice(f"error: out of memory: {error}".removesuffix(": "))
         return BAD_INPUT
     except KeyboardInterrupt:
         notice("interrupted")

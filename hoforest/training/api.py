@@ -49,6 +49,7 @@ def train(
     treebank: Iterable[object] = (),
     order: int | None = None,
     encoder_epochs: int | None = None,
+    device: object = None,
     feature: object = None,
 ) -> Model:
     """Train on pairs of a forest and its gold tree, as `hoforest train` does on files.
@@ -61,6 +62,7 @@ def train(
     `encoder` adds a network: "small", or the name or folder of a Hugging Face encoder. It also
     learns from the gold trees in `treebank`, and scores dependency parts up to `order`. With no
     `examples`, it learns from those alone, and the model takes any forests, or parses.
+    `device` trains it: "cpu", "cuda", "cuda:N" or a `torch.device`, and by default any GPU.
 
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
@@ -73,6 +75,7 @@ def train(
         encoder=None if encoder is None else os.fspath(encoder),
         order=None if order is None else operator.index(order),
         encoder_epochs=None if encoder_epochs is None else operator.index(encoder_epochs),
+        device=None if device is None else str(device),
     )
     if isinstance(treebank, str | bytes | os.PathLike):
         raise TypeError("treebank is a sequence of trees, not one tree or the name of a file")

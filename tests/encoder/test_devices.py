@@ -37,7 +37,7 @@ def gpus(torch, monkeypatch):
         }
         for name, answer in answers.items():
             monkeypatch.setattr(torch.cuda, name, answer)
-        monkeypatch.setattr(torch.accelerator, "current_accelerator", lambda: None)
+        monkeypatch.setattr(torch.accelerator, "current_accelerator", lambda **_: None)
         return calls
 
     return pretend
@@ -64,6 +64,22 @@ def test_the_choice(devices, gpus):
     assert found == ["cuda:2", "cuda:2", "cuda:0", "cpu"]
     with pytest.raises(UsageError, match="only 3 CUDA GPUs"):
         devices.chosen_device("cuda:3")
+
+
+def test_a_missing_gpu_is_refused_before_training(torch, cli, few, gpus, tmp_path):
+    gpus(2)
+    done = cli(*few.arguments, "--encoder", "small", "--device", "cuda:2", "-o", tmp_path / "m")
+    assert done.status == 2 and "cuda:2 is not there" in done.err and names(tmp_path) == []
+    for device in "cuda:2", torch.device("cuda", 2):
+        with pytest.raises(UsageError, match="cuda:2 is not there"):
+            train(treebank=few.trees, encoder="small", device=device)
+
+
+def test_the_cpu_can_be_forced(cli, few, gpus, tmp_path):
+    calls = gpus(2)
+    quickly = "--encoder-epochs", 1, "--threads", 1, "-o", tmp_path / "m"
+    done = cli("train", "--gold", few.gold, "--encoder", "small", "--device", "cpu", *quickly)
+    assert done.status == 0 and "on the CPU" in done.err and calls == []
 
 
 @pytest.mark.parametrize(
@@ -93,7 +109,8 @@ def test_a_full_gpu_is_explained(torch, devices, gpus):
 def test_a_step_that_runs_out_of_memory(torch, cli, few, monkeypatch, tmp_path):
     monkeypatch.setattr(torch.autograd, "backward", lambda loss: torch.empty(2**50))
     done = cli(*few.arguments, "--encoder", "small", "-o", tmp_path / "m")
-    assert done.status == 1 and "error: out of memory" in done.err and names(tmp_path) == []
+    assert done.status == 1 and names(tmp_path) == []
+    assert "error: out of memory: the device cpu has too little" in done.err
     with pytest.raises(MemoryError, match="choose a smaller encoder"):
         train(treebank=few.trees, encoder="small", threads=1)
 
@@ -107,10 +124,7 @@ def test_a_training_goes_on_whatever_the_device(torch, cli, few, monkeypatch, tm
     with monkeypatch.context() as patch:
         patch.setattr("hoforest.cli.commands.train.notice", interrupt)
         assert cli(*command).status == 130
-    monkeypatch.setattr(
-        "hoforest.cli.commands.train.Options", lambda **given: Options(**given | {"device": "cpu"})
-    )
-    done = cli(*command)
+    done = cli(*command, "--device", "cpu")
     assert done.status == 0 and "on the CPU" in done.err and "going on after step" in done.err
 
 

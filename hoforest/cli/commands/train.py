@@ -4,7 +4,7 @@ With no LIST, an --encoder learns from --gold, and the model can parse, and rera
 
 Lists should come from parsers that did not see these sentences in their own training;
 `hoforest jackknife` makes such lists. The same seed gives the same file; with an encoder, it
-does so on the same kind of processor with the same --threads.
+does so only on the same kind of CPU with the same --threads.
 """
 
 import argparse
@@ -103,6 +103,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="more gold trees for the encoder, which need no lists; may be repeated",
     )
     add("--encoder-epochs", type=positive, metavar="N", help="default: by the treebank's size")
+    add("--device", metavar="cpu|cuda|cuda:N", help="to train on (default: a GPU if there is one)")
     add_rescored(parser)
     add_prune(parser)
 
@@ -126,6 +127,7 @@ def run(args: argparse.Namespace) -> None:
             seed=args.seed,
             encoder=args.encoder,
             encoder_epochs=args.encoder_epochs,
+            device=args.device,
         )
         work = None
         if is_file_path(args.output):
