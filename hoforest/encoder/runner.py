@@ -5,6 +5,7 @@ padding changes what an LSTM reads, so in a batch a sentence's tree would depend
 """
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,7 @@ def open_encoder(data: memoryview) -> tuple[Archive, Runner]:
     return replace(archive, features=[], network=b"", body=b"", tokenizer=b""), runner
 
 
-def open_session(graph: bytes) -> Any:
+def open_session(graph: bytes | Path) -> Any:
     runtime = import_extra("onnxruntime", "encoder")
     options = runtime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1

@@ -80,6 +80,8 @@ def test_the_kernels_score_all_that_training_does(torch, n):
 
 @pytest.mark.parametrize("kind", ["small", "bert"])
 def test_the_stored_network_gives_the_trained_ones_vectors(torch, few, bert, monkeypatch, kind):
+    import onnx
+
     from hoforest.encoder.learning.batches import make_batch
     from hoforest.encoder.learning.fitting import Fitting
     from hoforest.encoder.learning.pretrained import open_pretrained
@@ -90,9 +92,9 @@ def test_the_stored_network_gives_the_trained_ones_vectors(torch, few, bert, mon
     fitting = Fitting(trees, table, pretrained, seed=0, epochs=1)
     fitting.run(1, lambda state, step: None, print)
     rounded = Runner(archive := fitting.archive(kind))
-    monkeypatch.setattr(
-        "hoforest.encoder.learning.export._quantised", lambda g: g.SerializeToString()
-    )
+    learning = "hoforest.encoder.learning"
+    monkeypatch.setattr(f"{learning}.export.quantised", lambda graph: graph.SerializeToString())
+    monkeypatch.setattr(f"{learning}.body.quantised", lambda at: onnx.load(at).SerializeToString())
     exact = Runner(fitting.archive(kind))
     splitter = pretrained and Splitter(pretrained.tokenizer, pretrained.window)
     for tree in trees[:4]:

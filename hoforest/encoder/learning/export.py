@@ -1,10 +1,5 @@
 """A trained network as ONNX graphs with weights of 8 bits."""
 
-import io
-import logging
-import tempfile
-import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,15 +7,14 @@ import onnx
 import torch
 from numpy.typing import NDArray
 from onnx import TensorProto, helper, numpy_helper
-from onnxruntime.quantization import QuantType, quantize_dynamic
 
 from hoforest.encoder.archive import Archive
+from hoforest.encoder.learning.body import exported_body
 from hoforest.encoder.learning.network import HIDDEN, Network
 from hoforest.encoder.learning.pretrained import Pretrained
+from hoforest.encoder.learning.quantisation import quantised
 from hoforest.encoder.learning.targets import Inventory
-from hoforest.encoder.runner import open_session
 from hoforest.encoder.spelling import FEATURES, Vocabulary
-from hoforest.errors import InputError
 
 _OPSET, _IR_VERSION = 17, 8  # old enough for any ONNX Runtime that the extra allows
 _END = 2**31  # of any slice
@@ -41,8 +35,8 @@ def exported(
         inventory.tags,
         [list(chain) for chain in inventory.chains],
         {key: _array(table) for key, table in tables.items()},
-        _quantised(network_graph(network)),
-        _quantised(body_graph(pretrained, name)) if pretrained else b"",
+        quantised(network_graph(network)),
+        exported_body(pretrained, name).graph if pretrained else b"",
         pretrained.tokenizer.encode() if pretrained else b"",
         pretrained.window if pretrained else 0,
     )
@@ -94,54 +88,6 @@ def network_graph(network: Network) -> onnx.ModelProto:
     graph = helper.make_graph(nodes, "encoder", inputs, outputs, constants)
     opsets = [helper.make_opsetid("", _OPSET)]
     return helper.make_model(graph, opset_imports=opsets, ir_version=_IR_VERSION)
-
-
-def body_graph(pretrained: Pretrained, name: str) -> onnx.ModelProto:
-    """A trace can fix a length by mistake, so it is checked on another."""
-
-    class Body(torch.nn.Module):
-        def __init__(self) -> None:
-            super().__init__()
-            self.body = pretrained.body
-
-        def forward(self, ids: torch.Tensor) -> Any:
-            return self.body(input_ids=ids)[0]
-
-    body, graph = Body().eval(), io.BytesIO()
-    traced, other = (torch.arange(size)[None] % 3 + 5 for size in (5, pretrained.window))
-    try:
-        with warnings.catch_warnings(action="ignore"), torch.no_grad():
-            torch.onnx.export(
-                body,
-                (traced,),
-                graph,  # type: ignore[arg-type]
-                input_names=["ids"],
-                output_names=["states"],
-                dynamic_axes={"ids": {1: "n"}, "states": {1: "n"}},
-                opset_version=_OPSET,
-                dynamo=False,
-            )
-            (found,) = open_session(graph.getvalue()).run(None, {"ids": other.numpy()})
-            np.testing.assert_allclose(found, body(other).numpy(), rtol=0.01, atol=0.01)
-    except Exception as error:  # whatever the model's own code or the exporter may raise
-        reason = str(error).strip().partition("\n")[0]
-        raise InputError(f"this encoder cannot be exported to ONNX: {reason}", name) from None
-    return onnx.load_from_string(graph.getvalue())
-
-
-def _quantised(graph: onnx.ModelProto) -> bytes:
-    """Weights use 7 of their bits, or sums would saturate on processors without VNNI."""
-    before = logging.root.manager.disable
-    logging.disable(logging.WARNING)  # it advises on the root logger
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "graph.onnx")
-            quantize_dynamic(
-                graph, path, per_channel=True, reduce_range=True, weight_type=QuantType.QInt8
-            )
-            return path.read_bytes()
-    finally:
-        logging.disable(before)
 
 
 def _gates(layer: torch.nn.Module, name: str) -> NDArray[np.float32]:

@@ -1,16 +1,27 @@
 """A Hugging Face encoder, opened for fine-tuning."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from hoforest.errors import InputError
+import torch
+from torch.nn.utils.rnn import pad_sequence
+
+from hoforest.encoder.learning.devices import CPU, set_seed, working_on
+from hoforest.encoder.pieces import Splitter
+from hoforest.errors import InputError, UsageError
 from hoforest.runtime.extras import import_extra
 
 _WINDOW = 256  # pieces at most; attention costs the square of this
 _RATE = 2e-4  # for states of this width; wider encoders take smaller steps
 _USUAL_WIDTH = 384
-# These would keep PyTorch from its fused attention.
-_ATTENTION_DROPOUTS = ("attention_probs_dropout_prob", "attention_dropout")
+_SETTINGS = {
+    "attention_probs_dropout_prob": 0.0,  # these two would keep PyTorch from its fused attention
+    "attention_dropout": 0.0,
+    "use_cache": False,  # a decoder's, which is for generating text
+    "reference_compile": False,  # ModernBERT's, whose compiled layers cannot be exported
+}
 
 
 class Pretrained(NamedTuple):
@@ -22,29 +33,86 @@ class Pretrained(NamedTuple):
     def rate(self) -> float:
         return float(_RATE * min(_USUAL_WIDTH / self.body.config.hidden_size, 2) ** 2)
 
+    def samples(self) -> list[torch.Tensor]:
+        """Batches of one window each, from the shortest that a sentence can have to the longest."""
+        splitter = Splitter(self.tokenizer, self.window)
+        words = ["a", "red", "fox", "ran", "home", "."] * self.window
+        counts = 1, 2, self.window // 4 + 3, self.window
+        return [torch.tensor(splitter.windows(words[:count]).pieces[:1]) for count in counts]
+
 
 def open_pretrained(name: str) -> Pretrained:
     """`name` is a folder, or a model on the hub. Code that comes with a model is never run."""
     transformers = import_extra("transformers", "train-encoder")
     transformers.logging.set_verbosity_error()
     transformers.logging.disable_progress_bar()
-    try:
+    place = "this folder" if os.path.isdir(name) else "this name, which is no folder"
+    with refusing(name, f"no encoder can be loaded by {place}"):
         config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
-        config.update({key: 0.0 for key in _ATTENTION_DROPOUTS if hasattr(config, key)})
+        config.update({key: value for key, value in _SETTINGS.items() if hasattr(config, key)})
+        set_seed(CPU, 0)  # for any weights that the files lack
         body = transformers.AutoModel.from_pretrained(name, config=config, trust_remote_code=False)
-        tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
-    except Exception as error:  # those of the hub, the formats and the models have no common class
-        place = "this folder" if os.path.isdir(name) else "this name, which is no folder"
-        reason = str(error).strip().partition("\n")[0]
-        raise InputError(f"no encoder can be loaded by {place}: {reason}", name) from None
-    if body.config.is_encoder_decoder:
-        body = body.get_encoder()
-    backend = getattr(tokenizer, "backend_tokenizer", None)
-    if body.main_input_name != "input_ids" or backend is None:
-        raise InputError("this is not a text encoder with a tokenizer for `tokenizers`", name)
-    if backend.get_vocab_size() <= len(tokenizer.all_special_ids):
-        raise InputError("the encoder has no tokenizer files", name)
-    body.get_input_embeddings().requires_grad_(False)  # most of them no treebank would reach
-    positions = getattr(body.config, "max_position_embeddings", _WINDOW + 2) - 2
-    window = min(_WINDOW, positions, tokenizer.model_max_length)
-    return Pretrained(body.float(), backend.to_str(), window)
+        if body.config.is_encoder_decoder:
+            body = body.get_encoder()
+    if body.main_input_name != "input_ids":
+        raise InputError("this is not a text encoder", name)
+    try:
+        with refusing(name, "the encoder's tokenizer cannot be used"):
+            tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
+            highest = _highest_piece(tokenizer)
+    except InputError:
+        import_extra("sentencepiece", "train-encoder")  # Transformers hides a lack of it
+        raise
+    with refusing(name, "this model cannot be trained as a text encoder"):
+        embeddings = body.get_input_embeddings()
+        embeddings.requires_grad_(False)  # most of them no treebank would reach
+        if highest >= (rows := len(embeddings.weight)):
+            raise ValueError(f"its tokenizer has {highest + 1:,} pieces, but it embeds {rows:,}")
+        window = _window(body.config, tokenizer)
+        pretrained = Pretrained(body.float(), tokenizer.backend_tokenizer.to_str(), window)
+        _rehearse(pretrained)
+    return pretrained
+
+
+@contextmanager
+def refusing(name: str, problem: str) -> Iterator[None]:
+    """Turn a library's error into one line. They have no common class, and may fill pages."""
+    try:
+        with working_on(CPU):
+            yield
+    except (InputError, UsageError, MemoryError):
+        raise
+    except Exception as error:
+        # The exporter wraps its cause in a report for PyTorch's developers.
+        cause: BaseException = error
+        while isinstance(cause, torch.onnx.OnnxExporterError) and cause.__cause__:
+            cause = cause.__cause__
+        reason = str(cause).strip().partition("\n")[0] or type(cause).__name__
+        raise InputError(f"{problem}: {reason}", name) from None
+
+
+def _highest_piece(tokenizer: Any) -> int:
+    """The highest number that a word's pieces can have."""
+    if (backend := getattr(tokenizer, "backend_tokenizer", None)) is None:
+        raise ValueError("it is not one for the library `tokenizers`")
+    if not (pieces := {*backend.get_vocab().values()} - {*tokenizer.all_special_ids}):
+        raise ValueError("its files are missing")
+    return int(max(pieces))
+
+
+def _window(config: Any, tokenizer: Any) -> int:
+    """RoBERTa's first two positions are for padding. XLNet has no limit, and calls that -1."""
+    positions = getattr(config, "max_position_embeddings", None) or -1
+    return int(
+        min(_WINDOW, tokenizer.model_max_length, positions - 2 if positions > 0 else _WINDOW)
+    )
+
+
+def _rehearse(pretrained: Pretrained) -> None:
+    """Ask for the states of a padded batch, as training will."""
+    shortest, *_, longest = pretrained.samples()
+    ids = pad_sequence([longest[0], shortest[0]], batch_first=True, padding_value=-1)
+    with torch.no_grad():
+        states = pretrained.body(input_ids=ids.clamp(min=0), attention_mask=(ids >= 0).long())[0]
+    if states.shape != (*ids.shape, pretrained.body.config.hidden_size):
+        raise ValueError("it does not give a state of its hidden size for each piece")

@@ -17,7 +17,7 @@ Chain = tuple[str, ...]  # the labels over one span, from the top down
 
 IGNORED = -100  # by PyTorch's losses
 _LEAST_COUNT, _LONGEST_CHAIN = 3, 6  # for a chain of several labels
-_HARMLESS_SHARE = 0.05  # of spans, whose chain may be unknown
+_HARMLESS_SHARE, _HARMLESS_SPANS = 0.05, 20  # that may have an unknown chain
 
 
 class Targets(NamedTuple):
@@ -53,9 +53,9 @@ class Inventory:
         lost = [count for chain, count in self._counts.items() if chain not in self._chain_numbers]
         if not lost:
             return None
-        share = sum(lost) / self._counts.total()
+        is_harmful = sum(lost) > max(_HARMLESS_SHARE * self._counts.total(), _HARMLESS_SPANS)
         return (
-            f"{'warning: ' * (share > _HARMLESS_SHARE)}the encoder leaves out "
+            f"{'warning: ' * is_harmful}the encoder leaves out "
             f"{counted(len(lost), 'rare or long label chain')}, "
             f"on {sum(lost):,} of the treebank's {self._counts.total():,} spans"
         )

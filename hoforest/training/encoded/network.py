@@ -25,16 +25,16 @@ class NetworkTraining:
     def __init__(self, options: Options) -> None:
         for library in _LIBRARIES:
             import_extra(library, "train-encoder")
+        from hoforest.encoder.learning.body import exported_body
         from hoforest.encoder.learning.devices import chosen_device
-        from hoforest.encoder.learning.export import body_graph
         from hoforest.encoder.learning.pretrained import open_pretrained
 
         assert options.encoder is not None
         self._options, self._name = options, options.encoder
         self._device = chosen_device(options.device)
         self._pretrained = None if self._name == SMALL else open_pretrained(self._name)
-        if self._pretrained is not None:
-            body_graph(self._pretrained, self._name)
+        # An export is tried now, or it could fail after hours of training.
+        self._doubt = self._pretrained and exported_body(self._pretrained, self._name).warning()
 
     def run(
         self, trees: list[Tree], heads: str, checkpoint: Checkpoint, threads: int, report: Report
@@ -59,8 +59,8 @@ class NetworkTraining:
             checkpoint.begin(settings, (None, None)),
         )
         self._pretrained = None  # so that its memory goes with the fitting's
-        if omission := fitting.inventory.omission():
-            report(omission)
+        for message in filter(None, (self._doubt, fitting.inventory.omission())):
+            report(message)
         report(f"training the encoder {self._name} on {fitting}")
 
         def keep(state: bytes, step: int) -> None:

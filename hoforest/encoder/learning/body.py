@@ -1,0 +1,117 @@
+"""A pretrained encoder as an ONNX graph with weights of 8 bits."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+
+from hoforest.encoder.learning.pretrained import Pretrained, refusing
+from hoforest.encoder.learning.quantisation import graph_file, quantised, quietly, scale_rows
+from hoforest.encoder.runner import open_session
+from hoforest.errors import InputError
+from hoforest.runtime.extras import import_extra
+
+_OPSET = 20  # the first with GELU, and old enough for any ONNX Runtime that the extra allows
+_MOST_BYTES = 2**31 - 1  # of a protocol buffer, and so of a graph that holds its weights
+_HARMLESS_ERROR = 0.25  # MiniLM has 0.18, and ModernBERT 0.48 unless its rows are scaled
+
+
+class Body(NamedTuple):
+    """The graph takes the `ids` of one window, and gives their `states`."""
+
+    graph: bytes
+    error: float  # that rounding makes in the states, as a share of their size
+
+    def warning(self) -> str | None:
+        if self.error <= _HARMLESS_ERROR:
+            return None
+        return (
+            f"warning: rounding this encoder to 8 bits changes its states by {self.error:.0%}, "
+            "so another may give a better model"
+        )
+
+
+class _States(torch.nn.Module):
+    def __init__(self, body: torch.nn.Module) -> None:
+        super().__init__()
+        self.body = body
+
+    def forward(self, ids: torch.Tensor) -> Any:
+        return self.body(input_ids=ids)[0]
+
+
+def exported_body(pretrained: Pretrained, name: str) -> Body:
+    """An export can fix a length by mistake, so it is checked on several.
+
+    As floats the weights may exceed what a graph can hold, so until they are rounded they lie in a
+    file beside it.
+    """
+    if (weights := sum(each.numel() for each in pretrained.body.parameters())) > _MOST_BYTES:
+        raise InputError(
+            f"this encoder is too large: a model holds 2 GiB of weights, at a byte each, "
+            f"and it has {weights:,}",
+            name,
+        )
+    module = _States(pretrained.body).eval()
+    with refusing(name, "this encoder cannot be exported to ONNX"), graph_file() as path:
+        samples = pretrained.samples()
+        with torch.no_grad():
+            with _plain_attention(pretrained.body):
+                _write_graph(module, samples[-1], path)
+            expected = [module(ids).numpy() for ids in samples]
+        for found, wanted in zip(_states(path, samples), expected, strict=True):
+            if found.shape != wanted.shape or not np.allclose(found, wanted, rtol=0.01, atol=0.01):
+                raise ValueError(f"its graph gives other states for {wanted.shape[1]} pieces")
+        body = _rounded(path, samples, expected)
+        if body.error > _HARMLESS_ERROR:  # or else scaling is not worth its time
+            scale_rows(path)
+            body = min(body, _rounded(path, samples, expected), key=lambda each: each.error)
+        return body
+
+
+def _rounded(path: Path, samples: list[torch.Tensor], expected: list[Any]) -> Body:
+    graph = quantised(path)
+    found, wanted = (np.concatenate(each, axis=1) for each in (_states(graph, samples), expected))
+    if not np.isfinite(found).all():
+        raise ValueError("with weights of 8 bits, its states are not finite")
+    return Body(graph, float(np.linalg.norm(found - wanted) / np.linalg.norm(wanted)))
+
+
+@contextmanager
+def _plain_attention(body: Any) -> Iterator[None]:
+    """PyTorch's fused attention trains faster, but becomes a larger and slower graph."""
+    fused = body.config._attn_implementation
+    body.config._attn_implementation = "eager"
+    try:
+        yield
+    finally:
+        body.config._attn_implementation = fused
+
+
+def _write_graph(module: _States, ids: torch.Tensor, path: Path) -> None:
+    onnxscript = import_extra("onnxscript", "train-encoder")
+    with quietly(), redirect_stderr(io.StringIO()):  # a failing export prints its whole graph
+        program = torch.onnx.export(
+            module,
+            (ids,),
+            input_names=["ids"],
+            output_names=["states"],
+            dynamic_shapes={"ids": {1: torch.export.Dim.DYNAMIC}},
+            opset_version=_OPSET,
+            dynamo=True,
+            optimize=True,
+            verbose=False,
+        )
+    assert program is not None
+    # Each node notes the source that it came from, with this machine's paths.
+    onnxscript.ir.passes.common.ClearMetadataAndDocStringPass()(program.model)
+    program.save(path, external_data=True)
+
+
+def _states(graph: bytes | Path, samples: list[torch.Tensor]) -> list[Any]:
+    session = open_session(graph)
+    return [session.run(None, {"ids": ids.numpy()})[0] for ids in samples]

@@ -1,0 +1,83 @@
+"""An ONNX graph with its weights rounded to 8 bits."""
+
+import errno
+import logging
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import onnx
+from onnx import helper, numpy_helper
+
+from hoforest.errors import InputError
+from hoforest.runtime.extras import import_extra
+
+
+def quantised(graph: onnx.ModelProto | Path) -> bytes:
+    """Weights use 7 of their bits, or sums would saturate on processors without VNNI."""
+    tools = import_extra("onnxruntime.quantization", "train-encoder")
+    with quietly(), graph_file() as path:
+        tools.quantize_dynamic(
+            graph, path, per_channel=True, reduce_range=True, weight_type=tools.QuantType.QInt8
+        )
+        return path.read_bytes()
+
+
+def scale_rows(path: Path) -> None:
+    """Rewrite a graph so that, once quantised, it rounds each piece's activations on its own scale.
+
+    They otherwise share one, and some encoders give a few pieces activations so large that nothing
+    is left of the others'. So each row is divided by its peak before it meets the weights, and the
+    product is multiplied by that again.
+    """
+    model = onnx.load(path, load_external_data=False)
+    weights = {each.name for each in model.graph.initializer}
+    for name, value in {"last_axis": np.array([-1]), "least_peak": np.float32(1e-9)}.items():
+        model.graph.initializer.append(numpy_helper.from_array(np.asarray(value), name))
+    nodes, make, scaled = [], helper.make_node, set()
+    for node in model.graph.node:
+        if node.op_type != "MatMul" or node.input[1] not in weights:
+            nodes.append(node)
+            continue
+        (x, weight), [y] = node.input, node.output
+        if x not in scaled:
+            scaled.add(x)
+            nodes += [
+                make("Abs", [x], [f"{x}/size"]),
+                make("ReduceMax", [f"{x}/size", "last_axis"], [f"{x}/most"]),
+                make("Max", [f"{x}/most", "least_peak"], [f"{x}/peak"]),
+                make("Div", [x, f"{x}/peak"], [f"{x}/scaled"]),
+            ]
+        nodes.append(make("MatMul", [f"{x}/scaled", weight], [f"{y}/product"], node.name))
+        nodes.append(make("Mul", [f"{y}/product", f"{x}/peak"], [y]))
+    model.graph.ClearField("node")
+    model.graph.node.extend(nodes)
+    onnx.save(model, path)
+
+
+@contextmanager
+def graph_file() -> Iterator[Path]:
+    """A name in a temporary folder of its own, where the tools may put more files."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="hoforest-") as folder:
+            yield Path(folder, "graph.onnx")
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        cause = "the temporary folder has no room for the encoder; TMPDIR chooses another"
+        raise InputError(cause, tempfile.gettempdir()) from None
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """The tools give their own developers advice, as warnings and on the root logger."""
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logging.disable(before)
