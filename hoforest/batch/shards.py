@@ -18,7 +18,7 @@ from hoforest.errors import InputError, UsageError
 from hoforest.files.compression import compression_of
 from hoforest.files.output import is_file_path
 from hoforest.files.provenance import ChangedError, Receipt
-from hoforest.files.unfinished import beside, open_unfinished
+from hoforest.files.unfinished import COMPANIONS, beside, open_unfinished
 from hoforest.formats.blocks import ReadOptions
 from hoforest.model import check_sources
 from hoforest.runtime.cluster.client import Cluster, Shared
@@ -85,6 +85,18 @@ def plan_shards(folders: Sequence[str], output: str, layout: str) -> list[Shard]
     if ending and any(os.path.exists(beside(path, "done")) for path in plain):
         ending = ""  # version 0.1 began this folder, and no shard may be in it twice
     return [Shard(lists, path + ending) for path, lists in plain.items()]
+
+
+def written_paths(shards: Sequence[Shard]) -> list[str]:
+    """The outputs, and the hidden files beside them that a run may replace."""
+    outputs = [shard.output for shard in shards]
+    endings = tuple(f".{ending}" for ending in (*COMPANIONS, "done"))
+    return outputs + [
+        os.path.join(folder, name)
+        for folder in filter(os.path.isdir, sorted(set(map(os.path.dirname, outputs))))
+        for name in os.listdir(folder)
+        if name.startswith(".") and name.endswith(endings)
+    ]
 
 
 def _sort_out(job: Job, shards: Sequence[Shard], resume: bool) -> tuple[list[Tally], list[Shard]]:

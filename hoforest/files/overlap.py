@@ -30,7 +30,7 @@ def check_apart(inputs: Iterable[Place], outputs: Iterable[Place]) -> None:
             read.setdefault(identity, Place(path, name))
     written: dict[_Identity | str, Place] = {}
     for output in outputs:
-        found = [identity for _, identity in _walk(output.path, data_only=False)]
+        found = [identity for _, identity in _walk(_target(output.path), data_only=False)]
         for same in filter(None, map(read.get, found)):
             verb = "holds" if os.path.isdir(output.path) else "is also"
             raise UsageError(f"{output.name} {verb} an input, {same.name}; choose another output")
@@ -43,6 +43,11 @@ def check_apart(inputs: Iterable[Place], outputs: Iterable[Place]) -> None:
             if (other := written.setdefault(key, output)) is not output:
                 cause = "two outputs would go to the same place"
                 raise UsageError(f"{cause}: {other.name} and {output.name}")
+
+
+def _target(path: str | int) -> str | int:
+    """Writers resolve a name themselves, and so reach x by way of missing/../x."""
+    return path if isinstance(path, int) or os.path.exists(path) else os.path.realpath(path)
 
 
 def _keys(path: str | int, found: Sequence[_Identity]) -> Sequence[_Identity | str]:

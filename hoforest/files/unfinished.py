@@ -18,6 +18,8 @@ from hoforest.files.compression import compressing, compression_of
 from hoforest.files.output import copy_permissions, reported_as
 from hoforest.runtime.progress import notice
 
+COMPANIONS = ("part", "resume", "draft", "packed")
+
 _MAX_NAME = 200  # bytes, which leaves room for our endings
 _held: dict[str, object] = {}  # a process's locks do not keep out its own threads
 
@@ -32,7 +34,7 @@ def beside(path: str, ending: str) -> str:
 
 def companions(path: str) -> list[str]:
     """The hidden files that an unfinished output may have."""
-    return [beside(path, ending) for ending in ("part", "resume", "draft", "packed")]
+    return [beside(path, ending) for ending in COMPANIONS]
 
 
 def open_to_update(path: str) -> BinaryIO:

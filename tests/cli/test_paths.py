@@ -76,6 +76,10 @@ def refused(cli):
         "train lists --gold gold --heads x -o {}",
         "train lists --gold gold --templates x -o {}",
         "forest x -o {}",
+        "pool gold x -o {}",
+        "parse x --model gold -o {}",
+        "parse gold --model x -o {}",
+        "train --gold gold --encoder small --treebank x -o {}",
         "convert gold x -o {}",
         "convert gold --to tct --dependencies x -o {}",
         "compare gold gold x --html {}",
@@ -86,6 +90,10 @@ def refused(cli):
         "rescore lists --model x --berkeley gold -o {}",
         "rescore lists --model gold --berkeley x -o {}",
         "rescore lists --model gold --score-command 'sh x {{model}}' -o {}",
+        "rescore lists --model gold --score-command 'sh --rcfile=x {{model}}' -o {}",
+        "rescore lists --model gold --score-command 'java -cp gold:x {{model}}' -o {}",
+        "rescore lists --model gold --score-command 'sh -c \"cat {{model}} <x\"' -o {}",
+        "rescore lists --model gold --berkeley gold --parse-options=-lexicon=x -o {}",
         "udpipe {} --train x",
         "udpipe x --parse gold -o {}",
     ],
@@ -93,7 +101,7 @@ def refused(cli):
 def test_an_input_is_no_output_under_any_name(refused, command):
     os.symlink("x", "soft")
     os.link("x", "hard")
-    for name in "x", "bank/../x", os.path.abspath("x"), "soft", "hard":
+    for name in "x", "bank/../x", "missing/../x", os.path.abspath("x"), "soft", "hard":
         assert "is also an input" in refused(command.format(name))
 
 
@@ -106,6 +114,14 @@ def test_every_path_argument_says_what_it_is(command):
         if action.type in (None, str, Path) and not action.choices and action.nargs != 0
     }
     assert untyped <= {"NAME", "ADDRESS"}
+
+
+def test_a_program_on_the_path_is_an_input(refused, monkeypatch):
+    os.mkdir("bin")
+    Path("bin/score").touch(0o755)
+    monkeypatch.setenv("PATH", os.path.abspath("bin"))
+    command = "rescore lists --model gold --score-command 'score {model}' -o bin/score"
+    assert "is also an input" in refused(command)
 
 
 def test_a_built_in_name_is_no_file(cli):
@@ -146,6 +162,8 @@ def test_a_folder_may_get_what_it_does_not_read(cli):
     [
         ("out/a.trees", "rerank shards --model x -o out"),
         ("out/b.nbest", "rerank shards --model x --kbest 2 -o out"),
+        ("out/.a.trees.done", "rerank shards --model x -o out"),
+        ("out/.b.trees.part", "rerank shards --model x -o out"),
         ("out/train.parser", f"jackknife x -o out {PARSER}"),
         ("out/dev.mine", f"jackknife gold --dev x --name mine -o out {PARSER}"),
         ("out/parser.models/full/model", f"jackknife x -o out {PARSER}"),

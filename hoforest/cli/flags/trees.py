@@ -29,10 +29,10 @@ def add_tree_options(
     def outputs(output: str, args: argparse.Namespace) -> Sequence[Path]:
         if not _is_sharded(inputs(args), output):
             return resumable(output, args)
-        from hoforest.batch.shards import plan_shards
+        from hoforest.batch.shards import plan_shards, written_paths
 
         layout = Reranking(kbest=args.kbest, format=args.format).layout
-        return [shard.output for shard in plan_shards(inputs(args), output, layout)]
+        return written_paths(plan_shards(inputs(args), output, layout))
 
     add = parser.add_argument
     add("-o", "--output", type=Role(writes=outputs), metavar="OUT", help="default: standard output")
