@@ -9,6 +9,7 @@ from typing import NamedTuple
 from hoforest._kernels.text import survey
 from hoforest.experiments.layout import GOLD, Layout
 from hoforest.files.output import open_output
+from hoforest.files.temporary import in_temporary_folder
 from hoforest.formats.blocks import Blocks
 from hoforest.formats.forest_file import ForestWriter
 from hoforest.formats.inputs import Batch, Inputs
@@ -53,6 +54,7 @@ class Forests:
         files = [self._layout.path(split, parser) for parser in lists.parsers]
         with (
             Inputs(files, self._gold(split), self._layout.reading) as inputs,
+            in_temporary_folder(),
             open_output(path) as out,
             progress(f"Packing {split}.{lists}") as advance,
         ):

@@ -10,6 +10,8 @@ from typing import BinaryIO
 
 from hoforest.files.compression import compressing, compression_of
 
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 _OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 
@@ -84,7 +86,6 @@ def reported_as(name: str, temporary: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        if error.filename == temporary or (full and error.filename is None):
+        if error.filename == temporary or (error.errno in NO_ROOM and error.filename is None):
             raise OSError(error.errno, error.strerror, name) from None
         raise

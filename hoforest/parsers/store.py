@@ -3,10 +3,11 @@
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from hoforest.files.provenance import Provenance, Receipt, digest
+from hoforest.files.temporary import in_temporary_folder
 from hoforest.parsers.drivers.driver import Driver
 from hoforest.parsers.drivers.programs import ParserError
 from hoforest.trees.tree import Tree, penn_text
@@ -38,7 +39,10 @@ class Product:
 @contextmanager
 def scratch(parent: Path | None = None) -> Iterator[Path]:
     """An empty folder for one run of a program, so that two attempts never share a file."""
-    with tempfile.TemporaryDirectory(prefix="hoforest-", dir=parent) as name:
+    with (
+        nullcontext() if parent else in_temporary_folder(),
+        tempfile.TemporaryDirectory(prefix="hoforest-", dir=parent) as name,
+    ):
         yield Path(name).absolute()
 
 

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from hoforest.evaluation.sources import SourceScores
+from hoforest.files.temporary import in_temporary_folder
 from hoforest.formats.blocks import Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch
@@ -32,7 +33,7 @@ class Examples:
             built = worker().run("example", batch.lists, batch.gold, compiled(searcher))
             return batch, *built[:3], worker().own_counts()
 
-        with tempfile.TemporaryFile() as file, progress(title) as advance:
+        with in_temporary_folder(), tempfile.TemporaryFile() as file, progress(title) as advance:
             for batch, data, ends, failed, own in map_in_order(build, batches, threads):
                 self.own.add(own)
                 self.labels += gold_labels(batch, _SAMPLED_TREES - len(self))

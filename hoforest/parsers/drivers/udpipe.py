@@ -9,6 +9,7 @@ from typing import Any
 from hoforest.files.compression import decompressed
 from hoforest.files.output import open_output
 from hoforest.files.streams import Input, Path
+from hoforest.files.temporary import in_temporary_folder
 from hoforest.parsers.drivers.programs import ParserError
 from hoforest.runtime.extras import import_extra
 from hoforest.trees.dependencies import Arc
@@ -52,7 +53,11 @@ class UDPipe:
         self._udpipe = import_extra("ufal.udpipe", "udpipe")
         self._name = os.fspath(path)
         # UDPipe reads only a plain file by its name, and this one may be compressed.
-        with open(path, "rb") as file, NamedTemporaryFile(prefix="hoforest-") as plain:
+        with (
+            open(path, "rb") as file,
+            in_temporary_folder(),
+            NamedTemporaryFile(prefix="hoforest-") as plain,
+        ):
             source = decompressed(file, file.peek(10)[:10], self._name)
             if source:
                 copyfileobj(Input(self._name, source, lambda: None), plain)
