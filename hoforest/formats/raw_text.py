@@ -1,6 +1,7 @@
 """Signs that some lines are not one tokenised sentence each."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 _WORD = re.compile(r"\S+", re.ASCII)
@@ -17,7 +18,8 @@ _LAST_GLUED = re.compile(
 )  # shorter ones may be abbreviations
 _ODD_SPACES = re.compile(r"\S+\s\S+\s\S+\s\S")  # in one token, and so not those of ASCII
 _TAGGED = re.compile(r".[_/|][A-Z][A-Za-z$]{0,5}$|.[_/|][.,]$")
-_LEAST_FOR_COLUMNS = 8  # lines
+_TAG = re.compile(r"[A-Z][A-Z0-9$_.:+-]*|[A-Z][a-z]{1,2}[0-9]*")
+_LEAST_ROWS, _LEAST_PLAIN_ROWS = 3, 8  # the latter where no tab, tag or number shows a column
 
 _ADVICE = "parse takes one sentence a line, with spaces between its tokens"
 
@@ -39,6 +41,8 @@ def misgiving(lines: Sequence[str]) -> str | None:
     >>> print(misgiving(["Well, it rained."]))  # doctest: +ELLIPSIS
     the text seems not to be tokenised, as in "Well,"; parse takes one sentence a line, ...
     """
+    if _are_columns(lines):
+        return f"the text seems to be in columns, such as one word a line with its tag; {_ADVICE}"
     sentences = [words for line in lines if (words := _WORD.findall(line))]
     words = [word for sentence in sentences for word in sentence]
     apart = sum(not word.strip(_MARKS) for word in words)
@@ -54,10 +58,40 @@ def misgiving(lines: Sequence[str]) -> str | None:
             return f"only ASCII spaces and tabs part tokens, so {first[:30]!r} is one; {_ADVICE}"
     if len(words) > 2 and sum(bool(_TAGGED.search(word)) for word in words) > 0.8 * len(words):
         return f'the words seem to have tags, as in "{words[0][:30]}"; {_ADVICE}, and no tags'
-    rows = sum(line.strip().count("\t") > 1 and line[:1].isdigit() for line in lines)
-    singles = sum(len(sentence) == 1 for sentence in sentences)
-    if len(sentences) >= _LEAST_FOR_COLUMNS and (
-        2 * rows > len(sentences) or singles == len(words)
-    ):
-        return f"the text seems to have one word a line; {_ADVICE}"
+    if len(words) == len(sentences) >= _LEAST_PLAIN_ROWS:
+        return f"the text seems to be one column, with one word a line; {_ADVICE}"
     return None
+
+
+def _are_columns(lines: Sequence[str]) -> bool:
+    """Whether nearly all lines have the same number of fields, and not by chance."""
+    content = [line.strip() for line in lines if line.strip() and not line.startswith("#")]
+    if _of_one_width([line.split("\t") for line in content]):
+        return True
+    if not (rows := _of_one_width([*map(_WORD.findall, content)])):
+        return False
+    first, *others = zip(*rows, strict=True)
+    return (
+        first[:3] == ("1", "2", "3")
+        or any(map(_are_tags, others))
+        or (len(set(first)) >= _LEAST_PLAIN_ROWS and _has_blocks(lines))
+    )
+
+
+def _of_one_width(rows: list[list[str]]) -> list[list[str]]:
+    """The rows of the usual width, if nearly all have it and it is more than 1."""
+    for width, count in Counter(map(len, rows)).most_common(1):
+        if width > 1 and count >= max(0.8 * len(rows), _LEAST_ROWS):
+            return [row for row in rows if len(row) == width]
+    return []
+
+
+def _are_tags(column: Sequence[str]) -> bool:
+    named = [field for field in column if any(map(str.isalnum, field))]
+    return len(set(named)) > 1 and 2 * len(named) > len(column) and all(map(_TAG.fullmatch, named))
+
+
+def _has_blocks(lines: Sequence[str]) -> bool:
+    """Whether blank lines part runs of several lines, as they part sentences in columns."""
+    blanks = sum(not line.strip() for line in lines[1:-1])
+    return 0 < 3 * blanks < len(lines)
