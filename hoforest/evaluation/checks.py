@@ -50,8 +50,10 @@ def warnings_about(
         reworded = int((status[mismatches.sentences] == ERROR).sum())
         unbalanced = int((status[list(broken)] == ERROR).sum())
         retagged = errors - reworded - unbalanced
+        parsed = sum(map(mismatches.is_parsed, np.flatnonzero(status == SKIPPED).tolist()))
         reasons = {
-            "with no parse": skipped,
+            "with no parse": skipped - parsed,
+            "with nothing but punctuation": parsed,
             "with unbalanced brackets": unbalanced,
             "with other words than the gold": reworded,
             (

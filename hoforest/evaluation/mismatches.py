@@ -50,6 +50,10 @@ class Mismatches:
             *self._test.place(index),
         )
 
+    def is_parsed(self, index: int) -> bool:
+        """Whether the test tree has any word, even one that the score leaves out."""
+        return bool(self._scorer.wording(self._test.blocks[index]))
+
     def _blocks(self, index: int) -> tuple[bytes, bytes]:
         return self._gold.blocks[index], self._test.blocks[index]
 

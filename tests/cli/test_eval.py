@@ -323,3 +323,10 @@ def test_words_that_are_split_differently_look_different(run):
 
 def test_standard_input_is_one_file(cli):
     assert cli("eval", "-", "-").status == 2
+
+
+def test_a_sentence_of_punctuation_is_skipped_but_has_a_parse(cli, file):
+    whole, marks = "(S (NP (NN rain)) (. .))\n", "(FRAG (: --) (. !))\n"
+    run = cli("eval", file(whole + marks + whole), file(whole + marks + "(())\n"))
+    assert "score: 1 with no parse, 1 with nothing but punctuation" in run.err
+    assert "Number of Skip  sentence  =      2" in run.out
