@@ -89,10 +89,16 @@ static inline bool hf_is_punctuation_tag(hf_text tag) {
            hf_text_is(tag, "``") || hf_text_is(tag, "''");
 }
 
-/* Whether a label lists other labels, as binarising makes them: NP|<JJ-NN>, S^<VP> or @NP->_JJ. */
+/* Whether a label lists other labels, as binarising makes them: NP|<JJ-NN>, S^<VP>, @NP->_JJ,
+ * @NP|JJ-NN or @NP[JJ-NN]. */
 static inline bool hf_is_binarised(hf_text label) {
-    if (label.data[0] == '@') return memchr(label.data, '>', label.size) != NULL;
-    return label.data[label.size - 1] == '>' && memchr(label.data, '<', label.size);
+    bool listing = label.data[0] == '@';
+    for (size_t i = 1; i < label.size; i++) {
+        char c = label.data[i];
+        if (listing && (c == '>' || c == '|' || c == '[')) return true;
+        listing |= c == '<';
+    }
+    return false;
 }
 
 /* A phrase label without function tags and co-indices: NP-SBJ-1 and NP=2 are both NP. */

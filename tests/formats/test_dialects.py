@@ -217,6 +217,7 @@ def test_each_file_of_a_folder_has_its_own_dialect(cli, tmp_path):
         "(TOP (sn (grup.nom (nc perro))))",
         "(TOP (smain (noun Jan) (verb slaapt)))",
         "(TOP (NP|<JJ-NN> (@NP->_JJ (JJ a)) (S^<VP-X> (NN b))))",
+        "(TOP (NP|<JJ-NN>_2 (@NP|JJ-NN (JJ a)) (@NP[JJ-NN] (NN b))))",
     ],
 )
 @pytest.mark.parametrize("before", [0, 3, BEYOND_THE_SAMPLE])
