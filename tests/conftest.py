@@ -1,5 +1,6 @@
 import io
 import os
+import signal
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from importlib.resources import files
@@ -16,6 +17,11 @@ from hoforest.formats.inputs import Inputs
 
 # Some tests import ONNX Runtime themselves, before hoforest can set this.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+
+# A shell starts a background job with SIGINT ignored, which the processes that we start would
+# inherit. A handler is not inherited, so they get the default.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, lambda *_: None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
