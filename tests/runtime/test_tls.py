@@ -29,7 +29,8 @@ echo "status $?" >> refusal
 """
 PROGRAMS = {
     "hostname": "echo 127.0.0.1",
-    "srun": 'shift; exec "$@"',
+    # Some versions of srun do not take the number of cores from sbatch, and give a task one.
+    "srun": '[ "$2" = --cpus-per-task=1 ] && shift 2 && exec "$@"',
     "dask": f'exec {PYTHON} -m dask "$@"',
     "hoforest": HOFOREST,
 }

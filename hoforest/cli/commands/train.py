@@ -8,6 +8,7 @@ does so only on the same kind of CPU with the same --threads.
 """
 
 import argparse
+from collections.abc import Iterable
 from contextlib import ExitStack
 
 from hoforest.cli.flags.batch import add_resume, check_resume
@@ -21,7 +22,7 @@ from hoforest.files.unfinished import open_unfinished
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.indexed import training_trees
-from hoforest.formats.inputs import Inputs
+from hoforest.formats.inputs import Batch, Inputs
 from hoforest.formats.nbest.origin import Origin
 from hoforest.model import compiled
 from hoforest.model.templates import read_templates
@@ -31,6 +32,7 @@ from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
 from hoforest.training.options import LEARNERS, SMALL, Options
 from hoforest.training.run import train_system
+from hoforest.training.skipping import sound_batches
 from hoforest.training.systems import SYSTEMS
 
 EXAMPLE = """hoforest train train.charniak train.berkeley --gold train.gold -o m.hfm \\
@@ -60,6 +62,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--dev-gold", type=GOLD, metavar="G", help="their gold trees, or some held-out trees"
     )
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    parser.add_argument(
+        "--keep-going",
+        action="store_true",
+        help="report and skip a malformed sentence, or one whose words differ, instead of stopping",
+    )
     add_resume(parser)
     add_threads(parser)
     system = parser.add_argument_group("system")
@@ -112,7 +119,7 @@ def run(args: argparse.Namespace) -> None:
     _check(args)
     threads = thread_count(args.threads)
     with ExitStack() as files:
-        data = _data(args, read_options(args), files)
+        data = _data(args, read_options(args), threads, files)
         options = Options(
             system=args.system,
             heads=args.heads,
@@ -149,13 +156,17 @@ def _check(args: argparse.Namespace) -> None:
         head_table(args.heads)  # fail now, not after reading the lists
 
 
-def _data(args: argparse.Namespace, reading: ReadOptions, files: ExitStack) -> Data:
+def _data(args: argparse.Namespace, reading: ReadOptions, threads: int, files: ExitStack) -> Data:
+    def batches(inputs: Inputs, name: str) -> Iterable[Batch]:
+        return sound_batches(inputs, name, threads, notice) if args.keep_going else inputs
+
     treebanks = args.treebank if args.lists else [args.gold, *args.treebank]
     trees = (tree for path in treebanks for tree in training_trees(path, reading))
     data = Data(0, (), treebank=trees)
     if args.lists:
         inputs = files.enter_context(Inputs(args.lists + args.rescored, args.gold, reading))
-        data = data._replace(sources=inputs.sources, train=inputs, origin=Origin(inputs.formats))
+        train = batches(inputs, "training")
+        data = data._replace(sources=inputs.sources, train=train, origin=Origin(inputs.formats))
     if not args.dev:
         held_out = training_trees(args.dev_gold, reading) if args.dev_gold else ()
         return data._replace(dev_treebank=held_out)
@@ -165,4 +176,6 @@ def _data(args: argparse.Namespace, reading: ReadOptions, files: ExitStack) -> D
         if args.rescored:
             cause += "; --dev takes the lists and then their rescored files"
         raise InputError(cause, dev.name)
-    return data._replace(dev=dev, dev_origin=Origin(dev.formats), dev_sources=dev.sources)
+    return data._replace(
+        dev=batches(dev, "dev"), dev_origin=Origin(dev.formats), dev_sources=dev.sources
+    )

@@ -1,0 +1,59 @@
+"""Training data without its bad sentences, for --keep-going.
+
+A sentence goes as a whole. With only its other lists, it would teach that a parser had failed.
+"""
+
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+
+from hoforest.errors import InputError
+from hoforest.formats.blocks import Blocks
+from hoforest.formats.inputs import Batch
+from hoforest.formats.slips import Slip
+from hoforest.runtime.progress import Report
+from hoforest.runtime.threads import map_in_order, worker
+
+
+def sound_batches(
+    batches: Iterable[Batch], name: str, threads: int, report: Report
+) -> Iterator[Batch]:
+    """The sentences whose lists and gold tree can be read, and agree. The others are reported."""
+    slip, read, skipped = Slip(), 0, 0
+    for batch, faults in map_in_order(lambda batch: (batch, _faults(batch)), batches, threads):
+        for index, fault in faults.items():
+            slip.add(read + index, fault)
+            report(f"passed over {fault}")
+        read, skipped = read + batch.size, skipped + len(faults)
+        if kept := [index for index in range(batch.size) if index not in faults]:
+            yield _only(batch, kept)
+    if skipped:
+        report(f"{skipped:,} of {read:,} {name} sentences were passed over")
+
+
+def _faults(batch: Batch) -> dict[int, InputError]:
+    """The first fault of each bad sentence, in order."""
+    assert batch.gold is not None
+    faults = {}
+    for index in range(batch.size):
+        framed = (blocks.faults.get(index) for blocks in (*batch.lists, batch.gold))
+        if fault := next(filter(None, framed), None) or _tried(_only(batch, [index])):
+            faults[index] = fault
+    return faults
+
+
+def _tried(batch: Batch) -> InputError | None:
+    for blocks in batch.lists:
+        blocks.not_finite = []  # training counts those
+    try:
+        worker().run("example", batch.lists, batch.gold)
+    except InputError as error:
+        return error
+    return None
+
+
+def _only(batch: Batch, indices: Sequence[int]) -> Batch:
+    def cut(blocks: Blocks) -> Blocks:
+        bounds = (n for index in indices for n in blocks.bounds[3 * index : 3 * index + 3])
+        return blocks.within(array("q", bounds))
+
+    return Batch([*map(cut, batch.lists)], None if batch.gold is None else cut(batch.gold))
