@@ -18,6 +18,7 @@ struct hf_heads {
     symbol slots[SLOTS];
     uint64_t prefix_sizes; /* bit n: some pattern has n bytes before its star */
     uint16_t *cells;
+    int *lines; /* of the text, by row and rank; rank 0 has a last line that lists no labels */
     size_t columns, rows;
     bool marks;
 };
@@ -160,12 +161,23 @@ int hf_head_child(const hf_heads *heads, hf_head_class parent, const hf_head_cla
     return best_child(heads, phrase, children, 0, count - 1);
 }
 
+int hf_head_rule(const hf_heads *heads, hf_head_class parent, const hf_head_class *children,
+                 int count) {
+    traits phrase = traits_of(parent);
+    if (phrase.mark == LEFTMOST || phrase.mark == RIGHTMOST) return HF_BY_MARK;
+    traits head = traits_of(children[hf_head_child(heads, parent, children, count)]);
+    size_t row = phrase.row * heads->columns, cell = heads->cells[row + head.column];
+    int line = heads->lines[row + (cell < UNLISTED ? cell / 2 : 0)];
+    return line == HF_BY_DEFAULT && phrase.mark != UNMARKED ? HF_BY_MARK : line;
+}
+
 /* The text is read twice: to number its symbols, and then, with `cells` in place, to rank them. */
 typedef struct {
     hf_heads *heads;
     hf_text names[MAX_SYMBOLS + FIRST_SYMBOL]; /* by column, with any star */
     uint16_t ranks[MAX_SYMBOLS + 1];           /* by row: the last rank given */
     const char *cause;
+    int line;
 } compiler;
 
 /* Take the text before the first `separator` off the front of `rest`. */
@@ -232,8 +244,10 @@ static void compile_rule(compiler *self, hf_text name, bool right, hf_text group
     if (!parent) return;
     if (!parent->row) parent->row = (uint16_t)heads->rows++;
     uint16_t *row = heads->cells ? heads->cells + parent->row * heads->columns : NULL;
-    if (row) row[OTHER] = UNLISTED + right;
+    int *lines = row ? heads->lines + parent->row * heads->columns : NULL;
+    if (row) row[OTHER] = UNLISTED + right, lines[0] = self->line;
     for (hf_text group; (group = take_token(&groups)).size > 0;) {
+        if (row) lines[0] = HF_BY_DEFAULT;
         uint16_t rank = self->ranks[parent->row] + 1;
         do {
             const symbol *child = intern(self, take_until(&group, '|'));
@@ -241,6 +255,7 @@ static void compile_rule(compiler *self, hf_text name, bool right, hf_text group
             if (row && !row[child->column]) { /* so ranks never outnumber the symbols */
                 row[child->column] = 2 * rank + right;
                 self->ranks[parent->row] = rank;
+                lines[rank] = self->line;
             }
         } while (group.size > 0 || group.data[-1] == '|');
     }
@@ -252,8 +267,8 @@ static bool is_keyword(hf_text token, const char *keyword) {
     return i == token.size && !keyword[i];
 }
 
-static bool compile_lines(compiler *self, hf_text text, int *number) {
-    for (*number = 1; text.size > 0; ++*number) {
+static bool compile_lines(compiler *self, hf_text text) {
+    for (self->line = 1; text.size > 0; self->line++) {
         hf_text line = take_until(&text, '\n'), parents = take_token(&line);
         if (parents.size == 0 || parents.data[0] == '#') continue;
         hf_text side = take_token(&line);
@@ -290,22 +305,23 @@ static void fill_row(const compiler *self, uint16_t *row) {
 
 hf_heads *hf_heads_parse(hf_text text, const char **cause, int *line) {
     hf_heads *heads = calloc(1, sizeof *heads);
-    compiler self = {.heads = heads};
-    *line = 1;
+    compiler self = {.heads = heads, .line = 1};
     if (heads) heads->columns = FIRST_SYMBOL, heads->rows = 1;
-    if (heads && compile_lines(&self, text, line) &&
+    if (heads && compile_lines(&self, text) &&
         (heads->cells = calloc(heads->rows * heads->columns, sizeof *heads->cells)) &&
-        compile_lines(&self, text, line)) {
+        (heads->lines = calloc(heads->rows * heads->columns, sizeof *heads->lines)) &&
+        compile_lines(&self, text)) {
         for (size_t row = 1; row < heads->rows; row++)
             fill_row(&self, heads->cells + row * heads->columns);
         return heads;
     }
     *cause = self.cause ? self.cause : "out of memory";
+    *line = self.line;
     hf_heads_free(heads);
     return NULL;
 }
 
 void hf_heads_free(hf_heads *heads) {
-    if (heads) free(heads->cells);
+    if (heads) free(heads->cells), free(heads->lines);
     free(heads);
 }

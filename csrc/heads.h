@@ -21,4 +21,9 @@ hf_head_class hf_heads_classify(const hf_heads *heads, hf_text label);
 int hf_head_child(const hf_heads *heads, hf_head_class parent, const hf_head_class *children,
                   int count);
 
+/* The line of the table that picks that head. Where none does, it is one of these. */
+enum { HF_BY_MARK = -1, HF_BY_DEFAULT = 0 };
+int hf_head_rule(const hf_heads *heads, hf_head_class parent, const hf_head_class *children,
+                 int count);
+
 #endif

@@ -40,7 +40,7 @@ class HeadTable:
 
     def head_child(self, parent_label: str, child_labels: Iterable[str]) -> int:
         """The index of the child that holds the head word."""
-        return self.compiled.head_child(parent_label, child_labels)
+        return self.compiled.choose(parent_label, child_labels)[0]
 
     def __reduce__(self) -> tuple[type["HeadTable"], tuple[str, str]]:
         return HeadTable, (self.text, self.name)

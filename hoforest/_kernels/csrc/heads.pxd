@@ -13,3 +13,9 @@ cdef extern from "heads.h" nogil:
     int hf_head_child(
         const hf_heads *heads, hf_head_class parent, const hf_head_class *children, int count
     )
+    enum:
+        HF_BY_MARK
+        HF_BY_DEFAULT
+    int hf_head_rule(
+        const hf_heads *heads, hf_head_class parent, const hf_head_class *children, int count
+    )

@@ -7,6 +7,8 @@ from hoforest._kernels.csrc.text cimport hf_text_of
 
 from hoforest.errors import InputError
 
+BY_DEFAULT, BY_MARK = HF_BY_DEFAULT, HF_BY_MARK
+
 
 cdef class CompiledHeads:
     def __cinit__(self, bytes text not None, str name):
@@ -23,8 +25,10 @@ cdef class CompiledHeads:
         cdef bytes text = label.encode("utf-8", "surrogateescape")
         return hf_heads_classify(self.heads, hf_text_of(text, len(text)))
 
-    def head_child(self, str parent not None, children):
+    def choose(self, str parent not None, children):
+        """The index of the head child, and the rule that picks it, as `hf_head_rule` gives it."""
         cdef tuple labels = tuple(children)
+        cdef hf_head_class phrase
         cdef int i, count = len(labels)
         if count == 0:
             raise ValueError("a phrase without children has no head")
@@ -34,6 +38,10 @@ cdef class CompiledHeads:
         try:
             for i in range(count):
                 classes[i] = self.classify(labels[i])
-            return hf_head_child(self.heads, self.classify(parent), classes, count)
+            phrase = self.classify(parent)
+            return (
+                hf_head_child(self.heads, phrase, classes, count),
+                hf_head_rule(self.heads, phrase, classes, count),
+            )
         finally:
             PyMem_Free(classes)
