@@ -1,5 +1,6 @@
 """Run a host's network on a stream of sentences, with little padding and bounded memory."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count, islice
@@ -8,35 +9,63 @@ from typing import Any, TypeVar
 from hoforest.encoder.padding import padded_batches
 from hoforest.errors import InputError
 from hoforest.forest import Forest
+from hoforest.runtime.progress import warn_caller
 
 Item = TypeVar("Item")
 
 _WINDOW = 256  # sentences, which are sorted by length
 _WORDS = 1000  # in a batch, with its padding
+_WORD = re.compile(r"\S+", re.ASCII)
+
+
+class TooLong(InputError):
+    """The host's network cannot read this sentence, though nothing is wrong with it."""
 
 
 def in_batches(
     sentences: Iterable[Any],
-    prepare: Callable[[Any], tuple[int, Item]],
+    prepare: Callable[[Any], tuple[int, Item] | None],
     run: Callable[[list[Item]], Iterable[Callable[[], Forest]]],
 ) -> Iterator[Forest]:
-    """`prepare` gives a sentence's length too, and `run` the maker of each one's forest."""
+    """`prepare` gives a sentence's length too, or None if it is empty. `run` gives the maker of
+    each one's forest.
+
+    A sentence's error waits for its turn, so that the forests before it are not lost.
+    """
     if isinstance(sentences, str):
         raise TypeError("give a sequence of sentences, not one string")
-    remaining = iter(sentences)
-    for first in count(1, _WINDOW):
-        if not (window := list(islice(remaining, _WINDOW))):
-            return
-        items = {n: prepare(each) for n, each in enumerate(map(_split, window)) if each}
-        forests = [Forest(b"")] * len(window)
-        lengths = {n: length for n, (length, _) in items.items()}
-        for batch in padded_batches(sorted(lengths, key=lengths.__getitem__), lengths, _WORDS):
-            for n, make in zip(batch, run([items[n][1] for n in batch]), strict=True):
-                try:
-                    forests[n] = make()
-                except InputError as error:
-                    raise InputError(error.cause, "sentence", first + n) from None
-        yield from forests
+    remaining, numbers = iter(sentences), count(1)
+    while window := list(islice(remaining, _WINDOW)):
+        for result, number in zip(_results(window, prepare, run), numbers, strict=False):
+            if isinstance(result, TooLong):
+                warn_caller(f"sentence {number:,} gets an empty forest: {result.cause}")
+                yield Forest(b"")
+            elif isinstance(result, InputError):
+                raise InputError(result.cause, "sentence", number)
+            else:
+                yield result
+
+
+def _results(
+    window: list[Any],
+    prepare: Callable[[Any], tuple[int, Item] | None],
+    run: Callable[[list[Item]], Iterable[Callable[[], Forest]]],
+) -> list[Forest | InputError]:
+    results: list[Forest | InputError] = [Forest(b"")] * len(window)
+    lengths, items = {}, {}
+    for n, sentence in enumerate(window):
+        try:
+            if prepared := prepare(_split(sentence)):
+                lengths[n], items[n] = prepared
+        except InputError as error:
+            results[n] = error
+    for batch in padded_batches(sorted(lengths, key=lengths.__getitem__), lengths, _WORDS):
+        for n, make in zip(batch, run([items[n] for n in batch]), strict=True):
+            try:
+                results[n] = make()
+            except InputError as error:
+                results[n] = error
+    return results
 
 
 @contextmanager
@@ -55,5 +84,5 @@ def evaluating(network: Any) -> Iterator[None]:
 
 def _split(sentence: Any) -> Any:
     if isinstance(sentence, str):
-        return [word.decode() for word in sentence.encode().split()]  # at ASCII white space only
+        return _WORD.findall(sentence)
     return sentence

@@ -1,4 +1,8 @@
-"""SuPar's CRF constituency parser (Zhang, Zhou and Li, 2020)."""
+"""SuPar's CRF constituency parser (Zhang, Zhou and Li, 2020).
+
+Its classes of sentences and batches differ between its release and its later source, so this uses
+only its fields and its network, which do not.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -6,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest
+from hoforest.forest.from_hyperedges import strings
 from hoforest.parsers.hosts.batches import evaluating, in_batches
 
 _BINARISING = ("|<>", "*")  # the endings of the labels that make no phrase, by SuPar's version
@@ -22,23 +28,25 @@ def supar_forests(parser: Any, sentences: Iterable[Any], *, mbr: bool = True) ->
     """
     if getattr(parser, "NAME", None) != "crf-constituency":
         raise TypeError(f"expected SuPar's CRFConstituencyParser, not {type(parser).__name__}")
-    from supar.structs import ConstituencyCRF
-    from supar.utils.transform import Batch, TreeSentence
+    try:
+        from supar.structs import ConstituencyCRF
+    except ImportError:
+        raise UsageError("this needs SuPar 1.1.3 or later; run: pip install -U supar") from None
 
     transform, labels = parser.transform, list(parser.CHART.vocab.itos)
-    empty = [label for label in labels if label.endswith(_BINARISING)]
+    empty = [label for label in labels if not label or label.endswith(_BINARISING)]
+    # The release gives its network round brackets as they are, and the later source escapes them.
+    escapes = transform.totree(["("]).leaves() != ["("]
 
-    def prepare(given: Any) -> tuple[int, Any]:
-        pairs = [(token, "_") if isinstance(token, str) else tuple(token) for token in given]
-        tree = transform.totree([("x", "_")] * len(pairs), transform.root)
-        for leaf, (word, tag) in zip(tree, pairs, strict=True):  # it would read words as trees
-            leaf[0][0] = word
-            leaf[0].set_label(tag)
-        return len(pairs), TreeSentence(transform, tree)
+    def prepare(given: Any) -> tuple[int, Any] | None:
+        words, tags = _words_and_tags(given)
+        if not words:
+            return None
+        return len(words), (transform.totree(words).leaves() if escapes else words, tags)
 
     def forest(sentence: Any, spans: Any, scores: Any, own: Any, gap: float) -> Forest:
         """SuPar chooses the spans first, and then the best label of each."""
-        words, tags = sentence.values[:2]
+        words, tags = sentence
         spans, scores = (each[: len(words) + 1, : len(words) + 1] for each in (spans, scores))
         chart = scores + (spans - scores.max(axis=2))[:, :, None]
         if own is not None:  # the least lead that makes its choice the best tree
@@ -46,22 +54,18 @@ def supar_forests(parser: Any, sentences: Iterable[Any], *, mbr: bool = True) ->
         return Forest.from_chart(words, tags, chart, labels, empty=empty)
 
     def run(batch: list[Any]) -> Iterator[Callable[[], Forest]]:
-        was_training = transform.training
-        transform.eval()
-        try:
-            for sentence in batch:
-                for field in transform.flattened_fields:
-                    [sentence.transformed[field.name]] = field.transform(
-                        [getattr(sentence, field.name)]
-                    )
-            words, *features, _ = Batch(batch)
-        finally:
-            transform.train(was_training)
+        words, tags = zip(*batch, strict=True)
+        columns = [*((field, words) for field in transform.WORD), (transform.POS, tags)]
+        numbers, *features = (
+            field.compose(list(field.transform(column)))
+            for field, column in columns
+            if field is not None
+        )
         choices, gaps = [None] * len(batch), [0.0] * len(batch)
         with evaluating(parser.model):
-            spans, scores = parser.model(words, features)
+            spans, scores = parser.model(numbers, features)
             if mbr:
-                lengths = words.new_tensor([len(sentence.values[0]) for sentence in batch])
+                lengths = numbers.new_tensor([*map(len, words)])
                 trees = ConstituencyCRF(spans, lengths)
                 choices = ConstituencyCRF(trees.marginals, lengths).argmax
                 gaps = [
@@ -73,3 +77,12 @@ def supar_forests(parser: Any, sentences: Iterable[Any], *, mbr: bool = True) ->
             yield partial(forest, *found)
 
     return in_batches(sentences, prepare, run)
+
+
+def _words_and_tags(sentence: Any) -> tuple[list[str], list[str]]:
+    try:
+        pairs = [(token, "_") if isinstance(token, str) else token for token in sentence]
+        words, tags = [word for word, _ in pairs], [tag for _, tag in pairs]
+    except (TypeError, ValueError):
+        raise InputError("a sentence is a sequence of words, or of (word, tag) pairs") from None
+    return strings(words, "words"), strings(tags, "tags")
