@@ -26,6 +26,7 @@ COMMANDS: dict[str, str] = {
     "eval": "score trees against the gold, as EVALB does",
     "compare": "test whether two systems differ by more than chance",
     "convert": "rewrite lists and treebanks in another format",
+    "heads": "check a head table against a treebank, or draft one",
     "jackknife": "make training lists from a treebank and a parser",
     "rescore": "score the trees of all lists with one parser's model",
     "udpipe": "train and run a dependency parser for head indices",

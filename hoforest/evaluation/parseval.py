@@ -1,6 +1,7 @@
 """Scoring one set of trees against the gold."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hoforest._kernels.parseval import COLUMNS, Scorer
+from hoforest._kernels.text import parse_trees
 from hoforest.errors import InputError
 from hoforest.evaluation.checks import check, warnings_about
 from hoforest.evaluation.corpus import Corpus, Trees, in_step, read_gold, read_test
@@ -19,7 +21,10 @@ from hoforest.files.streams import Path, check_standard_input
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.head_tables import head_table
 from hoforest.runtime.progress import progress
+from hoforest.trees.cleaning import clean
+from hoforest.trees.head_coverage import head_warning
 from hoforest.trees.heads import HeadTable, built_in_head_table, guess_head_table
+from hoforest.trees.tree import Tree
 
 _ROW = np.dtype([(name, np.intc) for name in COLUMNS])
 _GUESS_FROM = 500  # gold trees
@@ -68,6 +73,7 @@ def evaluate(
         heads,
         gold_punctuation=gold_punctuation,
         beside_evalb=not gold_punctuation and parameters not in BUILT_IN_PARAMETERS,
+        check_heads=heads is not None,
     )
 
 
@@ -86,11 +92,13 @@ def score(
     gold_punctuation: bool,
     beside_evalb: bool,
     dependencies: bool = True,
+    check_heads: bool = False,
 ) -> Evaluation:
     """`evaluate` on trees that have been read.
 
     With `beside_evalb`, a warning says so if EVALB's figures are others. Without `dependencies`,
-    no heads are found, and the dependency accuracy means nothing.
+    no heads are found, and the dependency accuracy means nothing. With `check_heads`, a warning
+    says so if the head table does not fit the gold.
     """
     gold, test = in_step(gold, test)
     if gold_punctuation:
@@ -129,6 +137,8 @@ def score(
     )
     check(result, gold, test, mismatches)
     result.warnings.extend(warnings_about(result, mismatches, broken))
+    if check_heads and (warning := head_warning(heads, _first_trees(gold))):
+        result.warnings.append(warning)
     for corpus in gold, test:
         if settings.labelled and not settings.spans and corpus.dialects & _UNLABELLED:
             result.warnings.append(f"{corpus.name} has no labels; --spans scores such trees")
@@ -149,7 +159,10 @@ def bracket_counts(gold: Trees, test: Trees, parameters: Path = "english") -> ND
     check_standard_input(gold, test, parameters)
     golds, tests = in_step(read_gold(gold), read_test(test))
     tests.require_balance()  # there is no warning here to tell of it
-    return evaluate(golds, tests, parameters, gold_punctuation=True, heads="generic").counts
+    settings = with_rules(read_parameters(parameters), literal=False, spmrl=False, spans=False)
+    return score(
+        golds, tests, settings, "generic", gold_punctuation=True, beside_evalb=False
+    ).counts
 
 
 def _broken_sentences(gold: Corpus, test: Corpus) -> dict[int, InputError]:
@@ -173,3 +186,8 @@ def _guess_heads(gold: Corpus, settings: Parameters) -> HeadTable:
     reader = Scorer(settings, built_in_head_table("generic").compiled, False)
     sample = range(min(len(gold.blocks), _GUESS_FROM))
     return guess_head_table(chain.from_iterable(gold.feed(i, reader.label_names) for i in sample))
+
+
+def _first_trees(gold: Corpus) -> Iterator[Tree]:
+    for block in gold.blocks[:_GUESS_FROM]:
+        yield from (clean(tree) for tree, _ in parse_trees(block, Tree)[:1])

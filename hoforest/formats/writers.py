@@ -12,6 +12,7 @@ from hoforest.formats.nbest.reader import ListReader, read_aligned
 from hoforest.runtime.progress import notice
 from hoforest.trees.cleaning import clean
 from hoforest.trees.dialects import PENN
+from hoforest.trees.head_coverage import head_warning
 from hoforest.trees.heads import HeadTable, guess_head_table
 from hoforest.trees.tree import NO_PARSE, Tree
 
@@ -90,11 +91,11 @@ def first_trees(sentences: Iterable[Sentence]) -> Iterator[Tree]:
 
 def with_heads(trees: Iterator[Tree], table: HeadTable | None) -> tuple[Iterator[Tree], HeadTable]:
     """The same trees, and `table` or else the built-in one that fits the first of them."""
-    if table is not None:
-        return trees, table
     start = list(islice(trees, _TREES_TO_GUESS_FROM))
-    labels = (node.label for tree in start for node, _, _ in tree.spans())
-    return chain(start, trees), guess_head_table(labels)
+    table = table or guess_head_table(node.label for tree in start for node, _, _ in tree.spans())
+    if warning := head_warning(table, start):
+        notice(f"warning: {warning}")
+    return chain(start, trees), table
 
 
 def _trees(sentences: Iterable[Sentence], _: HeadTable | None) -> Iterator[str]:

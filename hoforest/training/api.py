@@ -21,13 +21,15 @@ from hoforest.model.templates import check_templates, template_lines
 from hoforest.runtime.progress import warn_caller
 from hoforest.runtime.threads import thread_count, worker
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
-from hoforest.training.examples import gold_labels
+from hoforest.training.examples import SAMPLED_TREES, gold_labels, gold_trees
 from hoforest.training.online.configuration import configure, fit_to_data
 from hoforest.training.options import Options
 from hoforest.training.run import train_system
 from hoforest.training.survey import Sample
 from hoforest.training.systems import ONLINE_SYSTEMS
 from hoforest.trees.cleaning import clean
+from hoforest.trees.head_coverage import head_warning
+from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
 
 _BATCH = 128
@@ -124,6 +126,7 @@ class Trainer:
             raise UsageError(f"{system} is tuned on a whole corpus; use hoforest.train")
         self._learners: list[Learner] = []
         self._sentences = 0
+        self._gold: list[Tree] = []  # the first trees, which show whether the head table fits
         self._lock = threading.Lock()
 
     def update(self, forest: Forest, gold: object) -> None:
@@ -138,6 +141,10 @@ class Trainer:
                 raise UsageError("there is no model before the first update")
             _warn(self._sample.gold_warning(_LEAST_TO_WARN) or "")
             blueprint = self._system.blueprint
+            if len(self._gold) >= _LEAST_TO_WARN:
+                table = HeadTable(blueprint.heads, blueprint.notes["heads"])
+                if warning := head_warning(table, self._gold):
+                    warn_caller(warning)
             blueprint = replace(blueprint, notes=blueprint.notes | self._sample.traits.notes())
             return compact(blueprint.model(self._system.model_weights(self._learners)))
 
@@ -155,6 +162,7 @@ class Trainer:
         self._learners = learners  # only now, so that a refused sentence settles nothing
         self._sample.traits.add_origin(origin_of(forest))
         self._sample.add(batch)
+        self._gold += map(clean, gold_trees(batch, SAMPLED_TREES - len(self._gold)))
         for learner in learners:
             try:
                 learner.study(worker(), example, np.array([0, len(example)], np.longlong))

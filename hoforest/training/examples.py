@@ -15,8 +15,9 @@ from hoforest.formats.inputs import Batch
 from hoforest.model import Model, compiled
 from hoforest.runtime.progress import progress
 from hoforest.runtime.threads import map_in_order, worker
+from hoforest.trees.tree import Tree
 
-_SAMPLED_TREES = 300  # for the labels that choose a head table
+SAMPLED_TREES = 300  # for the labels that choose a head table
 _SLICE = 128
 
 
@@ -36,7 +37,7 @@ class Examples:
         with in_temporary_folder(), tempfile.TemporaryFile() as file, progress(title) as advance:
             for batch, data, ends, failed, own in map_in_order(build, batches, threads):
                 self.own.add(own)
-                self.labels += gold_labels(batch, _SAMPLED_TREES - len(self))
+                self.labels += gold_labels(batch, SAMPLED_TREES - len(self))
                 start = self.ends[-1]
                 self.ends.extend([start + end for end in ends[1:]])
                 self.failed += failed
@@ -67,12 +68,13 @@ class Examples:
             yield packed_blocks("example", self.data, ends, first + 1)
 
 
+def gold_trees(batch: Batch, count: int) -> Iterator[Tree]:
+    """The first few gold trees of a batch, as they came."""
+    if batch.gold is not None:
+        for index in range(min(count, batch.size)):
+            yield from (tree for tree, _ in batch.gold.candidates(index))
+
+
 def gold_labels(batch: Batch, trees: int) -> Counter[str]:
     """The labels and tags in the first few gold trees of a batch."""
-    gold = batch.gold
-    return Counter(
-        node.label
-        for index in range(min(trees, batch.size))
-        for tree, _ in (gold.candidates(index) if gold is not None else ())
-        for node, _, _ in tree.spans()
-    )
+    return Counter(node.label for tree in gold_trees(batch, trees) for node, _, _ in tree.spans())

@@ -5,12 +5,15 @@ from pkgutil import resolve_name
 from hoforest.model import Model
 from hoforest.runtime.progress import Report
 from hoforest.training.data import Data
+from hoforest.training.head_check import checking_heads
 from hoforest.training.options import Options
 from hoforest.training.survey import Survey
 from hoforest.training.systems import SYSTEMS, WITH_ENCODER, WITHOUT_LISTS
 
 
 def train_system(options: Options, data: Data, threads: int, report: Report) -> Model:
+    if "heads" in SYSTEMS[options.system].options:
+        data = checking_heads(data, options.heads, report)
     if data.sources == 0:
         model: Model = resolve_name(WITHOUT_LISTS)(options, data, threads, report)
         return model

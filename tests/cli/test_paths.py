@@ -1,5 +1,6 @@
 """No command writes over what it reads, and outputs are compressed as their names say."""
 
+import argparse
 import bz2
 import gzip
 import lzma
@@ -77,6 +78,8 @@ def refused(cli):
         "train lists --gold gold --templates x -o {}",
         "forest x -o {}",
         "pool gold x -o {}",
+        "heads learn x -o {}",
+        "heads learn gold --dependencies x -o {}",
         "parse x --model gold -o {}",
         "parse gold --model x -o {}",
         "train --gold gold --encoder small --treebank x -o {}",
@@ -107,10 +110,15 @@ def test_an_input_is_no_output_under_any_name(refused, command):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_path_argument_says_what_it_is(command):
-    (commands,) = (a for a in build_parser(command)._actions if isinstance(a.choices, dict))
+    def actions(parser):
+        for action in parser._actions:
+            yield action
+            for inner in action.choices.values() if action.nargs == argparse.PARSER else ():
+                yield from actions(inner)
+
     untyped = {
         action.metavar or action.dest.upper()
-        for action in commands.choices[command]._actions
+        for action in actions(build_parser(command))
         if action.type in (None, str, Path) and not action.choices and action.nargs != 0
     }
     assert untyped <= {"NAME", "ADDRESS"}

@@ -320,8 +320,9 @@ def test_a_named_dialect_needs_no_evidence_and_spares_the_other_files(cli, file)
 
 @pytest.mark.parametrize("command", sorted(COMMANDS.keys() - {"parse", "udpipe", "config", "demo"}))
 def test_every_command_that_reads_brackets_takes_the_flag(cli, command):
-    assert "must be among penn, " in cli(command, "--dialect", "pen").err
-    assert "exclude each other" in cli(command, "--dialect", "lemmas,untagged").err
+    for words in [[command, "check"], [command, "learn"]] if command == "heads" else [[command]]:
+        assert "must be among penn, " in cli(*words, "--dialect", "pen").err
+        assert "exclude each other" in cli(*words, "--dialect", "lemmas,untagged").err
 
 
 def test_python_names_a_dialect_too(file):

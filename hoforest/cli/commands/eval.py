@@ -116,6 +116,7 @@ def _score_brackets(args: argparse.Namespace, gold: Path | Input, test: Path | I
         gold_punctuation=args.gold_punctuation,
         beside_evalb=True,
         dependencies=dependencies or args.json,
+        check_heads=dependencies,
     )
     lines = chain(
         () if args.summary else report.sentence_table(result),

@@ -24,7 +24,7 @@ def by_dependencies(arcs: Sequence[Arc], *, heuristics: bool = True) -> HeadChoo
     """
 
     def choose(phrase: Tree, mark: str | None, spans: Sequence[Span]) -> Sequence[int]:
-        outward, governing = _heads_shown(arcs, spans)
+        outward, governing = heads_shown(arcs, spans)
         if mark == "c":
             guessed = alternate_children(len(spans)) if heuristics else ()
             return sorted({*outward, *governing, *guessed})
@@ -35,7 +35,7 @@ def by_dependencies(arcs: Sequence[Arc], *, heuristics: bool = True) -> HeadChoo
     return choose
 
 
-def _heads_shown(arcs: Sequence[Arc], spans: Sequence[Span]) -> tuple[list[int], list[int]]:
+def heads_shown(arcs: Sequence[Arc], spans: Sequence[Span]) -> tuple[list[int], list[int]]:
     """The children that depend on a word outside the phrase, and those that govern a sister."""
     begins = [begin for begin, _ in spans]
     outward, governing = set(), set()

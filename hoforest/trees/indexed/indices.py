@@ -42,6 +42,12 @@ def category_and_heads(phrase: Tree) -> tuple[str, Heads]:
     return match[1], heads
 
 
+def category_and_mark(label: str) -> tuple[str, str | None]:
+    """Split a label such as NP+l. The mark is None if there is none, and "" for NP+."""
+    match = _MARKED.fullmatch(label)
+    return (match[1], match[2]) if match else (label, None)
+
+
 def indexed_phrase(category: str, heads: Sequence[int], children: Sequence[Tree]) -> Tree:
     """A phrase with these heads. A hyphen ends each index if bare digits would be misread.
 
@@ -81,8 +87,7 @@ def decode_heads(tree: Tree, choose: HeadChooser) -> Tree:
     """
 
     def decode(phrase: Tree, children: list[Tree], spans: Sequence[Span]) -> Tree:
-        match = _MARKED.fullmatch(phrase.label)
-        category, mark = match.groups() if match else (phrase.label, None)
+        category, mark = category_and_mark(phrase.label)
         heads: Sequence[int]
         if mark == "":
             heads = ()

@@ -1,0 +1,69 @@
+"""Check a head table against a treebank, or draft one from a treebank whose heads are known.
+
+Heads are known from head indices (TCT), from marks such as NP+l, or from --dependencies.
+"""
+
+import argparse
+from collections import Counter
+
+from hoforest.cli.flags.paths import INPUT, OUTPUT, input_unless
+from hoforest.cli.flags.reading import add_read_options, read_options
+from hoforest.errors import InputError
+from hoforest.explanation.head_tables import agreement, table_report
+from hoforest.files.output import open_output
+from hoforest.formats.head_tables import head_table
+from hoforest.formats.known_heads import read_phrases, without_marks
+from hoforest.runtime.progress import notice
+from hoforest.trees.head_learning import Phrase, learnt_table
+from hoforest.trees.heads import BUILT_IN_TABLES, HeadTable
+
+EXAMPLE = """hoforest heads learn train.mrg --dependencies train.conllu -o my.heads
+hoforest heads check my.heads dev.mrg --dependencies dev.conllu"""
+
+_ACTIONS = {
+    "check": "list the rules that never fire, and the phrases that get the default or a wrong head",
+    "learn": "draft the table that picks the most of the known heads",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+    for name, summary in _ACTIONS.items():
+        action = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        action.set_defaults(command_parser=action)
+        add = action.add_argument
+        if name == "check":
+            tables = f"{', '.join(BUILT_IN_TABLES)} or a file"
+            add("table", type=input_unless(BUILT_IN_TABLES), metavar="TABLE", help=tables)
+        else:
+            add("-o", "--output", type=OUTPUT, metavar="TABLE", help="default: standard output")
+        add("treebank", type=INPUT, metavar="TREEBANK", help="a file, or a folder of them")
+        add("--dependencies", type=INPUT, metavar="CONLL", help="those of the same sentences")
+        add(
+            "--keep-going",
+            action="store_true",
+            help="report and skip a malformed tree, or one with other words than its dependencies",
+        )
+        add_read_options(action, lists=False)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.action == "check":
+        table = head_table(args.table)
+        with open_output(None) as out:
+            out.writelines(f"{line}\n".encode() for line in table_report(table, _phrases(args)))
+        return
+    with open_output(args.output) as out:
+        phrases = without_marks(_phrases(args))
+        text = learnt_table(phrases)
+        if not (fit := agreement(HeadTable(text), phrases)):
+            cause = "no phrase has a head index or a mark such as NP+l; give --dependencies"
+            raise InputError(cause, args.treebank)
+        out.write(text.encode())
+    notice(fit)
+
+
+def _phrases(args: argparse.Namespace) -> Counter[Phrase]:
+    if phrases := read_phrases(args.treebank, args.dependencies, read_options(args)):
+        return phrases
+    raise InputError("there is no phrase with several children", args.treebank)
