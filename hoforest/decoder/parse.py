@@ -6,20 +6,28 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from hoforest.formats.head_tables import head_table
-from hoforest.trees.dependencies import Arc, dependencies
+from hoforest.trees.dependencies import Arc, dependencies, headed_nodes
 from hoforest.trees.heads import HeadTable, guess_head_table
 from hoforest.trees.tree import NO_PARSE, Tree
 
 _compiled_heads = lru_cache(maxsize=8)(HeadTable)
 
 
-class Bracket(NamedTuple):
-    """A phrase over the words `start:end`, and the probability that it is right."""
-
+class _BracketFields(NamedTuple):
     label: str
     start: int
     end: int
     confidence: float
+
+
+class Bracket(_BracketFields):
+    """A phrase over the words `start:end`, and the probability that it is right.
+
+    `head` is the position of its head word in the sentence, if a `Parse` gave it. That is no item
+    of the tuple, which always unpacks into four.
+    """
+
+    head: int | None = None
 
 
 class Parse:
@@ -30,8 +38,8 @@ class Parse:
 
     >>> from hoforest import Decoder, Forest
     >>> parse = Decoder().decode(Forest.from_nbest("(TOP (S (NP (NN Rain)) (VP (VBD fell))))"))
-    >>> [(bracket.label, bracket.start, bracket.end) for bracket in parse.brackets]
-    [('S', 0, 2), ('NP', 0, 1), ('VP', 1, 2)]
+    >>> [(each.label, each.start, each.end, each.head) for each in parse.brackets]
+    [('S', 0, 2, 1), ('NP', 0, 1, 0), ('VP', 1, 2, 1)]
     >>> parse.dependencies()[0]
     Arc(head=1, modifier=0, label='VP:S:NP')
     """
@@ -58,21 +66,22 @@ class Parse:
         phrases.reverse()  # outer before inner, which a stable sort keeps
         phrases.sort(key=lambda span: (span[1], -span[2]))
         shown = phrases[len(phrases) - len(confidences) :]
-        return [
-            Bracket(node.label, start, end, confidence)
-            for (node, start, end), confidence in zip(shown, confidences, strict=True)
-        ]
+        heads = {id(node): word for node, (_, word), _ in headed_nodes(self.tree, self._table())}
+        brackets = []
+        for (node, start, end), confidence in zip(shown, confidences, strict=True):
+            brackets.append(Bracket(node.label, start, end, confidence))
+            brackets[-1].head = heads[id(node)]
+        return brackets
 
     def dependencies(self, heads: str | os.PathLike[str] | None = None) -> list[Arc]:
         """One labelled arc for each word. `heads` names a built-in head table or a file; the
         default is the model's table or, if there is none, the one that fits the labels."""
-        if heads is not None:
-            table = head_table(heads)
-        elif self._heads:
-            table = _compiled_heads(self._heads)
-        else:
-            table = guess_head_table(node.label for node, _, _ in self.tree.spans())
-        return dependencies(self.tree, table)
+        return dependencies(self.tree, self._table() if heads is None else head_table(heads))
+
+    def _table(self) -> HeadTable:
+        if self._heads:
+            return _compiled_heads(self._heads)
+        return guess_head_table(node.label for node, _, _ in self.tree.spans())
 
     def _repr_svg_(self) -> str:
         return self.tree.to_svg()

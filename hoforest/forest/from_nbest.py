@@ -70,7 +70,7 @@ def tree_text(tree: object) -> str:
         raise TypeError(f"expected a tree, or a string in brackets, not {type(tree).__name__}")
     from hoforest.trees.nltk_trees import from_nltk
 
-    return tree_text(from_nltk(tree))
+    return tree_text(from_nltk(tree, traces=True))
 
 
 def encoded(text: str, name: str) -> bytes:

@@ -1,6 +1,7 @@
 """Constituency trees. They can be thousands of levels deep, so nothing here recurses."""
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 from hoforest._kernels.text import leaf_text, parse_trees
 from hoforest.errors import InputError
@@ -50,6 +51,28 @@ class Tree:
         if len(trees) != 1:
             raise InputError(f"expected one tree, found {len(trees)}")
         return trees[0][0]
+
+    @classmethod
+    def from_nltk(cls, tree: Any) -> "Tree":
+        """A copy of an `nltk.Tree`. A word that has no tag of its own gets XX.
+
+        >>> import nltk
+        >>> print(Tree.from_nltk(nltk.Tree("NP", ["the", nltk.Tree("NN", ["dog"])])))
+        (NP (XX the) (NN dog))
+        """
+        from hoforest.trees.nltk_trees import from_nltk
+
+        return from_nltk(tree)
+
+    def to_nltk(self) -> Any:
+        """The same labels and words in an `nltk.Tree`. This alone needs NLTK.
+
+        >>> Tree.from_string("(NP (DT the) (NN dog))").to_nltk().pos()
+        [('the', 'DT'), ('dog', 'NN')]
+        """
+        from hoforest.trees.nltk_trees import to_nltk
+
+        return to_nltk(self)
 
     def words(self) -> list[str]:
         """The words, left to right."""
