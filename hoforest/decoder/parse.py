@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from hoforest.formats.head_tables import head_table
 from hoforest.trees.dependencies import Arc, dependencies, headed_nodes
+from hoforest.trees.dialects import PENN
 from hoforest.trees.heads import HeadTable, guess_head_table
 from hoforest.trees.tree import NO_PARSE, Tree
 
@@ -56,7 +57,7 @@ class Parse:
     @cached_property
     def tree(self) -> Tree:
         """The tree. It has no words if the forest was empty."""
-        return Tree.from_string(self._text)
+        return Tree.from_string(self._text, PENN)
 
     @property
     def brackets(self) -> list[Bracket]:

@@ -12,6 +12,7 @@ from hoforest.explanation.nearest import nearest_derivation
 from hoforest.forest.arrays import Hypergraph
 from hoforest.model import Model, compiled, encoder_of, has_encoder
 from hoforest.runtime.threads import worker
+from hoforest.trees.dialects import PENN
 from hoforest.trees.tree import Tree
 
 _NOISE = 1e-9
@@ -52,7 +53,7 @@ def account_for(
     def weighed(edges: list[int]) -> tuple[Tree, list[Term]]:
         text, found = features(worker(), record, searcher, edges)
         terms = [Term(templates[n], words, value, value * w) for n, words, value, w in found]
-        return rooted(Tree.from_string(text)), terms
+        return rooted(Tree.from_string(text, PENN)), terms
 
     parser_edges = _parser_edges(graph, source)
     parser, theirs = weighed(parser_edges)
@@ -83,7 +84,7 @@ def summed(
 
 def parser_tree(record: bytes, model: Model, graph: Hypergraph, source: int) -> Tree:
     text, _ = features(worker(), record, compiled(model), _parser_edges(graph, source))
-    return rooted(Tree.from_string(text))
+    return rooted(Tree.from_string(text, PENN))
 
 
 def named(key: Constituent, words: Sequence[str]) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from hoforest.formats.inputs import Batch
 from hoforest.formats.nbest.origin import START, Origin
 from hoforest.model import Model, encoder_of
 from hoforest.runtime.threads import worker
+from hoforest.trees.dialects import PENN
 from hoforest.trees.tree import NO_PARSE, Tree
 
 if TYPE_CHECKING:
@@ -214,7 +215,7 @@ class Forest:
         """
         batch = as_batch([(self, gold)])
         text = worker().run("oracle-tree", batch.lists, batch.gold)[0]
-        return Tree.from_string(text.decode(errors="replace") or NO_PARSE)
+        return Tree.from_string(text.decode(errors="replace") or NO_PARSE, PENN)
 
     def to_json(self, model: Model | None = None) -> str:
         """The words, nodes and hyperedges, with the posteriors of the sources or a model.

@@ -20,6 +20,7 @@ from hoforest.parsers.matching import format_block, words_key
 from hoforest.parsers.store import scratch
 from hoforest.runtime.progress import progress
 from hoforest.trees.cleaning import clean
+from hoforest.trees.dialects import PENN
 from hoforest.trees.tree import Tree
 
 _BATCH = 500  # sentences to a run of the parser, which takes seconds to load its model
@@ -125,7 +126,7 @@ def _merge(lists: Sequence[Blocks], index: int) -> _Merged:
 
 def _score_batch(driver: Driver, model: Path, batch: list[_Merged]) -> tuple[bytes, Tally]:
     def run(texts: Sequence[str]) -> list[float]:
-        trees = [driver.spelt(Tree.from_string(text)) for text in texts]
+        trees = [driver.spelt(Tree.from_string(text, PENN)) for text in texts]
         with scratch() as folder:
             try:
                 scores = driver.score(model, trees, folder)

@@ -1,7 +1,9 @@
+import warnings
+
 import pytest
 from support.reading import write
 
-from hoforest import read_forests
+from hoforest import Decoder, read_forests
 from hoforest.cli import COMMANDS
 from hoforest.errors import InputError, UsageError
 from hoforest.evaluation import evaluate
@@ -379,3 +381,10 @@ def test_unlabelled_trees_are_scored_by_their_spans(cli, file, text, flags, f1):
     test = file(text)
     assert f"FMeasure       = {f1}" in cli("eval", gold, test, "--spans", *flags).out
     assert f"{test} has no labels; --spans" in cli("eval", gold, test, *flags).err
+
+
+def test_our_own_trees_are_not_guessed_at_again(file):
+    (forest,) = read_forests(file("(S (NP *T*-1) (VB go))"), dialect="penn")
+    gold = Tree.from_string("(S (NP *T*-1) (VB go))", dialect="penn")
+    with warnings.catch_warnings(action="error"):
+        assert Decoder().decode(forest).tree == forest.oracle(gold) == gold
