@@ -13,6 +13,7 @@ from hoforest.files.unfinished import Unfinished
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.inputs import Batch, Inputs
 from hoforest.model import compiled
+from hoforest.runtime.extras import import_extra
 from hoforest.runtime.progress import Advance, Report
 
 _MODEL_HEADER = 32  # bytes; they hold the checksum of the rest
@@ -57,6 +58,8 @@ class Job:
             decoding=fields(self.how, but=["model"]),
             reading=fields(self.reading, but=["keep_going"]),  # which `how` has too
         )
+        if self.how.raw is not None:  # another version may split the text elsewhere
+            options["spaCy"] = import_extra("spacy", "spacy").__version__
         return Provenance(
             {
                 **THIS_VERSION,
@@ -68,7 +71,12 @@ class Job:
 
     @contextmanager
     def _batches(self, lists: Sequence[str]) -> Iterator[Iterator[Batch]]:
-        if self.how.parsing:
+        if self.how.raw is not None:
+            from hoforest.formats.plain_text import read_plain_text
+
+            with closing(read_plain_text(lists[0], self.how.raw, self.reading)) as batches:
+                yield batches
+        elif self.how.parsing:
             from hoforest.formats.tokens import read_tokens
 
             with closing(read_tokens(lists[0], self.reading, self.report)) as batches:

@@ -20,6 +20,7 @@ class Reranking(NamedTuple):
     keep_going: bool = False
     sure: float | None = None
     parsing: bool = False  # the input is words, and the model's encoder is the parser
+    raw: str | None = None  # the language of those words, if they are yet to be split
 
     @property
     def layout(self) -> str:
@@ -44,6 +45,10 @@ def rerank(batches: Iterable[Batch], how: Reranking, threads: int) -> Iterator[R
         text, _, failed, errors = worker().run(
             "rerank", batch.lists, None, model, beam, k, layout, how.keep_going, encoder
         )
+        if batch.places and layout == "jsonl":
+            from hoforest.formats.plain_text import with_places
+
+            text = with_places(text, batch.places)
         faults = [fault for blocks in batch.lists for fault in blocks.faults.items()]
         faults += [(_sentence_of(error, batch), error) for error in errors]
         return Reranked(text, batch.size, failed, sorted(faults, key=lambda fault: fault[0]))

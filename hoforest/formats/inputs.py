@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from hoforest._kernels.core import MAX_SOURCES
 from hoforest.errors import InputError, UsageError
@@ -18,6 +18,7 @@ class Batch(NamedTuple):
 
     lists: list[Blocks]
     gold: Blocks | None = None
+    places: list[dict[str, Any]] | None = None  # of the sentences in plain text, as JSON fields
 
     @property
     def size(self) -> int:

@@ -51,7 +51,7 @@ def misgiving(lines: Sequence[str]) -> str | None:
     if len(glued) > apart and 5 * len(glued) >= len(sentences):
         return (
             f'the text seems not to be tokenised, as in "{glued[0][:30]}"; '
-            f"{_ADVICE}, and does not split words or sentences itself"
+            f"{_ADVICE}, and splits plain text only with --raw LANG"
         )
     for first, *others in sentences:
         if not others and _ODD_SPACES.match(first):

@@ -16,9 +16,9 @@ from hoforest.formats.raw_text import holds_trees, misgiving
 from hoforest.runtime.progress import Report, notice
 
 TOKENS = "tokens"  # as the kernels name this notation
+BATCH = 64  # sentences
 
 _LONGEST_LINE = 1 << 20  # bytes
-_BATCH = 64  # sentences
 _SAMPLE = 256  # the first lines, which show what kind of text it is
 
 
@@ -29,24 +29,42 @@ def read_tokens(path: Path, options: ReadOptions, report: Report) -> Generator[B
             yield from _batches(stream, options.keep_going, report)
 
 
-def _batches(stream: Input, keep_going: bool, report: Report) -> Iterator[Batch]:
+def batch_of(lines: list[tuple[int, bytes | str]], name: str, keep_going: bool) -> Batch:
+    """Each sentence has its line's number, and its words or else what is wrong with them."""
+    data, bounds, faults = bytearray(), array("q"), {}
+    for number, line in lines:
+        if isinstance(line, str):
+            faults[len(bounds) // 3] = fault = InputError(line, name, number)
+            if not keep_going:
+                raise fault
+            line = b""
+        bounds.extend((len(data), len(data) + len(line), number))
+        data += line
+    return Batch([Blocks(name, data, bounds, TOKENS, faults)])
+
+
+def refuse_binary(stream: Input) -> None:
     if stream.peek(len(BINARY_MAGIC)) == BINARY_MAGIC:
         raise InputError("expected text, but this is a model or a forest file", stream.name)
+
+
+def refuse_trees(lines: list[str], name: str) -> None:
+    if holds_trees(lines):
+        raise InputError(
+            "expected sentences, but these are trees; `hoforest convert --to tokens` gives their "
+            "words, and `hoforest rerank` improves them",
+            name,
+        )
+
+
+def _batches(stream: Input, keep_going: bool, report: Report) -> Iterator[Batch]:
+    refuse_binary(stream)
     lines = _lines(stream)
     sample = list(islice(lines, _SAMPLE))
     _check([line.decode() for line in sample if isinstance(line, bytes)], stream.name, report)
     numbered = enumerate(chain(sample, lines), 1)
-    while some := list(islice(numbered, _BATCH)):
-        data, bounds, faults = bytearray(), array("q"), {}
-        for number, line in some:
-            if isinstance(line, str):
-                faults[len(bounds) // 3] = fault = InputError(line, stream.name, number)
-                if not keep_going:
-                    raise fault
-                line = b""
-            bounds.extend((len(data), len(data) + len(line), number))
-            data += line
-        yield Batch([Blocks(stream.name, data, bounds, TOKENS, faults)])
+    while some := list(islice(numbered, BATCH)):
+        yield batch_of(some, stream.name, keep_going)
     if not sample:
         notice(f"{stream.name} holds no sentences")
 
@@ -71,11 +89,6 @@ def _lines(stream: Input) -> Iterator[bytes | str]:
 
 
 def _check(lines: list[str], name: str, report: Report) -> None:
-    if holds_trees(lines):
-        raise InputError(
-            "expected sentences, but these are trees; `hoforest convert --to tokens` gives their "
-            "words, and `hoforest rerank` improves them",
-            name,
-        )
+    refuse_trees(lines, name)
     if doubt := misgiving(lines):
         report(f"warning: {name}: {doubt}")

@@ -121,7 +121,7 @@ def test_every_path_argument_says_what_it_is(command):
         for action in actions(build_parser(command))
         if action.type in (None, str, Path) and not action.choices and action.nargs != 0
     }
-    assert untyped <= {"NAME", "ADDRESS", "cpu|cuda|cuda:N"}
+    assert untyped <= {"NAME", "ADDRESS", "LANG", "cpu|cuda|cuda:N"}
 
 
 def test_a_program_on_the_path_is_an_input(refused, monkeypatch):

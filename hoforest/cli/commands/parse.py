@@ -1,8 +1,8 @@
-"""Parse tokenised sentences with a model's encoder.
+"""Parse sentences with a model's encoder.
 
-TEXT has one sentence a line, with spaces between its tokens; it is not tokenised here. There is one
-tree for each line, in order; (()) for an empty one. With --kbest, the output is an N-best list that
-`rerank` and `train` read.
+TEXT has one sentence a line, with spaces between its tokens. There is one tree for each line, in
+order; (()) for an empty one. With --raw, TEXT is plain text, and there is one tree for each of its
+sentences. With --kbest, the output is an N-best list that `rerank` and `train` read.
 
 If TEXT is a folder of shards, -o is a folder too, and gets one file for each shard.
 An output whose name ends in .gz, .bz2, .xz or .zst is compressed.
@@ -19,13 +19,20 @@ from hoforest.cli.flags.trees import add_tree_options, check_tree_options, write
 from hoforest.model import Model, parser_of
 from hoforest.runtime.progress import notice
 
-EXAMPLE = "hoforest parse tokens.txt --model m.hfm -o out.trees"
+EXAMPLE = """hoforest parse tokens.txt --model m.hfm -o out.trees
+hoforest parse story.txt --raw en --model m.hfm --format jsonl"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("text", type=INPUT, metavar="TEXT", help="a file, a folder, or - for standard input")
     add("--model", required=True, type=INPUT, metavar="M", help="from `hoforest train --encoder`")
+    add(
+        "--raw",
+        metavar="LANG",
+        help="have spaCy split TEXT by its rules for a language, such as en; "
+        "jsonl then gives each word's character offsets",
+    )
     add_tree_options(parser, lambda args: [args.text])
     add(
         "--keep-going",
@@ -42,6 +49,12 @@ def run(args: argparse.Namespace) -> None:
     check_tree_options(args, [args.text], "TEXT")
     model = Model.load(args.model)
     parser_of(model)  # fail now, and not in each shard
-    tally = write_trees(args, [args.text], Reranking(model, parsing=True))
+    if args.raw is not None:
+        from hoforest.formats.plain_text import splitting_doubt
+
+        if doubt := splitting_doubt(args.raw):
+            notice(f"warning: {doubt}")
+    tally = write_trees(args, [args.text], Reranking(model, parsing=True, raw=args.raw))
     if tally.faults:
-        notice(f"{tally.faults:,} of {tally.sentences:,} lines were passed over, and gave (())")
+        unit = "lines" if args.raw is None else "sentences"
+        notice(f"{tally.faults:,} of {tally.sentences:,} {unit} were passed over, and gave (())")
