@@ -1,6 +1,7 @@
 """Compile the kernels and libhoforest. Everything else about the package is in pyproject.toml."""
 
 import re
+import runpy
 import shutil
 import sys
 from pathlib import Path
@@ -85,7 +86,11 @@ class BuildWithLibrary(build_ext):
         shutil.copy("csrc/hoforest.h", Path(self.get_ext_fullpath(LIBRARY)).parent)
 
 
-kernels = [kernel(source) for source in sorted(Path("hoforest/_kernels").glob("*/__init__.pyx"))]
+modules = sorted(Path("hoforest/_kernels").glob("*/__init__.pyx"))
+misplaced = runpy.run_path("hoforest/_kernels/includes.py")["misplaced"]
+if faults := [fault for module in modules for fault in misplaced(module)]:
+    sys.exit("\n".join(faults))
+kernels = [kernel(source) for source in modules]
 extensions = cythonize(kernels, build_dir="build/cython", compiler_directives=DIRECTIVES)
 for extension in extensions:  # each is compiled as a package, and lies in the folder of its sources
     extension.name += PACKAGE

@@ -3,7 +3,7 @@
 python benchmarks/encoder.py FOLDER small.hfm            # test accuracy of each order, and --sure
 python benchmarks/encoder.py FOLDER small.hfm --speed --peers PEERS
 
-The network does not depend on --order, so it is weighed on dev again for each order, which gives
+The network does not depend on --order, so it is tuned on dev again for each order, which gives
 the models that `train --order` would. --speed needs what speed.py needs.
 """
 
@@ -19,12 +19,13 @@ from accuracy import PARSERS, calibration_error, lists, pairs
 from speed import HOFOREST, Command, medians, peer_rate, unpack
 
 import hoforest
-from hoforest.encoder.archive import Archive, Vectors, Weighing
+from hoforest.encoder.archive import Archive, Vectors
+from hoforest.encoder.interpolation import Interpolation
 from hoforest.encoder.runner import Runner
 from hoforest.evaluation import Evaluation, evaluate, randomisation_test
 from hoforest.formats.inputs import Inputs
-from hoforest.model import compiled
-from hoforest.training.encoded.weighing import ORDERS, weighed, with_order
+from hoforest.model import compiled, with_encoder
+from hoforest.training.encoded.tuning import ORDERS, tuned, with_order
 from hoforest.training.examples import Examples
 
 SURE = (0.95, 0.9, 0.85)
@@ -79,29 +80,29 @@ def report_accuracy(folder: Path, path: Path, threads: int) -> None:
     def run(words: list[str]) -> Vectors:
         return remembered(tuple(words))
 
-    def decoder(weighing: Weighing, sure: float | None = None) -> hoforest.Decoder:
+    def decoder(interpolation: Interpolation, sure: float | None = None) -> hoforest.Decoder:
         """All share one pass of the network."""
-        model._encoder = replace(archive, weighing=weighing), run
-        return hoforest.Decoder(model, sure=sure)
+        trial = with_encoder(model, b"\0")
+        replace(archive, with_lists=interpolation).attach(compiled(trial), run)
+        return hoforest.Decoder(trial, sure=sure)
 
     print(f"{path.name}. Each order is tested against the row above, and the last against order 0.")
     print("| | F1 | Exact match | Dependencies | Calibration error |\n|---|--:|--:|--:|--:|")
-    model._encoder = archive, run
     row("The network alone", hoforest.Parser(model))
-    before, hashed = row("The hashed features alone", decoder(archive.weighing, 0))
+    before, hashed = row("The hashed features alone", decoder(archive.with_lists, 0))
     by_order = []
     for order in range(len(ORDERS) - 1):
         usual = with_order(archive, order)
         before, _ = row(
-            f"Order {order}", decoder(weighed(model, usual, run, dev, threads)[0]), before
+            f"Order {order}", decoder(tuned(model, usual, run, dev, threads)[0]), before
         )
         by_order.append(before)
-    row("Order 3", decoder(archive.weighing), before)
-    row("Order 3, against order 0", decoder(archive.weighing), by_order[0])
+    row("Order 3", decoder(archive.with_lists), before)
+    row("Order 3, against order 0", decoder(archive.with_lists), by_order[0])
     sizes = np.array([len(parse.tree.words()) for parse in hashed])
     for sure in SURE:
         share = sizes[[parse.confidence < sure for parse in hashed]].sum() / sizes.sum()
-        row(f"`--sure {sure}`: {share:.0%} of the words", decoder(archive.weighing, sure))
+        row(f"`--sure {sure}`: {share:.0%} of the words", decoder(archive.with_lists, sure))
 
 
 def report_speed(folder: Path, paths: list[Path], peers: Path, rounds: int) -> None:

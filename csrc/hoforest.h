@@ -34,7 +34,7 @@ enum {
 typedef struct hf_model hf_model;
 typedef struct hf_decoder hf_decoder;
 
-/* The version of the library, such as "0.1.0". */
+/* The version of the library, such as "0.3.0". */
 const char *hf_version(void);
 
 /* A few static words for a status. */

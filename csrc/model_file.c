@@ -12,28 +12,33 @@ typedef struct {
     uint32_t coded;    /* 1 if the weights are, from version 2 on */
     uint64_t checksum; /* of everything after this field */
     uint64_t size;     /* of the whole file */
-    char settings[offsetof(hf_settings, trust)];
+    char settings[offsetof(hf_settings, source_weights)];
     uint32_t templates_size, heads_size, notes_size;
 } header;
 
 _Static_assert(sizeof(header) == 128, "the header is part of the format");
 
-/* In version 2 the sources' weights follow the header. */
-enum { TRUST_SIZE = HF_MAX_SOURCES * sizeof(float) };
+/* In version 2 a number for each source follows the header. */
+enum { BY_SOURCE_SIZE = HF_MAX_SOURCES * sizeof(float) };
 
-bool hf_has_trust(const hf_settings *settings) {
+static const float *by_source(const hf_settings *settings) {
+    return settings->objective == HF_VOTES ? settings->source_weights : settings->first_tree_shares;
+}
+
+bool hf_any_weight(const float *by_source) {
     for (int i = 0; i < HF_MAX_SOURCES; i++) {
-        if (settings->trust[i] != 0) return true;
+        if (by_source[i] != 0) return true;
     }
     return false;
 }
 
 static uint32_t version_for(const hf_model_file *file) {
-    return file->coded || file->encoder.size > 0 || hf_has_trust(&file->settings) ? 2 : 1;
+    bool has_weights = hf_any_weight(by_source(&file->settings));
+    return file->coded || file->encoder.size > 0 || has_weights ? 2 : 1;
 }
 
 static size_t size_in(uint32_t version, const hf_model_file *file) {
-    return sizeof(header) + (version > 1 ? TRUST_SIZE : 0) +
+    return sizeof(header) + (version > 1 ? BY_SOURCE_SIZE : 0) +
            hf_weights_size(&file->settings, file->coded) + file->templates.size + file->heads.size +
            file->notes.size + file->encoder.size;
 }
@@ -61,7 +66,7 @@ static bool plausible(const hf_settings *s) {
         if (!within(s->calibration[i], 0, 1)) return false;
     }
     for (int i = 0; i < HF_MAX_SOURCES; i++) {
-        if (!within(s->trust[i], 0, (uint32_t)i < s->sources)) return false;
+        if (!within(by_source(s)[i], 0, (uint32_t)i < s->sources)) return false;
     }
     return s->sources <= HF_MAX_SOURCES && s->space <= HF_WHOLE_TREES &&
            s->objective <= HF_MARGINALS && s->beam >= 1 && s->beam <= HF_MAX_BEAM && s->bits >= 1 &&
@@ -112,9 +117,9 @@ hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
                           .templates.size = h.templates_size,
                           .heads.size = h.heads_size,
                           .notes.size = h.notes_size};
-    size_t extra = h.version > 1 && bytes.size >= sizeof h + TRUST_SIZE ? TRUST_SIZE : 0;
+    size_t extra = h.version > 1 && bytes.size >= sizeof h + BY_SOURCE_SIZE ? BY_SOURCE_SIZE : 0;
     memcpy(&file.settings, h.settings, sizeof h.settings);
-    memcpy(file.settings.trust, bytes.data + sizeof h, extra);
+    memcpy((float *)by_source(&file.settings), bytes.data + sizeof h, extra);
     if (!plausible(&file.settings) || (h.coded && file.settings.bits < 2) ||
         size_in(h.version, &file) > bytes.size ||
         (h.version == 1 && size_in(1, &file) != bytes.size)) {
@@ -143,7 +148,7 @@ void hf_model_file_write(const hf_model_file *file, char *bytes) {
     memcpy(h.magic, MAGIC, sizeof MAGIC);
     memcpy(h.settings, &file->settings, sizeof h.settings);
     char *at = put(bytes, &h, sizeof h);
-    at = put(at, file->settings.trust, h.version > 1 ? TRUST_SIZE : 0);
+    at = put(at, by_source(&file->settings), h.version > 1 ? BY_SOURCE_SIZE : 0);
     at = put(at, file->weights, hf_weights_size(&file->settings, file->coded));
     at = put(at, file->templates.data, file->templates.size);
     at = put(at, file->heads.data, file->heads.size);

@@ -29,12 +29,13 @@ typedef struct {
     float prune;        /* hyperedges of a lower posterior are dropped */
     float enlarge;      /* unless 0, recombined rules of at least this posterior get variants */
     float calibration[HF_KNOTS]; /* confidence at probabilities 0, 0.1, ... 1 */
-    /* From version 2 on, each source's say, or else all 0. Under HF_VOTES, that is its weight in the
-     * mean; under HF_MARGINALS, the share of its own choice in what a bracket is worth. */
-    float trust[HF_MAX_SOURCES];
+    /* From version 2 on, the file holds one of these two, by its objective. The other is all 0. */
+    float source_weights[HF_MAX_SOURCES];    /* HF_VOTES: in their mean; all 0 for equal weights */
+    float first_tree_shares[HF_MAX_SOURCES]; /* HF_MARGINALS: in the worth of a bracket */
 } hf_settings;
 
-bool hf_has_trust(const hf_settings *settings);
+/* Whether any of HF_MAX_SOURCES numbers is not 0. */
+bool hf_any_weight(const float *by_source);
 
 typedef struct {
     hf_settings settings;

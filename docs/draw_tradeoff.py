@@ -105,6 +105,11 @@ def points() -> list[Point]:
     ]
 
 
+def described(shown: list[Point]) -> str:
+    """The plot's text alternative, which also tells whether it is up to date."""
+    return " ".join(f"{each.name}: F1 {each.f1}, {each.rate:g} a second." for each in shown)
+
+
 def draw(path: Path) -> None:
     import matplotlib
     from matplotlib.figure import Figure
@@ -130,7 +135,8 @@ def draw(path: Path) -> None:
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower center", bbox_to_anchor=(0.56, 0), frameon=True, fontsize=9)
-    figure.savefig(path, metadata={"Date": None, "Creator": None})
+    about = {"Date": None, "Creator": None, "Description": described(points())}
+    figure.savefig(path, metadata=about)
 
 
 if __name__ == "__main__":

@@ -66,7 +66,8 @@ def model(seed):
     pool = DEFAULT + (WANG_ZONG + RULE_PAIRS * 5) * 2 * (objective == "score")
     templates = [line.replace("[*]", "[1]") for line in rng.sample(pool, 4)]
     settings = {"bits": 2, "sources": 2, "objective": objective, "enlarge": seed % 3 / 10}
-    blueprint = samples.blueprint_of(templates, trust=(0.3, 1.0)[: seed % 4], **settings)
+    settings["source_weights"] = settings["first_tree_shares"] = (0.3, 1.0)[: seed % 4]
+    blueprint = samples.blueprint_of(templates, **settings)
     return blueprint.packed(samples.random_weights(blueprint, seed))
 
 

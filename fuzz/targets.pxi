@@ -36,7 +36,7 @@ cdef public void fuzz_start(const char *folder) noexcept nogil:
         check(hf_model_load(path, <hf_model **>&models[i], NULL, 0) == HF_OK)
 
 
-cdef hf_text output_of(void (*step)(void *) noexcept nogil) noexcept nogil:
+cdef hf_text output_of(Step step) noexcept nogil:
     """A copy of what the step wrote; its data is NULL if the step refused."""
     job.out.size = 0
     if run_step(&job, step) != HF_OK:
@@ -47,13 +47,14 @@ cdef hf_text output_of(void (*step)(void *) noexcept nogil) noexcept nogil:
 
 cdef void read_record(hf_text record) noexcept nogil:
     job.sources[0] = source_of(record, "record", 1, PACKED)
-    job.n_sources, job.hyperedges = 1, NULL
+    job.n_sources, job.request.hyperedges = 1, NULL
 
 
 cdef void exercise(Model *model, int options) noexcept nogil:
     """Run every step on the job's input."""
-    job.model, job.k, job.beam = model, 1 + 2 * (options & 3), options >> 2 & 1
-    job.layout = JSON_LINES if options & 8 else ONE_TREE
+    job.request.model = model
+    job.request.k, job.request.beam = 1 + 2 * (options & 3), options >> 2 & 1
+    job.request.layout = JSON_LINES if options & 8 else ONE_TREE
     cdef hf_text trees = output_of(rerank_step), record, again
     if trees.data == NULL:
         return
@@ -61,7 +62,7 @@ cdef void exercise(Model *model, int options) noexcept nogil:
     read_record(record)
     again = output_of(rerank_step)
     check(again.data != NULL and hf_text_equal(trees, again))
-    if options & 16 and job.layout == ONE_TREE:
+    if options & 16 and job.request.layout == ONE_TREE:
         learn_from(model, last_line(trees), options & 32)
     free(<void *>trees.data)
     free(<void *>record.data)
@@ -79,7 +80,7 @@ cdef void learn_from(Model *model, hf_text gold, bint early) noexcept nogil:
     job.sources[1] = source_of(gold, "gold", 1, LOG_PROBABILITIES)
     free(<void *>output_of(oracle_step).data)
     cdef hf_text example = output_of(example_step)
-    if model != NULL and not model.file.coded and example.data != NULL:
+    if model != NULL and not model.linear.file.coded and example.data != NULL:
         read_record(example)
         check(run_step(&job, evaluate_step) == HF_OK)
         update_once(model, early)
@@ -88,18 +89,18 @@ cdef void learn_from(Model *model, hf_text gold, bint early) noexcept nogil:
 
 cdef void update_once(Model *model, bint early) noexcept nogil:
     """The weights are put back, so that a run depends on its input alone."""
-    cdef size_t size = hf_weight_count(&model.file.settings)
-    cdef hf_text weights = copy_of(model.file.weights, size * sizeof(float))
+    cdef size_t size = hf_weight_count(&model.linear.file.settings)
+    cdef hf_text weights = copy_of(model.linear.file.weights, size * sizeof(float))
     cdef Learning learning
     memset(&learning, 0, sizeof(learning))
     learning.method = RANDOM_FIELD
-    if model.file.settings.objective == HF_SCORE:
+    if model.linear.file.settings.objective == HF_SCORE:
         learning.method = EARLY_UPDATE if early else PERCEPTRON
-    learning.optimiser.weights, learning.optimiser.size = <float *>model.file.weights, size
+    learning.optimiser.weights, learning.optimiser.size = <float *>model.linear.file.weights, size
     learning.optimiser.history = <History *>calloc(size, sizeof(History))
-    job.task, job.out.size = &learning, 0
+    job.request.learning, job.out.size = &learning, 0
     check(run_step(&job, learn_step) == HF_OK)
-    memcpy(model.file.weights, weights.data, weights.size)
+    memcpy(model.linear.file.weights, weights.data, weights.size)
     free(learning.optimiser.history)
     free(<void *>weights.data)
 
@@ -114,7 +115,7 @@ cdef public void fuzz_lists(const uint8_t *data, size_t size) noexcept nogil:
             job.sources[count] = source_of(lists[count], "list", 1, (data[1] >> 6) % PACKED)
             job.sources[count].column = HF_ANY_COLUMN + (data[0] >> 6)
             count, start = count + 1, at + 1
-    job.n_sources, job.hyperedges = count, NULL
+    job.n_sources, job.request.hyperedges = count, NULL
     exercise(models[data[0] % (MODELS + 1)], data[1])
     for i in range(count):
         free(<void *>lists[i].data)
@@ -128,9 +129,9 @@ cdef public void fuzz_record(const uint8_t *data, size_t size) noexcept nogil:
 cdef public void fuzz_forest(
     const hf_hyperedges *forest, const hf_scores *scores, int model, int options
 ) noexcept nogil:
-    job.hyperedges, job.guide.given = forest, scores
+    job.request.hyperedges, job.request.scores = forest, scores
     exercise(models[model % (MODELS + 1)], options)
-    job.guide.given = NULL
+    job.request.scores = NULL
 
 
 cdef public void fuzz_model(char *bytes, size_t size, int options) noexcept nogil:
@@ -141,9 +142,9 @@ cdef public void fuzz_model(char *bytes, size_t size, int options) noexcept nogi
     )
     cdef Model *model = new_model()
     cdef int i
-    model.bytes = hf_text_of(bytes, size)
-    if hf_protect(&model.arena, open_model, model) == HF_OK:
-        job.n_sources, job.hyperedges = max(model.file.settings.sources, <uint32_t>1), NULL
+    if open_model(model, hf_text_of(bytes, size)) == HF_OK:
+        job.n_sources = max(model.linear.file.settings.sources, <uint32_t>1)
+        job.request.hyperedges = NULL
         for i in range(job.n_sources):
             job.sources[i] = source_of(text_of(sentence), "list", 1, LOG_PROBABILITIES)
         job.sources[0].text.size *= job.n_sources == 1 or options & 64 == 0

@@ -13,7 +13,7 @@ The names below are the whole public interface; submodules are private.
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Arc",
     "Bracket",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hoforest.errors import InputError
 from hoforest.formats.inputs import Batch
-from hoforest.model import Model, compiled, encoder_of, parser_of
+from hoforest.model import Model, check_sure, runnable
 from hoforest.runtime.threads import map_in_order, worker
 
 
@@ -38,12 +38,12 @@ class Reranked(NamedTuple):
 
 def rerank(batches: Iterable[Batch], how: Reranking, threads: int) -> Iterator[Reranked]:
     """The output of each batch, in order. It is the same for any number of threads."""
-    model, beam, k, layout = compiled(how.model), how.beam or 0, how.kbest or 1, how.layout
-    encoder = parser_of(how.model) if how.parsing else encoder_of(how.model, how.sure)
+    model, beam, k, layout = runnable(how.model), how.beam or 0, how.kbest or 1, how.layout
+    check_sure(how.model, how.sure)
 
     def decode(batch: Batch) -> Reranked:
         text, _, failed, errors = worker().run(
-            "rerank", batch.lists, None, model, beam, k, layout, how.keep_going, encoder
+            "rerank", batch.lists, None, model, beam, k, layout, how.keep_going, how.sure
         )
         if batch.places and layout == "jsonl":
             from hoforest.formats.plain_text import with_places

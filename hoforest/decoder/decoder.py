@@ -4,12 +4,12 @@ import operator
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from hoforest._kernels.core import MAX_BEAM, Network
+from hoforest._kernels.core import MAX_BEAM, GivenScores
 from hoforest.decoder.parse import Parse, no_parse
 from hoforest.decoder.streams import streamed
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, record_of
-from hoforest.model import Model, compiled, encoder_of
+from hoforest.model import Model, check_sure, runnable
 from hoforest.runtime.progress import counted
 from hoforest.runtime.threads import worker
 
@@ -50,22 +50,23 @@ class Decoder:
                 raise UsageError("weights are for the consensus; a model has learnt its own")
             model = weighted_consensus(weights)
         self._model = model
-        self._compiled = compiled(model)
+        self._compiled = runnable(model)
         self._heads = "" if self._compiled is None else self._compiled.heads
         self._beam = 0 if beam is None else checked_width(beam, "the beam")
         self._sure = sure
-        self._weighed = 0 if weights is None or model is None else model.sources
-        self._encoder = encoder_of(model, sure)
+        self._weighted_sources = 0 if weights is None or model is None else model.sources
+        check_sure(model, sure)
 
     def decode(self, forest: Forest, *, scores: "Scores | None" = None) -> Parse:
         """The best tree; for an empty forest, `(())`.
 
-        `scores` are those of the caller's own network. They take the place of any encoder's.
+        `scores` are those of the caller's own network. They take the place of any encoder's,
+        unless they are empty or constant, and so change nothing.
         """
-        network, heads = (
-            (self._encoder, self._heads) if scores is None else self._given(forest, scores)
+        given, heads = (None, self._heads) if scores is None else self._given(forest, scores)
+        found = worker().parse(
+            self._record(forest), self._compiled, self._beam, 1, self._sure, given
         )
-        found = worker().parse(self._record(forest), self._compiled, self._beam, 1, network)
         return Parse(*found[0], heads) if found else no_parse()
 
     def kbest(self, forest: Forest, k: int, *, scores: "Scores | None" = None) -> list[Parse]:
@@ -75,10 +76,10 @@ class Decoder:
         ['(N a)', '(V a)']
         """
         k = checked_width(k, "k")
-        network, heads = (
-            (self._encoder, self._heads) if scores is None else self._given(forest, scores)
+        given, heads = (None, self._heads) if scores is None else self._given(forest, scores)
+        found = worker().parse(
+            self._record(forest), self._compiled, self._beam, k, self._sure, given
         )
-        found = worker().parse(self._record(forest), self._compiled, self._beam, k, network)
         return [Parse(*fields, heads) for fields in found]
 
     def decode_all(
@@ -96,14 +97,14 @@ class Decoder:
 
     def _record(self, forest: Forest) -> bytes:
         record = record_of(forest)
-        if self._weighed and forest.sources not in (0, self._weighed):
+        if self._weighted_sources and forest.sources not in (0, self._weighted_sources):
             raise InputError(
-                f"the weights are for {counted(self._weighed, 'source')}, "
+                f"the weights are for {counted(self._weighted_sources, 'source')}, "
                 f"but the forest has {forest.sources}"
             )
         return record
 
-    def _given(self, forest: Forest, scores: "Scores") -> tuple[Network | None, str]:
+    def _given(self, forest: Forest, scores: "Scores") -> tuple[GivenScores | None, str]:
         """A host's scores as the kernels take them, and the head table that they follow."""
         from hoforest.decoder.scores import Scores
 

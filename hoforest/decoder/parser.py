@@ -9,7 +9,7 @@ from hoforest.decoder.streams import streamed
 from hoforest.errors import InputError
 from hoforest.forest.from_nbest import encoded
 from hoforest.formats.raw_text import misgiving
-from hoforest.model import Model, compiled, parser_of
+from hoforest.model import Model, check_can_parse, runnable
 from hoforest.runtime.threads import worker
 
 Sentence = str | Iterable[str]
@@ -29,8 +29,8 @@ class Parser:
 
     def __init__(self, model: Model, *, beam: int | None = None) -> None:
         self._model = model
-        self._compiled = compiled(model)
-        self._encoder = parser_of(model)
+        self._compiled = runnable(model)
+        check_can_parse(model)
         self._heads = self._compiled.heads
         self._beam = 0 if beam is None else checked_width(beam, "the beam")
         self._checks = _CHECKED_STRINGS
@@ -57,7 +57,7 @@ class Parser:
         else:
             line = encoded(sentence, "the sentence")
             self._check(sentence)
-        found = worker().parse(line, self._compiled, self._beam, k, self._encoder)
+        found = worker().parse(line, self._compiled, self._beam, k, is_text=True)
         return [Parse(*fields, self._heads) for fields in found]
 
     def _check(self, sentence: str) -> None:

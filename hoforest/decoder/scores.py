@@ -1,4 +1,4 @@
-"""What a host's own network says of a sentence."""
+"""The scores that a host's own network gives a sentence."""
 
 import os
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ class Scores:
     root or the left end of the sentence, and n + 1 is its right end. The tables are `arcs[h, m]`,
     `siblings[h, s, m]`, `grandchildren[g, h, m]` and `grand_siblings[g, h, s, m]`, where h heads m
     and g heads h. s is the modifier before m on that side of h, or else h itself; after the last
-    modifier, m is that side's end. `dependency_weight` weighs the mean of the tables' sums against
+    modifier, m is that side's end. `dependency_weight` scales the mean of the tables' sums against
     one right bracket. `heads` names the head table that they follow, if that is not the model's.
 
     >>> from hoforest import Decoder
@@ -85,7 +85,7 @@ class Scores:
         spans, heads = self._spans, self._heads
         if spans is not None:
             spans = chart_by_fences(spans, words, len(self._labels))
-        if heads is None and not model_heads:
+        if heads is None and not model_heads and any(t is not None for t in self._tables.values()):
             heads = guess_head_table(labels).text
         tables = [_floats(self._tables[name], name, (words + 2,) * _AXES[name]) for name in _AXES]
         tags = _floats(self._tag_scores, "tag_scores", (words, len(self._tags)))

@@ -9,36 +9,15 @@ from dataclasses import asdict, dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from hoforest._kernels.core import Encoder
+from hoforest._kernels.core import CompiledModel, attach_encoder
+from hoforest.encoder.interpolation import FOR_PARSING, Interpolation
 from hoforest.errors import InputError
 
 Vectors = tuple[NDArray[np.float32], NDArray[np.float32]]
 
-# What a `Weighing` has a weight for, in the log odds of a bracket or a tag.
-CLUES = ("network", "forest", "network span", "forest span", "outside forest", "bias", "lists")
-
 _ABOUT = "encoder.json"
-_WEIGHINGS = ("weighing", "alone")
+_INTERPOLATIONS = {"with_lists": "weighing", "without_lists": "alone"}  # their keys in that file
 _FILES = {"network": "network.onnx", "body": "pretrained.onnx", "tokenizer": "tokenizer.json"}
-
-
-@dataclass(frozen=True)
-class Weighing:
-    """How the network's scores count beside the forest's; see _kernels/core/dense/scores.pxi."""
-
-    brackets: tuple[float, ...] = (0.4, 0.4, 0.0, 0.0, -1.5, 0.0, 0.0)
-    tags: tuple[float, ...] = (0.5, 0.5, 0.0, 0.0, 0.0, 0.0, 0.0)
-    threshold: float = 0.45
-    dependencies: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
-    margin: float = 0.5
-    beam: int = 3
-    calibration: tuple[float, ...] = tuple(knot / 10 for knot in range(11))
-
-
-# Where there are no lists. A tree then scores log odds, and so the margin is wider.
-ALONE = Weighing(
-    (0.65, 0, 0, 0, 0, -0.25, 0), (0.8, 0, 0, 0, 0, -0.15, 0), threshold=0.42, margin=2.5
-)
 
 
 @dataclass(frozen=True)
@@ -54,21 +33,19 @@ class Archive:
     body: bytes = b""
     tokenizer: bytes = b""
     window: int = 0
-    weighing: Weighing = field(default_factory=Weighing)
-    alone: Weighing = ALONE
+    with_lists: Interpolation = field(default_factory=Interpolation)
+    without_lists: Interpolation = FOR_PARSING
 
-    def encoder(
-        self, run: Callable[[list[str]], Vectors], sure: float | None = None, alone: bool = False
-    ) -> Encoder:
-        """What the kernels take, given a `Runner` of this archive. If `alone`, it is a parser."""
-        weighing = asdict(self.alone if alone else self.weighing)
+    def attach(self, model: CompiledModel, run: Callable[[list[str]], Vectors]) -> None:
+        """Give the model these tables, and `run`, which is a `Runner` of this archive."""
         labels = [" ".join(chain) for chain in self.chains]
-        return Encoder(labels, self.tags, self.tables, weighing, run, sure, alone)
+        structs = self.with_lists.as_struct(), self.without_lists.as_struct()
+        attach_encoder(model, labels, self.tags, self.tables, *structs, run)
 
     def packed(self) -> bytes:
         """The same archive always gives the same bytes."""
         about = {key: value for key, value in vars(self).items() if key not in _FILES}
-        about |= {name: asdict(about[name]) for name in _WEIGHINGS}
+        about |= {key: asdict(about.pop(name)) for name, key in _INTERPOLATIONS.items()}
         about["tables"] = {name: table.shape for name, table in self.tables.items()}
         files = {
             _ABOUT: json.dumps(about, sort_keys=True).encode(),
@@ -90,6 +67,8 @@ class Archive:
                     for name, shape in about["tables"].items()
                 }
                 about |= {key: archive.read(name) for key, name in _FILES.items() if name in names}
-            return cls(**about | {name: Weighing(**about[name]) for name in _WEIGHINGS})
+            for name, key in _INTERPOLATIONS.items():
+                about[name] = Interpolation(**about.pop(key))
+            return cls(**about)
         except (zipfile.BadZipFile, AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"the model is damaged: its encoder is unreadable ({error})") from None

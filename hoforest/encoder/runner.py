@@ -4,13 +4,13 @@ Each sentence is run alone, on the calling thread. Activations are quantised by 
 padding changes what an LSTM reads, so in a batch a sentence's tree would depend on its neighbours.
 """
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hoforest._kernels.core import CompiledModel
 from hoforest.encoder.archive import Archive, Vectors
 from hoforest.encoder.pieces import Splitter
 from hoforest.encoder.spelling import Vocabulary
@@ -57,18 +57,15 @@ class Runner:
         return fences, positions
 
 
-def open_encoder(data: memoryview) -> tuple[Archive, Runner]:
-    """The archive comes back without its graphs, of which the runner has its own copy."""
-    archive = Archive.unpacked(data)
+def open_encoder(model: CompiledModel) -> None:
+    """Give a model the tables and the runner of the archive in its file."""
+    archive = Archive.unpacked(model.encoder)
     try:
-        runner = Runner(archive)
-        for alone in False, True:
-            archive.encoder(runner, alone=alone)
+        archive.attach(model, Runner(archive))
     except (InputError, UsageError):
         raise
     except Exception as error:  # those of the libraries have no common class
         raise InputError(f"the model's encoder cannot be used: {error}") from None
-    return replace(archive, features=[], network=b"", body=b"", tokenizer=b""), runner
 
 
 def open_session(graph: bytes | Path) -> Any:

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from hoforest.evaluation.sources import SourceScores
+from hoforest._kernels.structs import dtype_of
+from hoforest.evaluation.sources import COUNTS, SourceScores
 from hoforest.formats.inputs import Batch
 from hoforest.model import compiled
 from hoforest.model.blueprint import Blueprint
 from hoforest.runtime.progress import progress
 from hoforest.runtime.threads import map_in_order, worker
 
-_ROW = np.dtype([("counts", "i4", (3, 3)), ("log_trees", "f8"), ("size", "i4", 2)])
+_CHOICES = ("first", "nbest", "forest")
 
 
 def oracle_scores(
@@ -22,7 +23,7 @@ def oracle_scores(
     """F1 in percent of the first tree, each list's own and the two oracles; the forests' size."""
     searcher = compiled(Blueprint(prune=prune).model())
 
-    def measure(batch: Batch) -> tuple[bytes, list[list[int]]]:
+    def measure(batch: Batch) -> tuple[bytes, bytes]:
         return worker().run("oracle", batch.lists, batch.gold, searcher)[0], worker().own_counts()
 
     counts, size, log_trees, sentences, forests = np.zeros((3, 3)), np.zeros(2), 0.0, 0, 0
@@ -30,10 +31,10 @@ def oracle_scores(
     with progress("Finding oracles") as advance:
         for output, own_counts in map_in_order(measure, batches, threads):
             own.add(own_counts)
-            rows = np.frombuffer(output, _ROW)
-            parsed = rows[rows["size"][:, 0] > 0]
-            counts += rows["counts"].sum(axis=0)
-            size += parsed["size"].sum(axis=0)
+            rows = np.frombuffer(output, dtype_of("Oracles"))
+            parsed = rows[rows["nodes"] > 0]
+            counts += [[rows[choice][n].sum() for n in COUNTS] for choice in _CHOICES]
+            size += parsed["nodes"].sum(), parsed["edges"].sum()
             log_trees += parsed["log_trees"].sum()
             sentences, forests = sentences + len(rows), forests + len(parsed)
             advance(len(rows))
@@ -41,7 +42,7 @@ def oracle_scores(
     f1 = (200 * matched / np.maximum(gold + test, 1)).tolist()
     nodes, hyperedges = (size / max(forests, 1)).tolist()
     return {
-        **dict(zip(("first", "nbest", "forest"), f1, strict=True)),
+        **dict(zip(_CHOICES, f1, strict=True)),
         "sources": own.f1(sources),
         "sentences": sentences,
         "failed": sentences - forests,

@@ -3,7 +3,6 @@
 from contextlib import closing
 from pathlib import Path
 
-from hoforest import __version__
 from hoforest.errors import UsageError
 from hoforest.evaluation.parameters import read_parameters
 from hoforest.experiments.forests import Forests
@@ -13,7 +12,7 @@ from hoforest.experiments.plan import Plan
 from hoforest.experiments.report import write_report
 from hoforest.experiments.steps import RECEIPT, claim, run_steps
 from hoforest.experiments.tables import Tables
-from hoforest.files.provenance import Provenance, checksum, fields
+from hoforest.files.provenance import RECORD_VERSION, Provenance, checksum, fields
 from hoforest.formats.head_tables import head_table
 from hoforest.runtime.progress import notice
 from hoforest.training.options import Options
@@ -49,7 +48,7 @@ def _provenance(layout: Layout, settings: Settings) -> Provenance:
     named = [Path(name) for name in (settings.parameters, settings.heads) if name]
     return Provenance(
         {
-            "version": __version__,
+            "version": RECORD_VERSION,
             "parsers": [*layout.parsers],
             **fields(settings),
             **fields(layout.reading, but=["keep_going"]),

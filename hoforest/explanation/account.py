@@ -10,7 +10,7 @@ from hoforest._kernels.core import OBJECTIVES, decision, derivations, features
 from hoforest.explanation.differences import Constituent, excerpt, rooted
 from hoforest.explanation.nearest import nearest_derivation
 from hoforest.forest.arrays import Hypergraph
-from hoforest.model import Model, compiled, encoder_of, has_encoder
+from hoforest.model import Model, compiled
 from hoforest.runtime.threads import worker
 from hoforest.trees.dialects import PENN
 from hoforest.trees.tree import Tree
@@ -45,25 +45,25 @@ def account_for(
     """The parser is `source`, and `graph` is the record as the model sees it.
 
     Any encoder is skipped."""
-    searcher, skipped = compiled(model), encoder_of(model, 0 if has_encoder(model) else None)
-    decided = decision(worker(), record, searcher, beam, skipped)
+    searcher = compiled(model)
+    decided = decision(worker(), record, searcher, beam, sure=0)
     objective = OBJECTIVES[decided["settings"]["objective"]]
     templates = decided["templates"].splitlines()
 
-    def weighed(edges: list[int]) -> tuple[Tree, list[Term]]:
+    def with_terms(edges: list[int]) -> tuple[Tree, list[Term]]:
         text, found = features(worker(), record, searcher, edges)
         terms = [Term(templates[n], words, value, value * w) for n, words, value, w in found]
         return rooted(Tree.from_string(text, PENN)), terms
 
     parser_edges = _parser_edges(graph, source)
-    parser, theirs = weighed(parser_edges)
+    parser, theirs = with_terms(parser_edges)
     if objective == "votes":
         scored, theirs = output, _votes_of(graph, parser_edges, decided)
         ours = [_vote(graph, Constituent(*key), gain) for *key, gain in decided["gains"]]
     elif objective == "score":
-        scored, ours = weighed(derivations(worker(), record, searcher, beam, 1)[0][1])
+        scored, ours = with_terms(derivations(worker(), record, searcher, beam, 1)[0][1])
     else:
-        scored, ours = weighed(
+        scored, ours = with_terms(
             parser_edges if parser == output else nearest_derivation(graph, output)
         )
     return summed(objective, decided["settings"]["threshold"], parser, theirs, scored, ours)
@@ -93,7 +93,7 @@ def named(key: Constituent, words: Sequence[str]) -> tuple[str, ...]:
 
 
 def _parser_edges(graph: Hypergraph, source: int) -> list[int]:
-    return np.flatnonzero(graph.evidence["vote"][:, source] > 0.5).tolist()
+    return np.flatnonzero(graph.evidence["first"][:, source] > 0.5).tolist()
 
 
 def _votes_of(graph: Hypergraph, edges: list[int], decided: dict[str, Any]) -> list[Term]:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from hoforest._kernels.core import OBJECTIVES, SPACES, candidates
-from hoforest.encoder.archive import CLUES, Archive
+from hoforest.encoder.archive import Archive
+from hoforest.encoder.interpolation import PREDICTORS
 from hoforest.encoder.parts import KINDS
 from hoforest.errors import InputError
 from hoforest.files.streams import BINARY_MAGIC, Input, is_folder, open_input
@@ -46,7 +47,7 @@ def describe_file(path: str, options: ReadOptions) -> dict[str, Any]:
 def _model(model: Model, file: str) -> dict[str, Any]:
     searcher = compiled(model)
     settings, weights = searcher.settings, np.asarray(searcher.weights)
-    trust = settings["trust"]
+    by_source = max(settings["source_weights"], settings["first_tree_shares"])  # one is all 0
     kinds = Counter(template.partition(":")[0] for template in model.templates)
     return {
         "kind": "model",
@@ -56,7 +57,7 @@ def _model(model: Model, file: str) -> dict[str, Any]:
         "objective": OBJECTIVES[settings["objective"]],
         "beam": settings["beam"],
         **{name: round(settings[name], 6) for name in ("threshold", "temperature", "prune")},
-        **({"trust": [round(x, 6) for x in trust[: model.sources]]} if any(trust) else {}),
+        **({"trust": [round(x, 6) for x in by_source[: model.sources]]} if any(by_source) else {}),
         "templates": dict(kinds),
         "weights": {"slots": len(weights), "used": int(np.count_nonzero(weights))},
         **({"encoder": _encoder(model, file)} if has_encoder(model) else {}),
@@ -71,10 +72,13 @@ def _encoder(model: Model, file: str) -> dict[str, Any]:
         archive = Archive.unpacked(data)
     except InputError as error:
         raise InputError(error.cause, file) from None
-    weighing = archive.weighing
+    interpolation = archive.with_lists
 
     def by_name(names: Iterable[str], weights: Iterable[float]) -> dict[str, float]:
         return {name: round(weight, 6) for name, weight in zip(names, weights, strict=False)}
+
+    def predictors(weights: Iterable[float]) -> dict[str, float]:
+        return by_name((name.replace("_", " ") for name in PREDICTORS), weights)
 
     return {
         "name": archive.name,
@@ -83,11 +87,11 @@ def _encoder(model: Model, file: str) -> dict[str, Any]:
         "pretrained": bool(archive.body),
         "labels": len(archive.chains),
         "tags": len(archive.tags),
-        "beam": weighing.beam,
-        "threshold": weighing.threshold,
-        "bracket_weights": by_name(CLUES, weighing.brackets),
-        "tag_weights": by_name(CLUES, weighing.tags),
-        "part_weights": by_name(KINDS, weighing.dependencies),
+        "beam": interpolation.beam,
+        "threshold": interpolation.threshold,
+        "bracket_weights": predictors(interpolation.brackets),
+        "tag_weights": predictors(interpolation.tags),
+        "part_weights": by_name(KINDS, interpolation.dependencies),
     }
 
 

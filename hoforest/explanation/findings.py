@@ -14,7 +14,7 @@ from hoforest.drawing.trees import Node
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.explanation.account import Account, account_for
 from hoforest.explanation.differences import Constituent, constituents, marked, rooted
-from hoforest.explanation.network_account import Beliefs, belief_in, network_account
+from hoforest.explanation.network_account import ByConstituent, network_account, scored_copy
 from hoforest.explanation.sentence import Sentence
 from hoforest.forest import record_of
 from hoforest.forest.arrays import Hypergraph
@@ -34,7 +34,7 @@ class Change(NamedTuple):
     posteriors: list[float]  # in each list
     probability: float  # the model's own if it has any, else the lists' mean
     right: bool | None  # whether the gold agrees with the change
-    weighed_from: dict[str, float]  # with a network: the probability by the forest, and by it
+    components: dict[str, float]  # with a network: the probability by the forest, and by it
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,7 @@ class Findings:
     def as_json(self) -> dict[str, Any]:
         def listed(changes: list[Change]) -> list[dict[str, Any]]:
             rows = [change._asdict() for change in changes]
-            return [
-                row.pop("constituent")._asdict() | row.pop("weighed_from") | row for row in rows
-            ]
+            return [row.pop("constituent")._asdict() | row.pop("components") | row for row in rows]
 
         account = self.account
         return {
@@ -102,11 +100,11 @@ def examine(
         lists[source].append(text)
     source = min(lists, default=0)
     ranks = [_rank(str(parse), lists.get(n, [])) for n in range(forest.sources) if lists]
-    sure_at, beliefs = None, None
+    sure_at, scored = None, None
     if sure is not None and (alone := Decoder(model, sure=0).decode(forest)).confidence >= sure:
         sure_at = alone.confidence
     if model is not None and has_encoder(model) and sure_at is None:
-        account, beliefs = network_account(record, model, beam or 0, graph, source, output)
+        account, scored = network_account(record, model, beam or 0, graph, source, output)
     else:
         account = account_for(record, model, beam or 0, graph, source, output)
     trees, scores, gold = {"parser": account.parser, "output": output}, {}, None
@@ -126,8 +124,8 @@ def examine(
         {name: dependencies(tree, table) for name, tree in trees.items()},
         scores,
         account,
-        _changes(graph, account.parser, output, gold, beliefs),
-        _changes(graph, account.scored, output, gold, beliefs),
+        _changes(graph, account.parser, output, gold, scored),
+        _changes(graph, account.scored, output, gold, scored),
         sure_at,
     )
 
@@ -144,7 +142,7 @@ def _respelt(gold: Tree, words: list[str]) -> Tree:
 
 
 def _changes(
-    graph: Hypergraph, old: Tree, new: Tree, gold: Tree | None, beliefs: Beliefs | None
+    graph: Hypergraph, old: Tree, new: Tree, gold: Tree | None, scored: ByConstituent | None
 ) -> list[Change]:
     before, after = constituents(old), constituents(new)
     wanted = None if gold is None else constituents(gold)
@@ -163,9 +161,12 @@ def _changes(
                 shares = [min(max(total - copy, 0.0), 1.0) for total in (*posteriors, probability)]
                 right = None if wanted is None else (wanted[plain] > copy) == added
                 both = {}
-                if beliefs is not None:
-                    belief = belief_in(beliefs, key, copy)
-                    both = {"by_forest": belief.by_forest, "by_network": belief.by_network}
-                    shares[-1] = belief.probability
+                if scored is not None:
+                    copy_scores = scored_copy(scored, key, copy)
+                    both = {
+                        "by_forest": copy_scores.by_forest,
+                        "by_network": copy_scores.by_network,
+                    }
+                    shares[-1] = copy_scores.probability
                 changes.append(Change(key, added, shares[:-1], shares[-1], right, both))
     return sorted(changes, key=lambda change: (change.constituent.start, -change.constituent.end))

@@ -8,8 +8,8 @@ from hoforest.encoder.parts import KINDS, Part, parts_of
 from hoforest.explanation.account import Account, Term, named, parser_tree, summed
 from hoforest.explanation.differences import Constituent, constituents
 from hoforest.forest.arrays import Hypergraph
-from hoforest.forest.opinion import Belief, opinion_of
-from hoforest.model import Model, compiled, encoder_of
+from hoforest.forest.network_scores import ScoredConstituent, network_scores_of
+from hoforest.model import Model, compiled
 from hoforest.runtime.threads import worker
 from hoforest.trees.dependencies import dependencies
 from hoforest.trees.heads import HeadTable
@@ -17,48 +17,51 @@ from hoforest.trees.tree import Tree
 
 ROOT, FIRST, LEFT_END, RIGHT_END = "<root>", "<first>", "<left end>", "<right end>"
 
-Beliefs = dict[Constituent, list[Belief]]  # a repeated bracket has several, the likeliest first
+ByConstituent = dict[
+    Constituent, list[ScoredConstituent]
+]  # a repeated bracket has several, the likeliest first
 
 
 def network_account(
     record: bytes, model: Model, beam: int, graph: Hypergraph, source: int, output: Tree
-) -> tuple[Account, Beliefs]:
-    """As decode_dense values a tree: its brackets and tags, and its dependency parts."""
-    encoder, table = encoder_of(model), HeadTable(compiled(model).heads)
-    assert encoder is not None
+) -> tuple[Account, ByConstituent]:
+    """As the search values a tree: its brackets and tags, and its dependency parts."""
+    table = HeadTable(compiled(model).heads)
     parser = parser_tree(record, model, graph, source)
     our_parts, their_parts = (
         parts_of([arc.head + 1 for arc in dependencies(tree, table)]) for tree in (output, parser)
     )
-    opinion = opinion_of(record, model, encoder, {*our_parts, *their_parts})
-    beliefs: Beliefs = defaultdict(list)
-    for each in opinion.beliefs:
-        beliefs[Constituent(each.label, each.start, each.end, each.copy < 0)].append(each)
+    scores = network_scores_of(record, model, {*our_parts, *their_parts})
+    scored: ByConstituent = defaultdict(list)
+    for each in scores.constituents:
+        scored[Constituent(each.label, each.start, each.end, each.copy < 0)].append(each)
 
     def terms(nodes: Iterator[tuple[Constituent, float]], parts: list[Part]) -> Iterator[Term]:
         for key, probability in nodes:
-            kind, cost = ("tag", 0) if key.is_tag else ("bracket", opinion.threshold)
+            kind, cost = ("tag", 0) if key.is_tag else ("bracket", scores.threshold)
             yield Term(kind, named(key, graph.words), 1, probability - cost)
         for part in parts:
-            yield Term(KINDS[part.kind], _roles(part, graph.words), 1, opinion.parts[part])
+            yield Term(KINDS[part.kind], _roles(part, graph.words), 1, scores.parts[part])
 
-    decided = decision(worker(), record, compiled(model), beam, encoder)
+    decided = decision(worker(), record, compiled(model), beam)
     keys = (Constituent(*key) for *key, _ in decided["gains"])
     ours = terms(zip(keys, decided["probabilities"], strict=True), our_parts)
-    theirs = terms(_probabilities(constituents(parser), beliefs), their_parts)
-    return summed("network", opinion.threshold, parser, [*theirs], output, [*ours]), beliefs
+    theirs = terms(_probabilities(constituents(parser), scored), their_parts)
+    return summed("network", scores.threshold, parser, [*theirs], output, [*ours]), scored
 
 
-def belief_in(beliefs: Beliefs, key: Constituent, copy: int) -> Belief:
-    found = beliefs.get(key, [])
-    return found[copy] if copy < len(found) else Belief(*key[:3], copy, 0.0, 0.0, 0.0, 0.0)
+def scored_copy(scored: ByConstituent, key: Constituent, copy: int) -> ScoredConstituent:
+    found = scored.get(key, [])
+    return (
+        found[copy] if copy < len(found) else ScoredConstituent(*key[:3], copy, 0.0, 0.0, 0.0, 0.0)
+    )
 
 
 def _probabilities(
-    counts: Counter[Constituent], beliefs: Beliefs
+    counts: Counter[Constituent], scored: ByConstituent
 ) -> Iterator[tuple[Constituent, float]]:
     for key, count in counts.items():
-        yield from ((key, belief_in(beliefs, key, copy).probability) for copy in range(count))
+        yield from ((key, scored_copy(scored, key, copy).probability) for copy in range(count))
 
 
 def _roles(part: Part, words: Sequence[str]) -> tuple[str, ...]:

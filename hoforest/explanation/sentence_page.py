@@ -33,8 +33,8 @@ def explanation_page(found: Findings, full: bool) -> str:
         shown.append(pages.disclosure(summary, tree_cards(wording.captioned(found, whole))))
     graph = graph_of(record_of(found.sentence.forest), found.model)
     forest = pages.picture(forest_figure(graph, _marks(graph, *whole[:2])), "The forest")
-    believers = {"marginals": "model's", "network": "hashed features'"}
-    whose = believers.get(found.account.objective, "lists' mean")
+    owners = {"marginals": "model's", "network": "hashed features'"}
+    whose = owners.get(found.account.objective, "lists' mean")
     return pages.page(
         title,
         element("h1", title),

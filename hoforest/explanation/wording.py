@@ -89,14 +89,14 @@ def captioned(found: Findings, trees: Sequence[list[Node]]) -> list[tuple[str, s
 def changes(found: Findings) -> list[Section]:
     note = "Each list's posterior of the brackets and tags that differ."
     if found.account.objective == "network":
-        note += " Then their probabilities by the hashed features, by the network, and weighed."
+        note += " Then their probabilities by the hashed features, by the network, and combined."
     table = _change_table(found, found.changes)
     return [Section("What changed", note, [table])] if found.changes else []
 
 
 def _change_table(found: Findings, listed: list[Change]) -> Table:
-    beliefs = {"marginals": ["Model"], "network": ["Forest", "Network", "Weighed"]}
-    figures = [*found.names, *beliefs.get(found.account.objective, ["Mean"])]
+    columns = {"marginals": ["Model"], "network": ["Forest", "Network", "Combined"]}
+    figures = [*found.names, *columns.get(found.account.objective, ["Mean"])]
     header = ["Change", "Span", "Words", *figures, *["By the gold"] * bool(found.f1)]
     rows = []
     for (label, start, end, _), added, posteriors, probability, right, both in listed:
@@ -144,10 +144,8 @@ def reasons(found: Findings, full: bool) -> list[Section]:
             )
     if account.objective == "marginals" and account.score < account.parser_score:
         note += " The decoder seeks the most probable brackets, which the best score may not have."
-    trust = compiled(found.model).settings["trust"] if found.model else []
-    for name, share in zip(
-        found.names, trust if account.objective == "marginals" else [], strict=False
-    ):
+    shares = compiled(found.model).settings["first_tree_shares"] if found.model else []
+    for name, share in zip(found.names, shares, strict=False):
         note += f" The choice of {name} decides {share:.0%} of each bracket's worth." * (share > 0)
     if account.terms:
         note += " Counts and weights are differences from the parser's tree."
@@ -171,7 +169,7 @@ def reasons(found: Findings, full: bool) -> list[Section]:
 def _network_reasons(account: Account, note: str, full: bool) -> Section:
     """Brackets and tags, then dependencies, and then the sums of both by kind."""
     note += (
-        " A tag is worth its weighed probability, a bracket that less "
+        " A tag is worth its combined probability, a bracket that less "
         f"{account.threshold:.2f}, and a dependency its weighted score."
     )
     parts = [term for term in account.terms if term.template in KINDS]

@@ -12,7 +12,6 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from hoforest import __version__
 from hoforest.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,7 +19,9 @@ if TYPE_CHECKING:
 
 Key = tuple[str, ...]  # the name of an input, and the way down to one of its fields
 
-THIS_VERSION = {"the version of hoforest": __version__}  # an input of what hoforest itself computes
+# Raise this when a release cannot go on from the unfinished work of the one before.
+RECORD_VERSION = 1
+THIS_VERSION = {"the version of hoforest": RECORD_VERSION}  # for what hoforest itself computes
 
 _LONGEST_LINE = 1 << 24
 
@@ -66,7 +67,7 @@ class Provenance:
 
 def read_record(file: BinaryIO) -> dict[Key, str] | None:
     """The `repr` of each value in a record, or None if it is torn."""
-    from hoforest.files.released import with_named_options
+    from hoforest.files.released import upgraded
 
     found = {}
     while (line := file.readline(_LONGEST_LINE)) != b"\n":
@@ -75,7 +76,7 @@ def read_record(file: BinaryIO) -> dict[Key, str] | None:
         *key, value = line[:-1].split(b"\t")
         names = tuple(part.decode("unicode_escape", "replace") for part in key)
         found[names] = value.decode("latin-1")
-    return with_named_options(found)
+    return upgraded(found)
 
 
 class Receipt:

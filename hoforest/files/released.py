@@ -1,6 +1,6 @@
-"""The records that version 0.1 left on disk, read as the entries of today's.
+"""The records of the two releases numbered 0.1.0, read as the entries of today's.
 
-The names here are those of that version, and do not follow later changes to the classes.
+The names here are those of those releases, and do not follow later changes to the classes.
 """
 
 from collections.abc import Iterator
@@ -14,10 +14,23 @@ _OF_RERANK = [
     *(("decoding", name) for name in ("beam", "kbest", "format", "keep_going")),
     *(("reading", name) for name in ("format", "scores", "encoding")),
 ]
+_VERSIONS = ("the version of hoforest",), ("version",)
+_DROPPED = (
+    (_OPTIONS, "system", "blueprint", "trust"),  # it was always empty during training
+    (_OPTIONS, "options", "prune"),  # an encoder's training does not depend on it
+)
 
 
-def with_named_options(found: _Entries) -> _Entries:
-    """`rerank` and `train` had all their options on one line, as the `repr` of a tuple."""
+def upgraded(found: _Entries) -> _Entries:
+    """Those releases recorded their own number, and their records are of version 1."""
+    if all(found.get(key) != "'0.1.0'" for key in _VERSIONS):
+        return found
+    kept = {key: value for key, value in _with_named_options(found).items() if key not in _DROPPED}
+    return kept | {key: "1" for key in _VERSIONS if key in kept}
+
+
+def _with_named_options(found: _Entries) -> _Entries:
+    """In the first release, `rerank` and `train` had their options in the `repr` of one tuple."""
     if (text := found.get((_OPTIONS,))) is None:
         return found
     import ast
@@ -49,4 +62,4 @@ def read_json_receipt(file: BinaryIO) -> tuple[_Entries, bytes] | None:
     except (ValueError, TypeError):
         return None
     note = json.dumps(inputs.pop("failures")).encode() if "failures" in inputs else b""
-    return {(name,): ascii(value) for name, value in inputs.items()}, note
+    return upgraded({(name,): ascii(value) for name, value in inputs.items()}), note

@@ -5,13 +5,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hoforest._kernels.core import describe
+from hoforest._kernels.core import MEASURE_NAMES, describe
+from hoforest._kernels.structs import dtype_of
 from hoforest.model import Model, compiled
 from hoforest.runtime.threads import worker
 
-_NODE = np.dtype([(name, "i4") for name in ("label", "begin", "end", "first_edge", "end_edge")])
-_EDGE = np.dtype([(name, "i4") for name in ("head", "first_tail", "arity")])
-_EVIDENCE = np.dtype([(name, "f4") for name in ("posterior", "sharp", "share", "vote")])
+_EVIDENCE = np.dtype([(MEASURE_NAMES[at], "f4") for at in sorted(MEASURE_NAMES)])
 
 
 class Hypergraph:
@@ -27,8 +26,8 @@ class Hypergraph:
         columns = found["sources"] + 1
         self.words: list[str] = found["words"]
         self.log_trees: float = found["log_trees"]
-        self.nodes = np.frombuffer(found["nodes"], _NODE)
-        self.edges = np.frombuffer(found["edges"], _EDGE)
+        self.nodes = np.frombuffer(found["nodes"], dtype_of("Node"))
+        self.edges = np.frombuffer(found["edges"], dtype_of("Edge"))
         self.evidence = np.frombuffer(found["evidence"], _EVIDENCE).reshape(-1, columns)
         self.scores = np.frombuffer(found["scores"], np.float32).reshape(-1, columns)
         self.posteriors = np.frombuffer(found["posteriors"], np.float64)

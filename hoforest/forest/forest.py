@@ -12,7 +12,7 @@ from hoforest.formats.blocks import SCORES, Blocks
 from hoforest.formats.forest_file import packed_blocks
 from hoforest.formats.inputs import Batch
 from hoforest.formats.nbest.origin import START, Origin
-from hoforest.model import Model, encoder_of
+from hoforest.model import Model, has_encoder
 from hoforest.runtime.threads import worker
 from hoforest.trees.dialects import PENN
 from hoforest.trees.tree import NO_PARSE, Tree
@@ -142,11 +142,10 @@ class Forest:
         check_range(graph)
         return cls.from_hyperedges(**graph._asdict())
 
-    @staticmethod
     def merge(*forests: "Forest") -> "Forest":
         """Recombine forests of one sentence, of any kind. Each keeps its sources, in this order.
 
-        With no model, the result decodes as their consensus.
+        `a.merge(b)` is `Forest.merge(a, b)`. With no model, the result decodes as their consensus.
 
         >>> packed = Forest.from_hyperedges(
         ...     ["fish"], ["N", "V", "S"], [(0, 1)] * 3, [2, 2], [[0], [1]], edge_scores=[0, 1]
@@ -184,7 +183,7 @@ class Forest:
     def posteriors(self, model: Model | None = None) -> dict[tuple[str, int, int], float]:
         """The probability of each phrase, by (label, start, end), as the sources or a model see it.
 
-        A model with an encoder weighs that in, and may add phrases that no source has.
+        A model's encoder takes part in them, and may add phrases that no source has.
 
         >>> Forest.from_nbest("(S (NP (N rain)))", "(S (VP (V rain)))").posteriors()
         {('NP', 0, 1): 0.5, ('VP', 0, 1): 0.5, ('S', 0, 1): 1.0}
@@ -192,10 +191,10 @@ class Forest:
         from hoforest.forest.arrays import Hypergraph
 
         totals: dict[tuple[str, int, int], float] = {}
-        if self and isinstance(model, Model) and (encoder := encoder_of(model)) is not None:
-            from hoforest.forest.opinion import opinion_of
+        if self and isinstance(model, Model) and has_encoder(model):
+            from hoforest.forest.network_scores import network_scores_of
 
-            for each in opinion_of(self._record, model, encoder).beliefs:
+            for each in network_scores_of(self._record, model).constituents:
                 if each.copy >= 0 and (each.probability > 0 or each.by_forest > 0):
                     totals.setdefault((each.label, each.start, each.end), each.probability)
         elif self:

@@ -2,30 +2,32 @@
 
 from hoforest.model.model import (
     Model,
+    check_can_parse,
     check_sources,
     check_standalone,
+    check_sure,
     compact,
     compiled,
-    encoder_of,
     has_beam,
     has_encoder,
     notes_of,
-    parser_of,
+    runnable,
     with_encoder,
     with_notes,
 )
 
 __all__ = [
     "Model",
+    "check_can_parse",
     "check_sources",
     "check_standalone",
+    "check_sure",
     "compact",
     "compiled",
-    "encoder_of",
     "has_beam",
     "has_encoder",
     "notes_of",
-    "parser_of",
+    "runnable",
     "with_encoder",
     "with_notes",
 ]

@@ -15,7 +15,7 @@ UNCALIBRATED = tuple(knot / 10 for knot in range(11))
 
 @dataclass(frozen=True)
 class Blueprint:
-    """The fields from `sources` to `trust` are the settings of csrc/model_file.h."""
+    """The fields from `sources` to `first_tree_shares` are the settings of csrc/model_file.h."""
 
     sources: int = 0
     space: str = "forest"
@@ -27,7 +27,8 @@ class Blueprint:
     prune: float = 0.0
     enlarge: float = 0.0
     calibration: tuple[float, ...] = UNCALIBRATED
-    trust: tuple[float, ...] = ()
+    source_weights: tuple[float, ...] = ()
+    first_tree_shares: tuple[float, ...] = ()
     templates: tuple[str, ...] = ()
     heads: str = ""
     notes: dict[str, Any] = field(default_factory=dict)
@@ -54,7 +55,8 @@ class Blueprint:
             **vars(self),
             "space": SPACES.index(self.space),
             "objective": OBJECTIVES.index(self.objective),
-            "trust": self.trust + (0,) * (MAX_SOURCES - len(self.trust)),
+            "source_weights": _for_all_sources(self.source_weights),
+            "first_tree_shares": _for_all_sources(self.first_tree_shares),
             "templates": len(self.templates),
         }
         notes = json.dumps(self.notes, sort_keys=True)
@@ -62,3 +64,7 @@ class Blueprint:
 
     def model(self, weights: Any = None) -> Model:
         return Model(self.packed(weights), None, self.feature)
+
+
+def _for_all_sources(numbers: tuple[float, ...]) -> tuple[float, ...]:
+    return numbers + (0,) * (MAX_SOURCES - len(numbers))

@@ -32,5 +32,7 @@ def weighted_consensus(weights: Iterable[float]) -> Model:
         raise UsageError(f"give from 1 to {MAX_SOURCES} weights, not {len(given)}")
     if not (all(isinstance(w, Real) and 0 <= w < math.inf for w in given) and max(given) > 0):
         raise UsageError(f"weights are finite numbers, none below 0 and not all 0, unlike {given}")
-    trust = tuple(float(weight / max(given)) for weight in given)
-    return voter(replace(CONSENSUS, sources=len(given), threshold=CONSENSUS_THRESHOLD, trust=trust))
+    ratios = tuple(float(weight / max(given)) for weight in given)
+    return voter(
+        replace(CONSENSUS, sources=len(given), threshold=CONSENSUS_THRESHOLD, source_weights=ratios)
+    )

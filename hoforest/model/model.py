@@ -5,15 +5,13 @@ import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
-from hoforest._kernels.core import CompiledModel, Encoder, pack_model
+from hoforest._kernels.core import CompiledModel, pack_model
 from hoforest.errors import InputError, UsageError
 from hoforest.files.output import open_output
 from hoforest.files.streams import BINARY_MAGIC, open_input
 from hoforest.runtime.progress import counted
 
 if TYPE_CHECKING:
-    from hoforest.encoder.archive import Archive
-    from hoforest.encoder.runner import Runner
     from hoforest.model.feature import Feature
 
 _DEPENDENCY_PARTS = {"dependency", "sibling", "grandchild", "grand-sibling", "tri-sibling"}
@@ -42,7 +40,6 @@ class Model:
             raise TypeError("open a model file with Model.load")
         self._compiled = CompiledModel(data, name, _feature)
         self._name = name
-        self._opened: tuple[Archive, Runner] | None = None
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, feature: object = None) -> "Model":
@@ -89,17 +86,6 @@ class Model:
         except (ValueError, TypeError, RecursionError):
             raise InputError("the model is damaged: its notes are not JSON", self._name) from None
 
-    @property  # Python 3.11's cached_property has a lock, which a fork could inherit while held
-    def _encoder(self) -> "tuple[Archive, Runner]":
-        """Opened when it is first needed, since that imports ONNX Runtime."""
-        from hoforest.encoder.runner import open_encoder
-
-        try:
-            self._opened = self._opened or open_encoder(self._compiled.encoder)
-        except InputError as error:
-            raise InputError(error.cause, self._name) from None
-        return self._opened
-
     def __reduce__(self) -> tuple[type["Model"], tuple[bytes, str | None]]:
         return Model, (bytes(self._compiled.data), self._name)
 
@@ -129,6 +115,22 @@ def compiled(model: Model | None) -> CompiledModel | None:
     if model is not None and not isinstance(model, Model):
         raise TypeError(f"expected a hoforest.Model or None, not {type(model).__name__}")
     return None if model is None else model._compiled
+
+
+@overload
+def runnable(model: Model) -> CompiledModel: ...
+@overload
+def runnable(model: Model | None) -> CompiledModel | None: ...
+def runnable(model: Model | None) -> CompiledModel | None:
+    """Like `compiled`, with any encoder opened. That waits until now, as it needs ONNX Runtime."""
+    if (found := compiled(model)) is not None and found.encoder and not found.has_runner:
+        from hoforest.encoder.runner import open_encoder
+
+        try:
+            open_encoder(found)
+        except InputError as error:
+            raise InputError(error.cause, model._name if model else None) from None
+    return found
 
 
 def notes_of(model: Model) -> dict[str, Any]:
@@ -166,28 +168,21 @@ def has_encoder(model: Model | None) -> bool:
     return model is not None and len(model._compiled.encoder) > 0
 
 
-def encoder_of(model: Model | None, sure: float | None = None) -> Encoder | None:
-    """What the kernels take for a model's encoder, which they skip at the confidence `sure`."""
+def check_sure(model: Model | None, sure: float | None) -> None:
+    """`sure` is the confidence at which the kernels skip a model's encoder."""
     if sure is not None and not 0 <= sure <= 1:
         raise UsageError(f"sure is a confidence from 0 to 1, not {sure}")
-    if model is None or not has_encoder(model):
-        if sure is not None:
-            raise UsageError("sure says when to skip the encoder, so it needs a model that has one")
-        return None
-    archive, runner = model._encoder
-    return archive.encoder(runner, sure)
+    if sure is not None and not has_encoder(model):
+        raise UsageError("sure says when to skip the encoder, so it needs a model that has one")
 
 
-def parser_of(model: Model | None) -> Encoder:
-    """What the kernels take to parse words with a model's encoder alone."""
-    if model is None or not has_encoder(model):
+def check_can_parse(model: Model | None) -> None:
+    if not has_encoder(model):
         raise InputError(
             "the model has no encoder, so it can only rerank; "
             "`hoforest train --gold TREEBANK --encoder small` makes one that can parse",
             None if model is None else model._name,
         )
-    archive, runner = model._encoder
-    return archive.encoder(runner, alone=True)
 
 
 def has_beam(model: Model | None, kbest: int | None = None) -> bool:

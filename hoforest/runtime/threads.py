@@ -17,12 +17,16 @@ _local = threading.local()
 
 
 def worker() -> Worker:
-    """The calling thread's own worker."""
+    """An idle worker of the calling thread. A call that interrupts another gets a second one."""
     try:
-        mine: Worker = _local.worker
+        mine: list[Worker] = _local.workers
     except AttributeError:
-        mine = _local.worker = Worker()
-    return mine
+        mine = _local.workers = []
+    for each in mine:
+        if not each.busy:
+            return each
+    mine.append(Worker())
+    return mine[-1]
 
 
 def thread_count(threads: int | None) -> int:

@@ -4,6 +4,7 @@ import operator
 import os
 import threading
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, count, islice
 
@@ -127,16 +128,17 @@ class Trainer:
         self._learners: list[Learner] = []
         self._sentences = 0
         self._gold: list[Tree] = []  # the first trees, which show whether the head table fits
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._is_busy = False
 
     def update(self, forest: Forest, gold: object) -> None:
         """Learn from one forest and its gold tree. An empty forest teaches nothing."""
-        with self._lock:
+        with self._turn():
             self._update(forest, gold)
 
     def model(self) -> Model:
         """The average of the weights so far. It is a copy, so learning can go on."""
-        with self._lock:
+        with self._turn():
             if not self._learners:
                 raise UsageError("there is no model before the first update")
             _warn(self._sample.gold_warning(_LEAST_TO_WARN) or "")
@@ -147,6 +149,17 @@ class Trainer:
                     warn_caller(warning)
             blueprint = replace(blueprint, notes=blueprint.notes | self._sample.traits.notes())
             return compact(blueprint.model(self._system.model_weights(self._learners)))
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        with self._lock:
+            if self._is_busy:
+                raise UsageError("a feature cannot use the Trainer that is calling it")
+            self._is_busy = True
+            try:
+                yield
+            finally:
+                self._is_busy = False
 
     def _update(self, forest: Forest, gold: object) -> None:
         self._sentences += 1

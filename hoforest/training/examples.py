@@ -30,7 +30,7 @@ class Examples:
         self.failed = 0
         self.own = SourceScores()
 
-        def build(batch: Batch) -> tuple[Batch, bytes, "array[int]", int, list[list[int]]]:
+        def build(batch: Batch) -> tuple[Batch, bytes, "array[int]", int, bytes]:
             built = worker().run("example", batch.lists, batch.gold, compiled(searcher))
             return batch, *built[:3], worker().own_counts()
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hoforest._kernels.core import Encoder
+from hoforest._kernels.structs import dtype_of
 from hoforest.formats.blocks import Blocks
 from hoforest.model import Model, compiled
 from hoforest.runtime.threads import map_in_order, worker
@@ -14,7 +14,6 @@ from hoforest.training.examples import Examples
 THRESHOLDS = (0.45, 0.41, 0.49)  # of a bracket, to try; the usual one first, to win ties
 LEAST_TO_TUNE = 300  # sentences; on fewer, tuning fits noise
 
-_OUTCOME = np.dtype([("probability", "f4"), ("matched", "i4")])
 _PRIOR_BRACKETS = 30  # the weight of the calibration that data has to overcome, at each knot
 
 
@@ -42,22 +41,23 @@ class Outcomes(NamedTuple):
         return tuple(np.clip(rising, 0, 1).round(3).tolist())
 
 
-def run_on(
-    step: str, model: Model, examples: Examples, threads: int, encoder: Encoder | None
-) -> bytes:
+def run_on(step: str, model: Model, examples: Examples, threads: int, words_only: bool) -> bytes:
     """The joined output of a kernel step on each example."""
 
     def run(blocks: Blocks) -> bytes:
-        return worker().run(step, [blocks], None, compiled(model), network=encoder)[0]
+        return worker().run(step, [blocks], None, compiled(model), words_only=words_only)[0]
 
     return b"".join(map_in_order(run, examples.slices(), threads))
 
 
-def outcomes(
-    model: Model, examples: Examples, threads: int, encoder: Encoder | None = None
-) -> Outcomes:
-    """Decode the examples, which must have been built for a model of the same search space."""
-    rows = np.frombuffer(run_on("evaluate", model, examples, threads, encoder), _OUTCOME)
+def outcomes(model: Model, examples: Examples, threads: int, words_only: bool = False) -> Outcomes:
+    """Decode the examples, which must have been built for a model of the same search space.
+
+    With `words_only`, the model parses them.
+    """
+    rows = np.frombuffer(
+        run_on("evaluate", model, examples, threads, words_only), dtype_of("Outcome")
+    )
     brackets, ends = rows[rows["matched"] >= 0], np.flatnonzero(rows["matched"] < 0)
     gold = -1 - rows["matched"][ends]
     matched = np.diff(np.cumsum(rows["matched"] > 0)[ends], prepend=0)

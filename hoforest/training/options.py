@@ -24,7 +24,7 @@ class Options:
     beam: int | None = None
     order: int | None = None
     pure: bool = False
-    prune: float = 0.0
+    prune: float | None = None
     templates: tuple[str, ...] = ()
     learner: str | None = None
     rescored: bool = False  # the second half of the lists rescores the trees of the first

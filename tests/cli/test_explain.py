@@ -92,7 +92,8 @@ def test_failed_sentences(cli, awkward, tmp_path):
     assert result.status == 0 and "(())" in result.out and "(())" in page.read_text()
     assert json.loads(graph.read_text())["nodes"] == []
     found = json.loads(cli("explain", *awkward, "--sentence", 3, "--json").out)
-    assert found["trees"]["parser"] == f"(TOP {ONE})" and found["ranks"][0] is None
+    assert Tree.from_string(found["trees"]["parser"]) == Tree.from_string(f"(TOP {ONE})")
+    assert found["ranks"][0] is None
 
 
 def test_a_forest_file_gives_the_same_explanation(cli, tmp_path):
@@ -146,7 +147,7 @@ def test_a_model_with_an_encoder(cli, encoded, sample, tmp_path):
     assert sum(term["weight"] for term in found["features"]) == pytest.approx(difference)
     assert {"by_forest", "by_network", "probability"} < found["changes"][0].keys()
     text = cli(*arguments, "--html", tmp_path / "page.html").out
-    for shown in "Network", "Weighed", "grand-sibling", "Difference in score":
+    for shown in "Network", "Combined", "grand-sibling", "Difference in score":
         assert shown in text and shown in Page(tmp_path / "page.html").texts
     assert "all others" in text and "all others" not in cli(*arguments, "--full").out
 

@@ -4,7 +4,7 @@ import sys
 
 from support.sample_files import lists_of, training_arguments
 
-from hoforest.encoder.archive import Weighing
+from hoforest.encoder.interpolation import Interpolation
 
 
 def test_a_list_and_its_forest_file(cli, tmp_path):
@@ -61,6 +61,6 @@ def test_an_encoder_is_described_without_being_opened(cli, encoded, trained, mon
     added = encoded.path.stat().st_size - trained("default").path.stat().st_size
     assert added - 20 < found["bytes"] <= added
     assert (found["threshold"], found["part_weights"]["grandchild"]) == (0.4, 0.04)
-    assert [*found["bracket_weights"].values()] == [*Weighing.brackets]
+    assert [*found["bracket_weights"].values()] == [*Interpolation.brackets]
     assert "\nencoder\n  name              random\n" in cli("info", encoded.path).out
     assert "encoder" not in cli("info", trained("default").path).out

@@ -6,6 +6,7 @@ import runpy
 import shlex
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import pytest
 from support.manual import ROOT, blocks
@@ -78,10 +79,29 @@ def test_every_help_has_an_example_that_parses(cli, command):
         assert build_parser(arguments[0]).parse_args(arguments).command == arguments[0]
 
 
-def test_the_readme_and_its_plot_repeat_the_manuals_figures():
-    points = runpy.run_path(str(ROOT / "docs/draw_tradeoff.py"))["points"]()
-    drawn = (ROOT / "docs/tradeoff.svg").read_text("utf-8")
-    assert all(60 < each.f1 < 100 and each.rate > 1 and each.name in drawn for each in points)
-    manual = "".join((ROOT / f"docs/{p}.md").read_text("utf-8") for p in ("results", "performance"))
-    figures = re.findall(r"\| \**(\d[\d,.]*)\** (?=\|)", PAGES[0].read_text("utf-8"))
-    assert figures and set(figures) <= set(re.findall(r"\d[\d,.]*\d", manual))
+def test_the_plot_shows_the_manuals_figures():
+    drawing = runpy.run_path(str(ROOT / "docs/draw_tradeoff.py"))
+    drawn = ElementTree.parse(ROOT / "docs/tradeoff.svg").find(".//{*}description").text
+    assert drawn == drawing["described"](drawing["points"]())
+
+
+def test_the_readme_repeats_the_manuals_figures():
+    """Each cell of its table is the one cell of the manual that it stands for."""
+    cell = runpy.run_path(str(ROOT / "docs/draw_tradeoff.py"))["cell"]
+
+    def f1(row, *columns, heading="Reranking lists"):
+        return [cell("results.md", heading, row, column) for column in columns]
+
+    def rate(row, heading="Reranking"):
+        return cell("performance.md", heading, row)
+
+    peer = "The Charniak-Johnson reranker"
+    expected = [
+        f1("The parser's own choice", 1, 4),
+        [*f1(peer, 1), rate(peer)],
+        [*f1("`default`", 1, 4), rate("Charniak lists, with a model")],
+        [*f1("`default`", 3, 6), rate("Both lists, with a model")],
+        [*f1("Order 3", 1, 4, heading="With an encoder"), rate("`small`", "The encoder")],
+    ]
+    rows = (re.findall(r"\| \**(\d[\d,.]*)\** (?=\|)", line) for line in PAGES[0].open())
+    assert [[float(x.replace(",", "")) for x in row] for row in rows if row] == expected

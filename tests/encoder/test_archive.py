@@ -7,7 +7,8 @@ from dataclasses import replace
 import pytest
 from support.networks import random_archive
 
-from hoforest.encoder.archive import Archive, Weighing
+from hoforest.encoder.archive import Archive
+from hoforest.encoder.interpolation import Interpolation
 from hoforest.model import with_encoder, with_notes
 
 ARCHIVE = random_archive(["NP", "S VP"], ["NN", "JJ"])
@@ -66,8 +67,8 @@ def test_an_archive_that_cannot_be_read(cli, sample, trained, tmp_path, damaged)
         {"tags": ["NN"]},
         {"tags": [1, 2]},
         {"tables": {}},
-        {"weighing": Weighing(beam=0)},
-        {"weighing": Weighing(brackets=(1.0,))},
+        {"with_lists": Interpolation(beam=0)},
+        {"with_lists": Interpolation(brackets=(1.0,))},
     ],
     ids=str,
 )

@@ -92,7 +92,9 @@ def test_an_interrupted_run_goes_on_only_with_the_same_sure(cli, learnt, monkeyp
 def test_sentences_of_any_length_and_spelling(learnt, kind):
     """A network that has learnt so little finds every span likely, so only the lists' count."""
     archive = Archive.unpacked(compiled(learnt(kind).model).encoder)
-    archive = replace(archive, weighing=replace(archive.weighing, brackets=(0, 1, 0, 0, 0, 0, 0)))
+    archive = replace(
+        archive, with_lists=replace(archive.with_lists, brackets=(0, 1, 0, 0, 0, 0, 0))
+    )
     decoder = Decoder(with_encoder(learnt(kind).model, archive.packed()))
     awkward = ["\u200b", "[SEP]", "-LRB-", "x" * 5000, "書店", "😀", "\x7f"]
     for words in ["rain"], awkward, [f"w{number}" for number in range(1000)]:

@@ -12,7 +12,9 @@ from hoforest.encoder.pieces import Splitter
 from hoforest.encoder.runner import Runner
 from hoforest.encoder.spelling import Vocabulary
 from hoforest.forest import record_of
-from hoforest.forest.opinion import opinion_of
+from hoforest.forest.network_scores import network_scores_of
+from hoforest.model import compiled, with_encoder
+from hoforest.model.consensus import CONSENSUS, voter
 from hoforest.trees.heads import built_in_head_table
 
 pytestmark = pytest.mark.encoder
@@ -37,7 +39,9 @@ def test_the_kernels_score_all_that_training_does(torch, n):
 
     archive, run = random_archive(CHAINS, TAGS, dependencies=(1, 1, 1, 1)), RandomRunner(len(TAGS))
     forest = Forest.from_nbest("(S " + "(NN a) " * n + ")")
-    opinion = opinion_of(record_of(forest), None, archive.encoder(run), sorted(all_parts(n)))
+    model = with_encoder(voter(CONSENSUS), b"?")
+    archive.attach(compiled(model), run)
+    scored = network_scores_of(record_of(forest), model, sorted(all_parts(n)))
 
     scorer = Scorer(len(TAGS), len(CHAINS)).requires_grad_(False)
     ours = {**scorer.distances, "chain": scorer.chains.weight, "chain_bias": scorer.chains.bias}
@@ -47,7 +51,7 @@ def test_the_kernels_score_all_that_training_does(torch, n):
     lengths = torch.tensor([n])
     arcs = scorer.arcs(words, lengths)
     for kind in range(4):
-        if not (parts := [part for part in opinion.parts if part.kind == kind]):
+        if not (parts := [part for part in scored.parts if part.kind == kind]):
             continue
         _, g, h, s, m = torch.tensor(parts).T[:, None]
         if kind == 0:
@@ -58,7 +62,7 @@ def test_the_kernels_score_all_that_training_does(torch, n):
         else:
             steps = scorer.steps(words, arcs, lengths, h, s, m > h, g if kind == 3 else None)
             expected = steps.log_softmax(-1).gather(-1, m[..., None])[..., 0]
-        np.testing.assert_allclose([opinion.parts[p] for p in parts], expected[0], atol=1e-3)
+        np.testing.assert_allclose([scored.parts[p] for p in parts], expected[0], atol=1e-3)
 
     spans, tags = scorer.spans(fences)[0].sigmoid(), words[0, 1:-1, -len(TAGS) :].softmax(-1)
     begin, end = torch.triu_indices(n + 1, n + 1, 1)
@@ -66,7 +70,7 @@ def test_the_kernels_score_all_that_training_does(torch, n):
     expected = {(tag, i, i + 1): tags[i, t] for i in range(n) for t, tag in enumerate(TAGS)}
     for i, j, (noun, clause, verb) in zip(begin.tolist(), end.tolist(), chains, strict=True):
         expected |= {("NP", i, j): noun, ("S", i, j): clause, ("VP", i, j): clause + verb}
-    found = {each[:3]: each.by_network for each in opinion.beliefs}
+    found = {each[:3]: each.by_network for each in scored.constituents}
     joined = {(i, j) for label, i, j in found if label not in TAGS and found[label, i, j]}
     least = min(spans[span] for span in joined - {(0, n)} or joined)
     assert len(joined) <= 400 + 8 * n + 1  # which 40 words of nonsense exceed

@@ -77,9 +77,9 @@ def test_interrupted_fine_tuning_goes_on_to_the_same_bytes(
     assert (tmp_path / "m").read_bytes() == learnt("bert").path.read_bytes()
 
 
-def test_without_dev_the_last_sentences_weigh_the_encoder(learnt):
+def test_without_dev_the_last_sentences_tune_the_encoder(learnt):
     notes = notes_of(learnt("small").model)
-    assert "the last 1 sentence will weigh the encoder" in learnt("small").err
+    assert "the last 1 sentence will tune the encoder" in learnt("small").err
     assert notes["encoder_trees"] == notes["sentences"] == 11 and "dev_f1_with_encoder" in notes
 
 
@@ -96,9 +96,9 @@ def test_the_dev_sentences_are_kept_from_the_network(cli, few, sample, tmp_path)
     assert "30 trees left out" in cli(*few.arguments, *flags, *dev, "--treebank", sample.gold).err
     model = Model.load(tmp_path / "m")
     assert notes_of(model)["encoder_trees"] == 12
-    weighing = archive_of(model).weighing
-    assert weighing.brackets != type(weighing).brackets
-    assert weighing.calibration != type(weighing).calibration
+    interpolation = archive_of(model).with_lists
+    assert interpolation.brackets != type(interpolation).brackets
+    assert interpolation.calibration != type(interpolation).calibration
     refused = cli(*few.arguments, *flags, "--dev", *few.lists, "--dev-gold", few.gold)
     assert refused.status == 1 and "no tree left to learn from" in refused.err
 
@@ -120,7 +120,7 @@ def test_each_order_on_a_treebank_of_one_sentence(order, used):
         [(forest, "(S (VP (V rain)))")], encoder="small", order=order, treebank=more, threads=1
     )
     archive = archive_of(model)
-    assert [weight > 0 for weight in archive.weighing.dependencies] == used
+    assert [weight > 0 for weight in archive.with_lists.dependencies] == used
     assert (notes_of(model)["order"], "R" in archive.tags) == (order, order == 3)
     assert str(Decoder(model).decode(forest)) == "(S (VP (V rain)))"
 
@@ -169,3 +169,9 @@ def test_an_encoder_from_the_hub(cli, few, tmp_path):
         f1(bracket_counts(few.gold, cli("rerank", *few.lists, "--model", path).out.splitlines()))
         > 60
     )
+
+
+def test_a_prune_of_0_keeps_the_whole_forest(cli, few, learnt, tmp_path):
+    assert cli(*few.arguments, "--encoder", "small", "--prune", 0, "-o", tmp_path / "m").status == 0
+    assert compiled(Model.load(tmp_path / "m")).settings["prune"] == 0
+    assert compiled(learnt("small").model).settings["prune"] > 0

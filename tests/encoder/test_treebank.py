@@ -9,10 +9,11 @@ from support.processes import names
 from support.sample_files import gold_of, lists_of
 
 from hoforest import Model, Parser, Tree, UsageError, train
+from hoforest._kernels.structs import dtype_of
 from hoforest.encoder.archive import Archive
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.model import compiled, notes_of
-from hoforest.training.encoded.weighing import _LEAD, _logistic
+from hoforest.training.encoded.tuning import _logistic
 
 pytestmark = [pytest.mark.encoder, pytest.mark.usefixtures("torch")]
 QUICKLY = "--encoder", "small", "--encoder-epochs", 1, "--threads", 1
@@ -43,7 +44,7 @@ def test_some_trees_are_held_out_to_calibrate_it(taught):
     notes, count = notes_of(taught.model), len(gold_of("test").read_text("utf-8").splitlines())
     assert "will calibrate the encoder" in taught.err
     assert notes["encoder_trees"] == count - count // 20
-    assert Archive.unpacked(compiled(taught.model).encoder).alone.calibration[5] != 0.5
+    assert Archive.unpacked(compiled(taught.model).encoder).without_lists.calibration[5] != 0.5
     assert repr(taught.model) == "<hoforest.Model treebank, any lists>"
 
 
@@ -75,7 +76,7 @@ def test_explain_and_info_take_it(cli, taught):
     assert "any" in cli("info", taught.path).out
 
 
-def test_dev_lists_tune_the_weighing_and_dev_trees_need_no_lists(cli, few, sample, tmp_path):
+def test_dev_lists_tune_the_interpolation_and_dev_trees_need_no_lists(cli, few, sample, tmp_path):
     def archive(*dev):
         done = cli("train", "--gold", few.gold, *QUICKLY, *dev, "-o", tmp_path / "m")
         assert done.status == 0 and "with no dev data" not in done.err
@@ -83,8 +84,8 @@ def test_dev_lists_tune_the_weighing_and_dev_trees_need_no_lists(cli, few, sampl
 
     plain = archive("--dev-gold", sample.gold)
     tuned = archive("--dev-gold", sample.gold, "--dev", sample.lists[0])
-    assert (tuned.network, tuned.alone) == (plain.network, plain.alone)
-    assert tuned.weighing.brackets[1] > plain.weighing.brackets[1]  # this network knows little
+    assert (tuned.network, tuned.without_lists) == (plain.network, plain.without_lists)
+    assert tuned.with_lists.brackets[1] > plain.with_lists.brackets[1]  # this network knows little
 
 
 def test_python_trains_what_the_command_does(cli, few, tmp_path):
@@ -113,12 +114,13 @@ def test_what_needs_lists_is_refused(cli, few, tmp_path, flags, status, cause):
     assert refused.status == status and cause in refused.err and names(tmp_path) == []
 
 
-def test_the_regression_survives_clues_that_are_all_or_nothing():
-    random, leads = np.random.default_rng(0), np.zeros(5000, _LEAD)
-    leads["clues"][:, :4] = 6.9 * np.sign(random.normal(size=(5000, 1)) + random.normal(size=4))
-    leads["is_right"] = random.random(5000) < np.where(leads["clues"][:, 0] > 0, 0.9, 0.3)
-    weights = _logistic(leads, (0.4, 0.4, 0, 0, -1.5, 0, 0))
-    assert np.abs(weights).max() < 2 and (leads["clues"] @ weights).max() < 4
+def test_the_regression_survives_predictors_that_are_all_or_nothing():
+    random, seen = np.random.default_rng(0), np.zeros(5000, dtype_of("Observation"))
+    predictors = seen.view(np.float32).reshape(5000, -1)[:, :7]
+    predictors[:, :4] = 6.9 * np.sign(random.normal(size=(5000, 1)) + random.normal(size=4))
+    seen["is_right"] = random.random(5000) < np.where(predictors[:, 0] > 0, 0.9, 0.3)
+    weights = _logistic(seen, (0.4, 0.4, 0, 0, -1.5, 0, 0))
+    assert np.abs(weights).max() < 2 and (predictors @ weights).max() < 4
 
 
 def test_jackknife_needs_no_other_parser(cli, few, tmp_path):
@@ -130,3 +132,10 @@ def test_jackknife_needs_no_other_parser(cli, few, tmp_path):
     trees = cli("rerank", tmp_path / "test.hoforest", "--model", tmp_path / "m").out.splitlines()
     words = [Tree.from_string(tree).words() for tree in few.trees]
     assert [Tree.from_string(tree).words() for tree in trees] == words
+
+
+def test_a_parser_that_gave_no_tree_changes_nothing(cli, taught, sample, file):
+    failed, flags = file("\n" * len(sample.trees)), (*taught.flags, "--format", "jsonl")
+    for lists in sample.lists, sample.lists[:1]:
+        expected = cli("rerank", *lists, *flags).out
+        assert cli("rerank", failed, *lists, *flags).out == expected != ""

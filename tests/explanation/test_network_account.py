@@ -23,7 +23,9 @@ NETWORK_ALONE, FOREST_ALONE = (1, 0, 0, 0, 0, 0, 0), (0, 1, 0, 0, 0, 0, 0)
 def model_with(monkeypatch):
     monkeypatch.setattr("hoforest.encoder.runner.Runner", lambda archive: RandomRunner(tags=2))
     hashed = random_model(["span: p.label p.length"], sources=2, objective="marginals")
-    return lambda **weighing: with_random_encoder(hashed, ["PP", "NP NP"], ["NN", "JJ"], **weighing)
+    return lambda **interpolation: with_random_encoder(
+        hashed, ["PP", "NP NP"], ["NN", "JJ"], **interpolation
+    )
 
 
 def test_the_terms_sum_to_the_decoders_difference_in_score(model_with):

@@ -39,7 +39,7 @@ def by_bracket(forest, source, measure):
     return {key: total for key, total in totals.items() if total > 1e-6}
 
 
-@pytest.mark.parametrize("measure", ["posterior", "sharp", "share", "vote"])
+@pytest.mark.parametrize("measure", ["posterior", "sharp", "share", "first"])
 def test_each_source_keeps_its_evidence(measure):
     for seed in range(40):
         merged = Forest.merge(*(parts := mixed(seed)))
@@ -175,3 +175,9 @@ def test_forests_of_other_sources_leave_the_file_as_it_was(tmp_path):
     with pytest.raises(InputError, match="forest 2 has 1 source, but those before it have 2"):
         write_forests(path, [Forest.from_nbest("(N a)", "(V a)"), Forest.from_nbest("(N a)")])
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_forest_merges_with_others_as_the_class_merges_them_all():
+    first, *others = mixed(0)
+    assert record_of(first.merge(*others)) == record_of(Forest.merge(first, *others))
+    assert first.merge(others[0]).sources == first.sources + others[0].sources

@@ -14,19 +14,19 @@ NOUN, VERB = "(S (NP (N a)))", "(S (VP (V a)))"
 def test_a_whole_weight_is_so_many_copies_of_a_list():
     for seed in range(60):
         a, b, c = random_lists(seed, sources=3)
-        weighed = Decoder(weights=[3, 1, 2]).decode(forest_of([a, b, c]))
+        weighted = Decoder(weights=[3, 1, 2]).decode(forest_of([a, b, c]))
         copied = Decoder().decode(forest_of([a, a, a, b, c, c]))
-        assert weighed.score == pytest.approx(copied.score, abs=1e-4)
-        assert weighed.confidence == pytest.approx(copied.confidence, abs=1e-4)
+        assert weighted.score == pytest.approx(copied.score, abs=1e-4)
+        assert weighted.confidence == pytest.approx(copied.confidence, abs=1e-4)
 
 
 def test_the_flag_is_the_same(cli):
     a, b = lists_of("test")
     assert cli("rerank", a, b, "--weights", "0.2,0.2").out == cli("rerank", a, b).out
-    weighed = cli("rerank", a, b, "--weights", "1,3").out
-    assert weighed == cli("rerank", a, b, b, b).out != cli("rerank", a, b).out
+    weighted = cli("rerank", a, b, "--weights", "1,3").out
+    assert weighted == cli("rerank", a, b, b, b).out != cli("rerank", a, b).out
     explained = cli("explain", a, b, "--weights", "1,3", "--sentence", 1, "--json").out
-    assert weighed.split("\n")[0].removeprefix("(S1") in explained
+    assert weighted.split("\n")[0].removeprefix("(S1") in explained
 
 
 def test_a_source_of_no_weight_decides_only_where_the_others_failed():

@@ -7,7 +7,8 @@ host's hyperedges, merged with the second one's list.
 
 The models with an encoder learnt from the training set: `small` from its trees alone, and
 `pretrained` with its lists, on a tiny random BERT. Processors round a network's scores differently,
-so these are held only to the sentences whose best tree has a clear lead. The other lines are empty.
+so in v2/ these are held only to the sentences whose best tree has a clear lead, and the other lines
+are empty. v2-encoders/ has their scores and trees for all 100 dev and test sentences.
 """
 
 import json
@@ -68,3 +69,24 @@ def test_an_encoder_gives_the_same_trees(cli, file, encoder, command):
     given = LISTS if command == "rerank" else file(text)
     done = cli(command, given, "--model", STORED / f"v2/{encoder}.hfm.zst", "--format", "jsonl")
     check(done, STORED / f"v2/{encoder}.{command}.trees", slack=2e-2)
+
+
+@pytest.mark.encoder
+@pytest.mark.parametrize("encoder", ["small", "pretrained"])
+@pytest.mark.parametrize("command", ["rerank", "parse"])
+def test_an_encoder_on_a_hundred_sentences(cli, file, encoder, command):
+    """Where ONNX Runtime rounds as it did, the score is the same, and then so must the tree be."""
+    for module in "onnxruntime", "tokenizers":
+        pytest.importorskip(module, reason="needs the extra encoder")
+    lists = STORED / "v2-encoders/lists.hff.zst"
+    text = "".join(" ".join(forest.words) + "\n" for forest in read_forests(lists))
+    given = lists if command == "rerank" else file(text)
+    done = cli(command, given, "--model", STORED / f"v2/{encoder}.hfm.zst", "--format", "jsonl")
+    lines = lists.with_name(f"{encoder}.{command}.trees").read_text("utf-8").splitlines()
+    same = 0
+    for parse, line in zip(map(json.loads, done.out.splitlines()), lines, strict=True):
+        score, tree = line.split("\t")
+        assert parse["score"] == pytest.approx(float(score), rel=2e-2, abs=0.1)
+        assert parse["tree"] == tree or abs(parse["score"] - float(score)) > 1e-5
+        same += parse["tree"] == tree
+    assert len(lines) == 100 and same >= 85

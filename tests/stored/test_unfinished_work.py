@@ -1,8 +1,9 @@
-"""Work that version 0.1 left unfinished is picked up, and ends as an uninterrupted run does.
+"""Work that earlier releases left unfinished is picked up, and ends as an uninterrupted run does.
 
 Never remake the archives. Each holds the folder `out` that its test's command left under that
-version, and any inputs that the test does not write. `jackknife` had a trainer that failed in the
-second fold, and the other commands were killed.
+release, and any inputs that the test does not write. `jackknife` had a trainer that failed in the
+second fold, and the other commands were killed. The encoder's checkpoint is cut off after the names
+and shapes of its tensors, which take 11 MB.
 """
 
 import json
@@ -10,8 +11,10 @@ import os
 import shlex
 import sys
 import tarfile
+import zlib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support.processes import names, sample
 
@@ -33,8 +36,8 @@ def _in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def unpack(name):
-    with tarfile.open(STORED / f"unfinished-0.1/{name}.tar.xz") as archive:
+def unpack(name, release="0.1"):
+    with tarfile.open(STORED / f"unfinished-{release}/{name}.tar.xz") as archive:
         archive.extractall(filter="data")
 
 
@@ -183,3 +186,40 @@ def test_a_killed_training_keeps_a_head_table_that_has_changed_for_its_data(cli,
     resumed, whole = (compiled(Model.load(path)) for path in ("out/m.hfm", "whole.hfm"))
     assert resumed.heads == today.replace("MD AUX VP S SINV", "MD VP S SINV") != changed.text
     assert resumed.weights == whole.weights
+
+
+def test_a_rerank_of_the_second_release(cli, decoded):
+    unpack("rerank", "2214210")
+    Path("lists").write_bytes(sample("train.berkeley") * 2)
+    os.utime("lists", (MODIFIED, MODIFIED))
+    written = Path("out/.trees.part").read_bytes().count(b"\n")
+    command = "rerank", "lists", "lists", "--model", STORED / "v2/default.hfm.zst"
+    assert cli(*command, "-o", "out/trees", "--resume").status == 0
+    assert written and sum(decoded) == 300 - written
+    assert contents("out") == {"trees": cli(*command).out.encode()}
+
+
+def test_a_training_of_the_second_release(cli):
+    unpack("train", "2214210")
+    command = "train", "data/dev.berkeley", "--gold", "data/dev.gold", "--epochs", 3, "--resume"
+    assert "going on after epoch" in cli(*command, "-o", "out/m.hfm").err
+    assert cli(*command, "-o", "whole.hfm").status == 0
+    assert contents("out") == {"m.hfm": Path("whole.hfm").read_bytes()}
+
+
+@pytest.mark.encoder
+def test_an_encoders_training_of_the_second_release(cli):
+    pytest.importorskip("torch", reason="needs the extra train-encoder")
+    unpack("encoder", "2214210")
+    checkpoint = Path("out/.m.hfm.resume")
+    record, gap, body = checkpoint.read_bytes().partition(b"\n\n")
+    places = {name: tensor["data_offsets"] for name, tensor in json.loads(body[8:]).items()}
+    data = bytearray(np.full(max(end for _, end in places.values()) // 4, 0.01, np.float32))
+    data[slice(*places["done"])] = (57).to_bytes(8, "little")
+    checkpoint.write_bytes(
+        record + gap + body + data + zlib.crc32(body + data).to_bytes(4, "little")
+    )
+    options = "--encoder", "small", "--encoder-epochs", 30, "--threads", 1, "--resume"
+    done = cli("train", "--gold", "data/gold", *options, "-o", "out/m.hfm")
+    assert done.status == 0 and "going on after step 5" in done.err
+    assert Model.load("out/m.hfm").system == "treebank"

@@ -5,7 +5,8 @@ import zlib
 import numpy as np
 
 from hoforest.encoder import layout
-from hoforest.encoder.archive import Archive, Weighing
+from hoforest.encoder.archive import Archive
+from hoforest.encoder.interpolation import Interpolation
 from hoforest.model import with_encoder, with_notes
 
 AXES = {"arcs": 2, "siblings": 3, "grandchildren": 3, "grand_siblings": 4}
@@ -25,7 +26,7 @@ def random_scores(seed, words, tables=tuple(AXES), chart=True):
     return found
 
 
-def random_archive(chains, tags, /, **weighing):
+def random_archive(chains, tags, /, **interpolation):
     random, rows = np.random.default_rng(0), layout.DISTANCE_ROWS
     shapes = dict.fromkeys(("span", "label", "arc"), (rows, layout.WIDTH))
     shapes |= dict.fromkeys(("step", "child"), (rows, layout.RANK))
@@ -35,12 +36,14 @@ def random_archive(chains, tags, /, **weighing):
     }
     usual = {"dependencies": (0.03, 0.02, 0.04, 0.01), "threshold": 0.4, "margin": 0.7, "beam": 5}
     chains = [chain.split() for chain in chains]
-    return Archive("random", [], tags, chains, tables, b"?", weighing=Weighing(**usual | weighing))
+    return Archive(
+        "random", [], tags, chains, tables, b"?", with_lists=Interpolation(**usual | interpolation)
+    )
 
 
-def with_random_encoder(model, chains, tags, /, **weighing):
+def with_random_encoder(model, chains, tags, /, **interpolation):
     """Its graph is no graph, so a RandomRunner must stand in for the Runner."""
-    archive = random_archive(chains, tags, **weighing)
+    archive = random_archive(chains, tags, **interpolation)
     return with_encoder(with_notes(model, order=3), archive.packed())
 
 

@@ -15,6 +15,7 @@ CONSENSUS_CALIBRATION: tuple[float, ...]
 CONSENSUS_TEMPERATURE: float
 CONSENSUS_THRESHOLD: float
 MERGED: int
+MEASURE_NAMES: dict[int, str]
 
 class _Blocks(Protocol):
     name: str
@@ -33,15 +34,14 @@ class CompiledModel:
     weights: memoryview[float]
     encoder: memoryview
     asks_host: bool
+    has_runner: bool
     feature: tuple[int, object] | None
     def __init__(
         self, data: Buffer, name: str | None = None, feature: tuple[int, object] | None = None
     ) -> None: ...
     def coded_table(self) -> Buffer: ...
 
-class Network: ...
-
-class GivenScores(Network):
+class GivenScores:
     def __init__(
         self,
         labels: Sequence[str],
@@ -55,19 +55,8 @@ class GivenScores(Network):
         dependency_weight: float,
     ) -> None: ...
 
-class Encoder(Network):
-    def __init__(
-        self,
-        labels: Sequence[str],
-        tags: Sequence[str],
-        tables: Mapping[str, Any],
-        weighing: Mapping[str, Any],
-        run: Callable[[list[str]], tuple[Any, Any]],
-        sure: float | None,
-        alone: bool,
-    ) -> None: ...
-
 class Worker:
+    busy: bool
     def run(
         self,
         step_name: str,
@@ -78,9 +67,10 @@ class Worker:
         k: int = 1,
         layout: str = "trees",
         keep_going: bool = False,
-        network: Network | None = None,
+        sure: float | None = None,
+        words_only: bool = False,
     ) -> tuple[bytes, array[int], int, list[InputError]]: ...
-    def own_counts(self) -> list[list[int]]: ...
+    def own_counts(self) -> bytes: ...
     def merge(self, records: tuple[bytes, ...], widths: tuple[int, ...]) -> bytes: ...
     def read(
         self, lists: tuple[bytes, ...], scores: str
@@ -102,7 +92,9 @@ class Worker:
         model: CompiledModel | None,
         beam: int,
         k: int,
-        network: Network | None = None,
+        sure: float | None = None,
+        scores: GivenScores | None = None,
+        is_text: bool = False,
     ) -> list[tuple[str, float, float, bytes]]: ...
 
 class Learner:
@@ -122,6 +114,16 @@ class Learner:
     def end_batch(self) -> None: ...
     def averaged(self) -> bytes: ...
 
+def attach_encoder(
+    model: CompiledModel,
+    labels: Sequence[str],
+    tags: Sequence[str],
+    tables: Mapping[str, Any],
+    with_lists: Mapping[str, Any],
+    without_lists: Mapping[str, Any],
+    run: Callable[[list[str]], tuple[Any, Any]],
+) -> None: ...
+def struct_sample(name: str) -> Buffer: ...
 def vector_path() -> str: ...
 def pack_model(
     settings: dict[str, Any],
@@ -144,17 +146,15 @@ def decision(
     record: bytes,
     model: CompiledModel | None,
     beam: int,
-    network: Network | None = None,
+    sure: float | None = None,
 ) -> dict[str, Any]: ...
-def opinion(
+def network_scores(
     worker: Worker,
     record: bytes,
     model: CompiledModel | None,
-    network: Network,
-    parts: Iterable[Sequence[int]] = (),
-) -> tuple[
-    dict[str, Any], list[tuple[str, int, int, int, float, float, float, float]], list[float]
-]: ...
+    scores: GivenScores | None,
+    parts: Iterable[Sequence[int]],
+) -> tuple[float, list[tuple[str, int, int, int, float, float, float, float]], list[float]]: ...
 def features(
     worker: Worker, record: bytes, model: CompiledModel | None, edges: Sequence[int]
 ) -> tuple[str, list[tuple[int, tuple[str, ...], float, float]]]: ...

@@ -66,8 +66,8 @@ cdef public hf_status hf_model_load(
     if status == HF_IO_ERROR:
         cause = strerror(error)
     if status == HF_OK:
-        status, cause = hf_protect(&loaded.arena, open_model, loaded), loaded.arena.fault.cause
-    if status == HF_OK and loaded.file.encoder.size > 0:
+        status, cause = open_model(loaded, loaded.bytes), loaded.linear.arena.fault.cause
+    if status == HF_OK and loaded.linear.file.encoder.size > 0:
         status, cause = HF_BAD_INPUT, (
             "the model has an encoder, which only the Python package can run; use a model that was "
             "trained without --encoder, and give it your own network's scores"
@@ -86,16 +86,16 @@ cdef public hf_status hf_model_load(
 
 
 cdef public size_t hf_model_sources(const hf_model *model) noexcept nogil:
-    return 0 if model == NULL else (<const Model *>model).file.settings.sources
+    return 0 if model == NULL else (<const Model *>model).linear.file.settings.sources
 
 
 cdef public hf_status hf_model_set_feature(
     hf_model *model, hf_feature feature, void *data
 ) noexcept nogil:
     cdef Model *mine = <Model *>model
-    if mine == NULL or feature == NULL or not mine.asks_host:
+    if mine == NULL or feature == NULL or not mine.linear.asks_host:
         return HF_BAD_ARGUMENT
-    mine.feature, mine.feature_data = feature, data
+    mine.linear.feature, mine.linear.feature_data = feature, data
     return HF_OK
 
 
@@ -124,7 +124,7 @@ cdef public hf_status hf_decoder_new(
     if made == NULL or open_job(&made.job) != HF_OK:
         hf_decoder_free(<hf_decoder *>made)
         return HF_NO_MEMORY
-    made.job.model, made.job.beam = <const Model *>model, beam
+    made.job.request.model, made.job.request.beam = <const Model *>model, beam
     for i in range(HF_MAX_SOURCES):
         snprintf(made.names[i], sizeof(made.names[i]), "list %d", <uint8_t>(i + 1))
     decoder[0] = <hf_decoder *>made
@@ -155,19 +155,30 @@ cdef const char *complaint_about(const hf_scores *scores) noexcept nogil:
     return NULL
 
 
+cdef bint is_ready(Decoder *decoder) noexcept nogil:
+    """A host's feature must not use the decoder that is calling it."""
+    if decoder != NULL and decoder.job.step != NULL:
+        snprintf(
+            decoder.message, sizeof(decoder.message),
+            "the decoder is busy; a feature that decodes needs a decoder of its own"
+        )
+    return decoder != NULL and decoder.job.step == NULL
+
+
 cdef hf_status run_decoder(Decoder *decoder, const char *complaint, size_t k) noexcept nogil:
     """`complaint` says what is wrong with the caller's arguments, or is NULL."""
     cdef hf_fault *fault = &decoder.job.arena.fault
-    decoder.job.result.trees.size, decoder.message[0] = 0, 0
+    decoder.job.sentence.result.trees.size, decoder.message[0] = 0, 0
     if complaint == NULL:
-        complaint = complaint_about(decoder.job.guide.given)
+        complaint = complaint_about(decoder.job.request.scores)
     if not 1 <= k <= HF_MAX_BEAM:
         complaint = "`k` goes from 1 to HF_MAX_BEAM"
     if complaint != NULL:
         snprintf(decoder.message, sizeof(decoder.message), "%s", complaint)
         return HF_BAD_ARGUMENT
-    decoder.job.k = k
+    decoder.job.request.k = k
     cdef hf_status status = run_step(&decoder.job, parse_step)
+    decoder.message[0] = 0
     if status != HF_OK and fault.source >= 0:
         snprintf(
             decoder.message, sizeof(decoder.message), "%s:%lld: %s",
@@ -190,7 +201,7 @@ cdef public hf_status hf_decode_nbest_scored(
 ) noexcept nogil:
     cdef Decoder *d = <Decoder *>decoder
     cdef size_t i
-    if d == NULL:
+    if not is_ready(d):
         return HF_BAD_ARGUMENT
     if not 1 <= n_lists <= HF_MAX_SOURCES:
         return run_decoder(d, "`n_lists` goes from 1 to HF_MAX_SOURCES", k)
@@ -201,7 +212,7 @@ cdef public hf_status hf_decode_nbest_scored(
             text_of(lists[i]) if sizes == NULL else hf_text_of(lists[i], sizes[i]),
             &d.names[i][0], 1, LOG_PROBABILITIES
         )
-    d.job.n_sources, d.job.hyperedges, d.job.guide.given = n_lists, NULL, scores
+    d.job.n_sources, d.job.request.hyperedges, d.job.request.scores = n_lists, NULL, scores
     return run_decoder(d, NULL, k)
 
 
@@ -215,7 +226,7 @@ cdef public hf_status hf_decode_hyperedges_scored(
     hf_decoder *decoder, const hf_hyperedges *forest, const hf_scores *scores, size_t k
 ) noexcept nogil:
     cdef Decoder *d = <Decoder *>decoder
-    if d == NULL:
+    if not is_ready(d):
         return HF_BAD_ARGUMENT
     if forest == NULL or forest.words == NULL or forest.labels == NULL or forest.spans == NULL:
         return run_decoder(d, "`forest`, or its words, labels or spans, is NULL", k)
@@ -225,16 +236,16 @@ cdef public hf_status hf_decode_hyperedges_scored(
         return run_decoder(d, "`heads`, `tail_starts` or `tails` is NULL", k)
     if forest.n_scores == 0 and (forest.node_scores != NULL or forest.edge_scores != NULL):
         return run_decoder(d, "there are scores, but `n_scores` is 0", k)
-    d.job.hyperedges, d.job.guide.given = forest, scores
+    d.job.request.hyperedges, d.job.request.scores = forest, scores
     return run_decoder(d, NULL, k)
 
 
 cdef public size_t hf_result_count(const hf_decoder *decoder) noexcept nogil:
-    return 0 if decoder == NULL else (<const Decoder *>decoder).job.result.trees.size
+    return 0 if decoder == NULL else (<const Decoder *>decoder).job.sentence.result.trees.size
 
 
 cdef inline const Parse *parse_at(const hf_decoder *decoder, size_t rank) noexcept nogil:
-    return <const Parse *>(<const Decoder *>decoder).job.task + rank
+    return &(<const Decoder *>decoder).job.parses[rank]
 
 
 cdef public const char *hf_result_tree(const hf_decoder *decoder, size_t rank) noexcept nogil:

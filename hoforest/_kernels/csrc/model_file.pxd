@@ -13,8 +13,9 @@ cdef extern from "model_file.h" nogil:
         uint32_t sources, space, objective, beam, bits, templates
         float temperature, threshold, prune, enlarge
         float calibration[11]
-        float trust[32]
-    bint hf_has_trust(const hf_settings *settings)
+        float source_weights[32]
+        float first_tree_shares[32]
+    bint hf_any_weight(const float *by_source)
     ctypedef struct hf_model_file:
         hf_settings settings
         hf_text templates, heads, notes, encoder

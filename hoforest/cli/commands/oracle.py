@@ -33,7 +33,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with Inputs(args.lists, args.gold, read_options(args)) as inputs:
-        scores = oracle_scores(inputs, thread_count(args.threads), args.prune, inputs.sources)
+        scores = oracle_scores(
+            inputs, thread_count(args.threads), args.prune or 0.0, inputs.sources
+        )
     if args.json:
         print(json.dumps(scores))
         return

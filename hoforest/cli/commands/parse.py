@@ -16,7 +16,7 @@ from hoforest.cli.flags.decoding import add_threads
 from hoforest.cli.flags.paths import INPUT
 from hoforest.cli.flags.reading import add_read_options
 from hoforest.cli.flags.trees import add_tree_options, check_tree_options, write_trees
-from hoforest.model import Model, parser_of
+from hoforest.model import Model, check_can_parse, runnable
 from hoforest.runtime.progress import notice
 
 EXAMPLE = """hoforest parse tokens.txt --model m.hfm -o out.trees
@@ -48,7 +48,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_tree_options(args, [args.text], "TEXT")
     model = Model.load(args.model)
-    parser_of(model)  # fail now, and not in each shard
+    check_can_parse(model)
+    runnable(model)  # fail now, and not in each shard
     if args.raw is not None:
         from hoforest.formats.plain_text import splitting_doubt
 

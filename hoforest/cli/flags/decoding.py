@@ -35,9 +35,8 @@ def add_prune(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--prune",
         type=_probability,
-        default=0.0,
         metavar="P",
-        help="drop hyperedges whose posterior is below P",
+        help="drop hyperedges whose posterior is below P (default: 0, or 0.01 with an encoder)",
     )
 
 

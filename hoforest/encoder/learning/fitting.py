@@ -49,7 +49,7 @@ _FINE_TUNING = _Recipe(2e-3, 4_500_000, 3, 10, 600, 300)
 
 
 class Fitting:
-    """A network and its lessons. Each step draws from its own seed, so resuming changes nothing.
+    """A network in training. Each step draws from its own seed, so resuming changes nothing.
 
     It goes on from `state`, if that is one that `run` has given to be kept.
     """

@@ -72,7 +72,7 @@ def _blueprint(options: Options, sources: int, parsers: int) -> Blueprint:
     return Blueprint(
         sources,
         space="lists",
-        prune=options.prune,
+        prune=options.prune or 0.0,
         templates=(*scores, *estimates, *(counts if options.rescored else ["span: * count"])),
         notes={"system": options.system, **({"rescored": True} if options.rescored else {})},
     )

@@ -26,8 +26,8 @@ def train_recombination(options: Options, data: Data, threads: int, report: Repo
     blueprint = Blueprint(
         data.sources,
         objective="votes",
-        prune=options.prune,
-        trust=(1.0,) * data.sources,  # the same mean, but votes then count as in the consensus
+        prune=options.prune or 0.0,
+        source_weights=(1.0,) * data.sources,  # without them, the model would be of version 1
         templates=for_sources(_TEMPLATES, data.sources),
         notes={"system": options.system},
     )

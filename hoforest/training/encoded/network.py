@@ -8,7 +8,7 @@ from hoforest.files.provenance import Fields, digest, fields
 from hoforest.runtime.extras import import_extra
 from hoforest.runtime.progress import Report
 from hoforest.training.checkpoint import Checkpoint
-from hoforest.training.encoded.weighing import ORDERS, with_order
+from hoforest.training.encoded.tuning import ORDERS, with_order
 from hoforest.training.options import SMALL, Options
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
@@ -16,7 +16,7 @@ from hoforest.trees.tree import Tree
 _LIBRARIES = ("torch", "onnx", "onnxruntime", "safetensors")
 # The network is the same for any order, beam or lists, and the rest is quickly learnt. Its saved
 # state suits any device.
-_FREE_ON_RESUMING = ("order", "beam", "epochs", "templates", "heads", "device")
+_FREE_ON_RESUMING = ("order", "beam", "epochs", "templates", "heads", "prune", "device")
 
 
 class NetworkTraining:
@@ -39,7 +39,7 @@ class NetworkTraining:
     def run(
         self, trees: list[Tree], heads: str, checkpoint: Checkpoint, threads: int, report: Report
     ) -> tuple[Archive, dict[str, object]]:
-        """The network with the usual weighings, and the model's notes on it."""
+        """The network with the usual interpolations, and the model's notes on it."""
         from hoforest.encoder.learning.fitting import Fitting
 
         if not trees:

@@ -1,4 +1,4 @@
-"""Train the network, then the hashed features, and then weigh the two on held-out sentences."""
+"""Train the network, then the hashed features, and then interpolate them on held-out sentences."""
 
 from dataclasses import replace
 
@@ -8,8 +8,8 @@ from hoforest.runtime.progress import Report, counted
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
 from hoforest.training.encoded.network import NetworkTraining
-from hoforest.training.encoded.trees import lessons, noting_gold
-from hoforest.training.encoded.weighing import remembering, weighed
+from hoforest.training.encoded.trees import encoder_trees, noting_gold
+from hoforest.training.encoded.tuning import remembering, tuned
 from hoforest.training.online.configuration import configure, fit_to_data
 from hoforest.training.online.train import learn_model
 from hoforest.training.options import Options
@@ -23,7 +23,8 @@ _MOST_HELD_OUT = 1000
 
 def train_with_encoder(options: Options, data: Data, threads: int, report: Report) -> Model:
     network = NetworkTraining(options)
-    system = configure(replace(options, beam=None, prune=options.prune or _PRUNE), data.sources)
+    prune = _PRUNE if options.prune is None else options.prune
+    system = configure(replace(options, beam=None, prune=prune), data.sources)
     system = system._replace(blueprint=replace(system.blueprint, enlarge=_ENLARGE))
     searcher = system.blueprint.model()
 
@@ -38,8 +39,8 @@ def train_with_encoder(options: Options, data: Data, threads: int, report: Repor
         # The last ones, so that whole documents are as new to the network as a user's will be.
         examples, dev = examples.split(len(examples) - count)
         gold, held_out = gold[:-count], gold[-count:]
-        report(f"with no dev data, the last {counted(count, 'sentence')} will weigh the encoder")
-    trees = lessons(gold, treebank, held_out, report)
+        report(f"with no dev data, the last {counted(count, 'sentence')} will tune the encoder")
+    trees = encoder_trees(gold, treebank, held_out, report)
     system = fit_to_data(system, options, examples.labels, len(examples))
     archive, notes = network.run(trees, system.blueprint.heads, data.checkpoint, threads, report)
 
@@ -47,9 +48,9 @@ def train_with_encoder(options: Options, data: Data, threads: int, report: Repor
     model = learn_model(system, options, unsaved, examples, dev, threads, report)
     if dev is not None:
         run = remembering(Runner(archive))
-        alone, _ = weighed(model, archive, run, dev, threads, alone=True)
-        weighing, found = weighed(model, archive, run, dev, threads)
-        archive = replace(archive, weighing=weighing, alone=alone)
+        parser, _ = tuned(model, archive, run, dev, threads, parsing=True)
+        reranker, found = tuned(model, archive, run, dev, threads)
+        archive = replace(archive, with_lists=reranker, without_lists=parser)
         notes["dev_f1_with_encoder"] = round(found.f1, 2)
         report(f"with the encoder: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
     return with_encoder(with_notes(model, **notes), archive.packed())

@@ -1,4 +1,4 @@
-"""A model from gold trees alone. It parses, and weighs its network with the votes of any lists."""
+"""A model from gold trees alone. It parses, and interpolates its network with any lists."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,8 +14,8 @@ from hoforest.model.consensus import CONSENSUS, voter
 from hoforest.runtime.progress import Report, counted
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data, report_sources
 from hoforest.training.encoded.network import NetworkTraining
-from hoforest.training.encoded.trees import lessons, noting_gold
-from hoforest.training.encoded.weighing import for_any_lists, remembering, weighed
+from hoforest.training.encoded.trees import encoder_trees, noting_gold
+from hoforest.training.encoded.tuning import for_any_lists, remembering, tuned
 from hoforest.training.examples import Examples
 from hoforest.training.options import Options
 from hoforest.training.survey import Sample
@@ -50,20 +50,20 @@ def train_on_treebank(options: Options, data: Data, threads: int, report: Report
     if not held_out and (count := min(len(treebank) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):
         treebank, held_out = treebank[:-count], treebank[-count:]
         report(f"with no dev data, the last {counted(count, 'tree')} will calibrate the encoder")
-    trees = lessons(treebank, [], held_out, report)
+    trees = encoder_trees(treebank, [], held_out, report)
     archive, notes = network.run(trees, blueprint.heads, data.checkpoint, threads, report)
 
     run = remembering(Runner(archive))
     if held_out:
         sentences = Examples(_as_batches(held_out), votes, threads, "Reading held-out trees")
-        alone, found = weighed(votes, archive, run, sentences, threads, alone=True)
-        archive = replace(archive, alone=alone)
+        parser, found = tuned(votes, archive, run, sentences, threads, parsing=True)
+        archive = replace(archive, without_lists=parser)
         notes["dev_f1_alone"] = round(found.f1, 2)
         report(f"as a parser: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
-    archive = replace(archive, weighing=for_any_lists(archive))
+    archive = replace(archive, with_lists=for_any_lists(archive))
     if dev is not None:
-        weighing, found = weighed(votes, archive, run, dev, threads)
-        archive = replace(archive, weighing=weighing)
+        reranker, found = tuned(votes, archive, run, dev, threads)
+        archive = replace(archive, with_lists=reranker)
         notes["dev_f1_with_encoder"] = round(found.f1, 2)
         report(f"with the lists: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
     blueprint = replace(blueprint, notes=blueprint.notes | notes)
@@ -79,7 +79,7 @@ def _blueprint(options: Options, treebank: Sequence[Tree]) -> Blueprint:
     surveyed = sample.traits.notes()
     return replace(
         CONSENSUS,
-        prune=options.prune,
+        prune=options.prune or 0.0,
         heads=table.text,
         notes={
             **{name: surveyed[name] for name in _LABEL_NOTES},

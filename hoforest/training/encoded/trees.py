@@ -22,7 +22,7 @@ def noting_gold(batches: Iterable[Batch], trees: list[Tree]) -> Iterator[Batch]:
         yield batch
 
 
-def lessons(
+def encoder_trees(
     gold: list[Tree], treebank: list[Tree], held_out: list[Tree], report: Report
 ) -> list[Tree]:
     """The trees of `gold` and `treebank`. A whole treebank may be given, so the part that repeats

@@ -27,20 +27,20 @@ _SAMPLE = 1000  # sentences in each of these epochs
 _EVIDENCE_EPOCHS = 5
 
 
-class Standing(NamedTuple):
-    """How the best source stands to the others."""
+class BestSource(NamedTuple):
+    """The share of the best source's first tree, and whether weaker sources outvote it."""
 
-    trust: tuple[float, ...] = ()  # for the model's settings
+    first_tree_shares: tuple[float, ...] = ()
     is_outvoted: bool = False
 
 
-def standing(system: System, examples: Examples, threads: int) -> Standing:
+def best_source(system: System, examples: Examples, threads: int) -> BestSource:
     sources = system.blueprint.sources
     if system.blueprint.objective != "marginals" or len(examples) < _LEAST_SENTENCES:
-        return Standing()
+        return BestSource()
     own = examples.own.f1(sources)
     best, shares = own.index(max(own)), _ALONE if sources == 1 else _AMONG_EQUALS
-    # N-best lists of like strength make a good mean. A single tree shows no doubts to weigh by.
+    # N-best lists of like strength make a good mean. A single tree has no posteriors to average.
     if sources > 1 and (
         own[best] - np.delete(own, best).mean() >= _CLEAR_LEAD or examples.own.is_one_best(best)
     ):
@@ -49,8 +49,7 @@ def standing(system: System, examples: Examples, threads: int) -> Standing:
             shares = _AMONG_WEAKER
     share = float(np.interp(np.log(len(examples)), np.log(_SIZES), shares))
     share = round(share * float(np.interp(own[best], _POOR, (0, 1))), 2)
-    trust = (*[0.0] * best, share) if share else ()
-    return Standing(trust, shares is _AMONG_WEAKER)
+    return BestSource((*[0.0] * best, share) if share else (), shares is _AMONG_WEAKER)
 
 
 def with_evidence_learnt(system: System, examples: Examples, seed: int) -> System:

@@ -32,7 +32,7 @@ _RANDOM_FIELD = Method(
 )
 _BITS = range(12, 23)
 _WEIGHTS_PER_SENTENCE = 1000
-# On less data than this, AdaGrad's first steps are damped, or rare features would be trusted.
+# On less data than this, AdaGrad's first steps are damped, or rare features would be overfitted.
 _AMPLE_SENTENCES = 4000
 _MOST_CAUTION = 80
 _LEAST_TO_WITHHOLD = 1500  # sentences; on fewer, features without evidence learn too little
@@ -68,7 +68,7 @@ class System(NamedTuple):
 
 def configure(options: Options, sources: int) -> System:
     """The system that the options name, before anything is known of its data."""
-    blueprint = Blueprint(sources, prune=options.prune, notes={"system": options.system})
+    blueprint = Blueprint(sources, prune=options.prune or 0.0, notes={"system": options.system})
     if options.system == "default":
         blueprint = replace(
             blueprint, objective="marginals", temperature=3.0, enlarge=0.02 / sources

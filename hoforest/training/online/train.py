@@ -12,7 +12,7 @@ from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
 from hoforest.training.examples import Examples
 from hoforest.training.held_out import outcomes
-from hoforest.training.online.best_source import Standing, standing, with_evidence_learnt
+from hoforest.training.online.best_source import BestSource, best_source, with_evidence_learnt
 from hoforest.training.online.configuration import System, configure, fit_to_data
 from hoforest.training.online.epochs import run_epoch
 from hoforest.training.online.tuning import tuned
@@ -46,11 +46,11 @@ def learn_model(
         f"training {options.system} on {counted(len(examples), 'sentence')}, "
         f"with the {system.blueprint.notes['heads']} head table"
     )
-    best = standing(system, examples, threads)
+    best = best_source(system, examples, threads)
     weights, notes = _learn(
         system, best, examples, dev, options.seed, threads, report, data.checkpoint
     )
-    blueprint = replace(system.blueprint, trust=best.trust)
+    blueprint = replace(system.blueprint, first_tree_shares=best.first_tree_shares)
     if dev is not None:
         blueprint, weights = tuned(blueprint, weights, dev, threads)
         found = outcomes(compact(blueprint.model(weights)), dev, threads)
@@ -63,7 +63,7 @@ def learn_model(
 
 def _learn(
     system: System,
-    best: Standing,
+    best: BestSource,
     examples: Examples,
     dev: Examples | None,
     seed: int,

@@ -24,9 +24,9 @@ def tuned(
     if len(dev) < LEAST_TO_TUNE:
         return blueprint, weights
     if blueprint.objective == "marginals":
-        if blueprint.trust:
-            shares = (tuple(part * each for each in blueprint.trust) for part in (1, 0.5, 0))
-            trials = [replace(blueprint, trust=trust) for trust in shares]
+        if full := blueprint.first_tree_shares:
+            shares = (tuple(part * each for each in full) for part in (1, 0.5, 0))
+            trials = [replace(blueprint, first_tree_shares=each) for each in shares]
             blueprint = max(trials, key=lambda trial: f1(trial, weights))
         trials = [replace(blueprint, threshold=threshold) for threshold in THRESHOLDS]
         return max(trials, key=lambda trial: f1(trial, weights)), weights

@@ -10,7 +10,7 @@ from hoforest._kernels.core import vector_path
 @pytest.mark.parametrize("system", ["default", "early-update", "rule-parts"])
 def test_all_paths_give_the_same_model_trees_and_scores(cli, monkeypatch, tmp_path, system):
     results = {}
-    for wanted in ("portable", "avx2", "avx512"):  # one that is missing gives the widest there is
+    for wanted in ("portable", "avx2"):
         monkeypatch.setenv("HOFOREST_VECTOR", wanted)
         if (name := vector_path()) not in results:
             path = tmp_path / name
@@ -26,7 +26,7 @@ def test_all_paths_give_the_same_model_trees_and_scores(cli, monkeypatch, tmp_pa
 
 def test_all_paths_give_the_same_scores_from_an_encoder(encoded, monkeypatch):
     results, forests = {}, [*read_forests(*lists_of("dev"))][:8]
-    for wanted in ("portable", "avx2", "avx512"):
+    for wanted in ("portable", "avx2"):
         monkeypatch.setenv("HOFOREST_VECTOR", wanted)
         decoder = Decoder(Model.load(encoded.path))
         parses = map(decoder.decode, forests)

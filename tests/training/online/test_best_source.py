@@ -14,12 +14,12 @@ from hoforest.evaluation import bracket_counts, f1
 from hoforest.model import compiled
 
 
-def test_a_trusted_source_has_its_share_of_what_each_bracket_and_tag_is_worth():
-    blueprint = blueprint_of(LOCAL, objective="marginals", sources=2, trust=(0, 0.3))
+def test_the_best_source_has_its_share_of_what_each_bracket_and_tag_is_worth():
+    blueprint = blueprint_of(LOCAL, objective="marginals", sources=2, first_tree_shares=(0, 0.3))
     model, failures = blueprint.model(random_weights(blueprint)), 0
     for _, lists, forest in small_cases(40, chains=0):
         graph, share = Listing(forest, model).graph, 0.3 * bool(lists[1])
-        worth = (1 - share) * graph.posteriors + share * graph.evidence["vote"][:, 1]
+        worth = (1 - share) * graph.posteriors + share * graph.evidence["first"][:, 1]
         by_node = {
             (label, *graph.nodes[node].tolist()[1:3]): total
             for node, (label, total) in enumerate(
@@ -48,14 +48,14 @@ def test_weak_sources_do_not_outvote_a_perfect_one(place):
         for decoder in (Decoder(), Decoder(model))
     ]
     assert scores[0] < 97 and scores[1] > 99.9
-    assert np.flatnonzero(compiled(model).settings["trust"]).tolist() == [place]
+    assert np.flatnonzero(compiled(model).settings["first_tree_shares"]).tolist() == [place]
 
 
 def test_a_poor_source_gets_no_share():
     poor = Forest.from_nbest(["(S (X (N a)) (V b))", "(S (N a) (Y (V b)))"])
     for gold, shares in ("(S (X (N a)) (Y (V b)))", [0.32]), ("(T (Z (N a)) (Y (V b)))", []):
-        trust = compiled(train([(poor, gold)] * 30)).settings["trust"]
-        assert [*filter(None, trust)] == pytest.approx(shares)
+        found = compiled(train([(poor, gold)] * 30)).settings["first_tree_shares"]
+        assert [*filter(None, found)] == pytest.approx(shares)
 
 
 @pytest.mark.parametrize(("language", "best"), [("en", 88.28), ("zh", 79.55)])

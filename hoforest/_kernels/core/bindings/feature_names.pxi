@@ -6,21 +6,24 @@ from itertools import groupby
 def features(Worker worker not None, bytes record not None, CompiledModel model, edges):
     """The tree made of these hyperedges, and its features, counted from scratch. Each feature is
     (the number of its template, its atoms in words, its value in this tree, its weight)."""
-    cdef Inspection found
-    cdef Borrowed choice = Borrowed(array("i", edges))
+    with worker:
+        worker.start(model, 0, 1)
+        inspect(worker, features_step, record, edges)
+        return worker.output().decode("utf-8", "replace"), features_of(worker.job.tally)
+
+
+cdef list features_of(const Tally *tally):
     cdef const Family *family
     cdef const hf_template *template
     cdef const Parts *parts
     cdef int kind, part, t, a
     cdef list results = []
-    found.choice, found.n_choices = <const int *>choice.text.data, len(edges)
-    inspect(worker, features_step, &found, record, model, 0, 1)
-    names = glossary(found.context)
+    names = glossary(tally.context)
     for kind in range(KINDS):
-        parts = found.tally.parts[kind]
-        family = &found.context.model.families[kind]
+        parts = tally.parts[kind]
+        family = &tally.context.model.families[kind]
         for part in range(0 if parts == NULL else parts.count):
-            if found.tally.counts[kind][part] == 0:
+            if tally.counts[kind][part] == 0:
                 continue
             atoms = [
                 atom_text(names, &family.atoms[a], parts.atoms[<size_t>a * parts.stride + part])
@@ -31,12 +34,12 @@ def features(Worker worker not None, bytes record not None, CompiledModel model,
                 results.append((
                     template.number,
                     tuple([atoms[template.atoms[a]] for a in range(template.size)]),
-                    found.tally.counts[kind][part] * feature_value(parts, template, part),
+                    tally.counts[kind][part] * feature_value(parts, template, part),
                     hf_weight(
-                        &found.context.model.table, parts.slots[<size_t>t * parts.stride + part]
+                        &tally.context.model.table, parts.slots[<size_t>t * parts.stride + part]
                     ),
                 ))
-    return worker.output().decode("utf-8", "replace"), results
+    return results
 
 
 cdef str atom_text(dict names, const Atom *atom, uint32_t value):

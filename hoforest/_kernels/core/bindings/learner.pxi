@@ -16,31 +16,6 @@ cdef enum:
     MAX_BATCH = 256
 
 
-cdef struct Gathering:
-    Learning *learning
-    const hf_buffer *gradients
-    int count
-    uint32_t low, high  # of the slots to change
-
-
-cdef void apply_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    cdef const Gathering *g = <const Gathering *>job.task
-    cdef const Change *changes
-    cdef size_t total = 0, kept = 0, i
-    cdef int sentence
-    for sentence in range(g.count):
-        total += g.gradients[sentence].size
-    job.out.size = 0
-    cdef Change *mine = <Change *>hf_extend(&job.arena, &job.out, total + sizeof(Change))
-    for sentence in range(g.count):
-        changes = <const Change *>g.gradients[sentence].data
-        for i in range(g.gradients[sentence].size // sizeof(Change)):
-            mine[kept] = changes[i]
-            kept += changes[i].slot - g.low < g.high - g.low
-    take_step(&g.learning.optimiser, mine, kept)
-
-
 @cython.final
 cdef class Learner:
     """Takes over the weights of a model, and changes them in place."""
@@ -53,15 +28,15 @@ cdef class Learner:
     cdef int taken
 
     def __cinit__(self, CompiledModel model not None, str method, float rate, float damping, loss):
-        cdef size_t size = hf_weight_count(&model.model.file.settings)
-        if model.model.file.coded:
+        cdef size_t size = hf_weight_count(&model.linear.file.settings)
+        if model.linear.file.coded:
             raise ValueError("a finished model cannot learn")
         self.model, self.state = model, Table(size * sizeof(History))
         self.history = Borrowed(self.state)
         self.learning = Learning(METHODS.index(method), Optimiser(
-            <float *>model.model.file.weights, <History *>self.history.text.data, size,
-            1 << model.model.file.settings.bits, rate, damping, 0
-        ), loss)
+            <float *>model.linear.file.weights, <History *>self.history.text.data, size,
+            1 << model.linear.file.settings.bits, rate, damping, 0
+        ), loss, &self.gradients[0])
 
     def __dealloc__(self):
         for i in range(MAX_BATCH):
@@ -84,33 +59,33 @@ cdef class Learner:
         cdef Job *job = &worker.job
         if count > MAX_BATCH:
             raise ValueError(f"a batch has at most {MAX_BATCH} examples")
-        worker.start(self.model, 0, 1)
-        job.task = &self.learning
-        with nogil:
-            while status == HF_OK:
-                i = take_next(&self.taken)
-                if i >= count:
-                    break
-                job.sources[0].text = hf_text_of(
-                    data.text.data + places[2 * i], places[2 * i + 1] - places[2 * i]
-                )
-                job.out, self.gradients[i] = self.gradients[i], job.out
-                job.out.size = 0
-                status = run_step(job, learn_step)
-                job.out, self.gradients[i] = self.gradients[i], job.out
-        if status != HF_OK:
-            raise failure(status, &job.arena.fault, None)
+        with worker:
+            worker.start(self.model, 0, 1)
+            job.request.learning = &self.learning
+            with nogil:
+                while status == HF_OK:
+                    i = take_next(&self.taken)
+                    if i >= count:
+                        break
+                    job.sources[0].text = hf_text_of(
+                        data.text.data + places[2 * i], places[2 * i + 1] - places[2 * i]
+                    )
+                    job.out, self.gradients[i] = self.gradients[i], job.out
+                    job.out.size = 0
+                    status = run_step(job, learn_step)
+                    job.out, self.gradients[i] = self.gradients[i], job.out
+            if status != HF_OK:
+                raise failure(status, &job.arena.fault, None)
 
     def apply(self, Worker worker not None, int count, uint64_t share, uint64_t shares):
         """Apply the gradients of the batch just studied to one share of the weights."""
         cdef uint64_t size = self.learning.optimiser.size
-        cdef Gathering gathering = Gathering(
-            &self.learning, &self.gradients[0], min(count, <int>MAX_BATCH), size * share // shares,
-            size * (share + 1) // shares
-        )
+        cdef Request *request = &worker.job.request
         if self.learning.method == RANDOM_FIELD:
-            worker.job.task = &gathering
-            worker.finish(apply_step, ())
+            with worker:
+                request.learning, request.n_gradients = &self.learning, min(count, <int>MAX_BATCH)
+                request.low, request.high = size * share // shares, size * (share + 1) // shares
+                worker.finish(apply_step)
 
     def end_batch(self):
         self.taken = 0

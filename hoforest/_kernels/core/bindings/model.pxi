@@ -107,6 +107,8 @@ cdef class CompiledModel:
     """
 
     cdef Model *model
+    cdef LinearModel *linear
+    cdef object encoder_owner  # of what `model.encoder` points to
     cdef Borrowed borrowed
     cdef readonly object data
     cdef readonly tuple feature
@@ -117,69 +119,73 @@ cdef class CompiledModel:
         self.borrowed, self.model = Borrowed(self.data), new_model()
         if self.model == NULL:
             raise MemoryError
-        self.model.bytes = self.borrowed.text
         with nogil:
-            status = hf_protect(&self.model.arena, open_model, self.model)
+            status = open_model(self.model, self.borrowed.text)
+        self.linear = &self.model.linear
         if status != HF_OK:
-            raise failure(status, &self.model.arena.fault, name)
+            raise failure(status, &self.linear.arena.fault, name)
         if feature is not None:
-            self.feature, self.model.feature = feature, <hf_feature><size_t>feature[0]
+            self.feature, self.linear.feature = feature, <hf_feature><size_t>feature[0]
 
     def __dealloc__(self):
         free_model(self.model)
 
     @property
+    def has_runner(self):
+        return self.encoder_owner is not None
+
+    @property
     def asks_host(self):
-        return self.model.asks_host
+        return self.linear.asks_host
 
     @property
     def settings(self):
-        return self.model.file.settings
+        return self.linear.file.settings
 
     @property
     def templates(self):
-        return string_of(self.model.file.templates)
+        return string_of(self.linear.file.templates)
 
     @property
     def heads(self):
-        return string_of(self.model.file.heads)
+        return string_of(self.linear.file.heads)
 
     @property
     def notes(self):
-        return string_of(self.model.file.notes)
+        return string_of(self.linear.file.notes)
 
     @property
     def encoder(self):
         """The bytes of the encoder's archive, which end the file; none, if it has no encoder."""
-        return memoryview(self.data)[self.model.bytes.size - self.model.file.encoder.size:]
+        return memoryview(self.data)[self.model.bytes.size - self.linear.file.encoder.size:]
 
     @property
     def coded(self):
-        return self.model.file.coded
+        return self.linear.file.coded
 
     @property
     def table(self):
         """The weights as the file has them."""
-        cdef size_t start = self.model.file.weights - self.model.bytes.data
-        cdef size_t size = hf_weights_size(&self.model.file.settings, self.model.file.coded)
+        cdef size_t start = self.linear.file.weights - self.model.bytes.data
+        cdef size_t size = hf_weights_size(&self.linear.file.settings, self.linear.file.coded)
         return memoryview(self.data)[start:start + size]
 
     @property
     def weights(self):
         """A float for each slot: the table itself, or a copy if that is coded."""
-        if not self.model.file.coded:
+        if not self.linear.file.coded:
             return self.table.cast("f")
-        cdef size_t slot, count = hf_weight_count(&self.model.file.settings)
+        cdef size_t slot, count = hf_weight_count(&self.linear.file.settings)
         cdef bytes floats = PyBytes_FromStringAndSize(NULL, count * sizeof(float))
         for slot in range(count):
-            (<float *>PyBytes_AS_STRING(floats))[slot] = hf_weight(&self.model.table, slot)
+            (<float *>PyBytes_AS_STRING(floats))[slot] = hf_weight(&self.linear.table, slot)
         return memoryview(floats).cast("f")
 
     def coded_table(self):
         """The weights, rounded to 8 bits where they are hashed."""
-        cdef const hf_settings *settings = &self.model.file.settings
-        if self.model.file.coded or settings.bits < 2:
+        cdef const hf_settings *settings = &self.linear.file.settings
+        if self.linear.file.coded or settings.bits < 2:
             raise ValueError("this table cannot be coded")
         cdef Table coded = Table(hf_weights_size(settings, True))
-        hf_code_table(settings, self.model.table.floats, <char *>coded.memory)
+        hf_code_table(settings, self.linear.table.floats, <char *>coded.memory)
         return coded

@@ -1,6 +1,6 @@
 # One thread's door to the kernels. Every method releases the GIL while it works.
 
-from cpython.exc cimport PyErr_CheckSignals
+from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 
 from array import array
 
@@ -9,8 +9,6 @@ MERGED = IS_MERGED  # a flag in the first byte of a record
 LAYOUTS = ("trees", "nbest", "jsonl")
 LIST_NAMES = tuple([f"list {number + 1}" for number in range(HF_MAX_SOURCES)])
 FOREST_NAMES = tuple([f"forest {number + 1}" for number in range(HF_MAX_SOURCES)])
-
-ctypedef void (*Step)(void *) noexcept nogil
 
 
 cdef Step step_named(str name) except NULL:
@@ -22,13 +20,18 @@ cdef Step step_named(str name) except NULL:
         return example_step
     if name == "evaluate":
         return evaluate_step
-    if name == "clues":
-        return clues_step
+    if name == "observe":
+        return observe_step
     if name == "oracle":
         return oracle_step
     if name == "oracle-tree":
         return oracle_tree_step
     raise ValueError(f"no step is named {name}")
+
+
+cdef int raise_pending() except -1:
+    """Raise the exception of an encoder's Python code, if that is why a step failed."""
+    return 0 if PyErr_Occurred() == NULL else -1
 
 
 @cython.final
@@ -68,61 +71,56 @@ cdef class Column:
 
 @cython.final
 cdef class Worker:
-    """The memory that one thread decodes in. Never share one between threads."""
+    """The memory that one thread decodes in. Never share one between threads.
+
+    It is `busy` inside a `with` block. A host's feature, a signal handler or a finaliser may call
+    hoforest meanwhile, and must be given another worker.
+    """
 
     cdef Job job
-    cdef CompiledModel model  # keeps job.model alive
-    cdef Network network  # likewise what job.guide points to
-    cdef list outputs
-    cdef Encoding encoding
+    cdef readonly bint busy
 
     def __cinit__(self):
-        self.outputs = []
         if open_job(&self.job) != HF_OK:
             raise MemoryError
 
     def __dealloc__(self):
         close_job(&self.job)
 
-    cdef int start(self, CompiledModel model, int beam, int k) except -1:
+    def __enter__(self):
+        if self.busy:
+            raise RuntimeError("this worker is in use")
+        self.busy = True
+
+    def __exit__(self, *_):
+        self.busy = False
+
+    cdef int start(
+        self, CompiledModel model, int beam, int k, sure=None, GivenScores scores=None
+    ) except -1:
+        """The caller keeps the model and the scores alive."""
+        cdef Request *request = &self.job.request
         if not (0 <= beam <= HF_MAX_BEAM and 1 <= k <= HF_MAX_BEAM):
             raise ValueError(f"the beam and the number of trees go from 1 to {HF_MAX_BEAM}")
-        self.model, self.job.model = model, NULL if model is None else model.model
-        self.job.beam, self.job.k, self.job.hyperedges, self.job.out.size = beam, k, NULL, 0
-        self.follow(None)
+        memset(request, 0, sizeof(Request))
+        request.model, request.beam, request.k = NULL if model is None else model.model, beam, k
+        request.unless_sure, request.sure = sure is not None, sure or 0
+        request.scores, self.job.out.size = NULL if scores is None else &scores.scores, 0
         return 0
 
-    cdef void follow(self, Network network) noexcept:
-        cdef Guide *guide = &self.job.guide
-        self.network, guide.given, guide.encode, guide.alone = network, NULL, NULL, False
-        if len(self.outputs) == 1:  # an error that a signal overtook
-            self.outputs.pop()
-        if isinstance(network, Encoder):
-            self.encoding = Encoding(<PyObject *>network, <PyObject *>self.outputs)
-            guide.encode, guide.encoder = encode_sentence, &self.encoding
-            guide.sure, guide.alone = (<Encoder>network).sure, (<Encoder>network).alone
-        elif network is not None:
-            guide.given = &network.scores
-
-    cdef object error(self, hf_status status, name):
-        """What stopped the last step: the encoder's own error, or else the kernels' fault."""
-        if len(self.outputs) == 1:
-            return self.outputs.pop()
-        return failure(status, &self.job.arena.fault, name)
-
-    cdef int start_on(self, bytes record, CompiledModel model, int beam, int k) except -1:
+    cdef void read_record(self, bytes record) noexcept:
         self.job.sources[0] = source_of(text_in(record), "the forest", 0, PACKED)
         self.job.n_sources = 1
-        return self.start(model, beam, k)
 
-    cdef int finish(self, Step step, tuple names) except -1:
+    cdef int finish(self, Step step, tuple names=()) except -1:
         cdef hf_status status
         cdef const hf_fault *fault = &self.job.arena.fault
         with nogil:
             status = run_step(&self.job, step)
         if status != HF_OK:
+            raise_pending()
             is_named = 0 <= fault.source < len(names)
-            raise self.error(status, names[fault.source] if is_named else None)
+            raise failure(status, fault, names[fault.source] if is_named else None)
         return 0
 
     cdef bytes output(self):
@@ -130,19 +128,24 @@ cdef class Worker:
 
     def run(
         self, str step_name, list inputs, gold=None, CompiledModel model=None, int beam=0, int k=1,
-        str layout="trees", bint keep_going=False, Network network=None
+        str layout="trees", bint keep_going=False, sure=None, bint words_only=False
     ):
         """Run a step on each sentence of a batch. Returns the joined output, where each sentence's
         part of it ends, the number of sentences with no tree, and the errors passed over.
 
         With `keep_going`, a list that is at fault is left out of that sentence.
         """
-        cdef Step step = step_named(step_name)
-        cdef list everything = inputs if gold is None else [*inputs, gold]
         if not 1 <= len(inputs) <= HF_MAX_SOURCES:
             raise InputError(f"from 1 to {HF_MAX_SOURCES} lists can be combined")
         if (gold is None) == (step_name in ("example", "oracle", "oracle-tree")):
             raise ValueError("only the steps that need a gold tree take one")
+        with self:
+            self.start(model, beam, k, sure)
+            self.job.request.layout, self.job.request.words_only = LAYOUTS.index(layout), words_only
+            return self.run_batch(step_named(step_name), inputs, gold, keep_going)
+
+    cdef tuple run_batch(self, Step step, list inputs, gold, bint keep_going):
+        cdef list everything = inputs if gold is None else [*inputs, gold]
         cdef Py_ssize_t count = len(inputs[0].bounds) // 3, done = 0, failed = 0, i
         cdef Py_ssize_t n_columns = len(everything)
         cdef list columns = [Column(blocks, count) for blocks in everything], faults = []
@@ -155,9 +158,7 @@ cdef class Worker:
         cdef const char *names[<int>HF_MAX_SOURCES + 1]
         for i in range(n_columns):
             pointers[i], names[i] = <void *>columns[i], PyBytes_AS_STRING((<Column>columns[i]).name)
-        self.start(model, beam, k)
-        self.follow(network)
-        self.job.n_sources, self.job.layout = len(inputs), LAYOUTS.index(layout)
+        self.job.n_sources = len(inputs)
         memset(self.job.own, 0, sizeof(self.job.own))
         while done < count:
             with nogil:
@@ -172,16 +173,17 @@ cdef class Worker:
                         break
                     for i in range(n_columns):
                         (<Column>pointers[i]).count(&self.job.sources[i])
-                    failed += self.job.forest == NULL
+                    failed += self.job.sentence.forest == NULL
                     done, dropped = done + 1, 0
                     end[done] = self.job.out.size
-                    if self.job.k > 1 or self.job.beam > 0:  # slow enough for Ctrl-C to be felt
-                        break
+                    if self.job.request.k > 1 or self.job.request.beam > 0:
+                        break  # such sentences are slow, so look for a Ctrl-C after each
+            raise_pending()
             PyErr_CheckSignals()
             if status == HF_OK:
                 continue
             i = max(fault.source, 0)
-            error = self.error(status, everything[i].name)
+            error = failure(status, fault, everything[i].name)
             if isinstance(error, InputError) and error.line is None:
                 error.line = self.job.sources[i].line or None
             if not keep_going or not 0 <= fault.source < len(inputs) or dropped >> i & 1:
@@ -194,9 +196,8 @@ cdef class Worker:
         return self.output(), ends, failed, faults
 
     def own_counts(self):
-        """For each source that there can be, the matched, gold and proposed brackets of its own
-        choices in the last batch of examples or oracles, and the hyperedges of its other trees."""
-        return self.job.own
+        """The SourceCounts of each source in the last batch of examples or oracles."""
+        return PyBytes_FromStringAndSize(<char *>self.job.own, sizeof(self.job.own))
 
     def merge(self, tuple records, tuple widths):
         """The record of one sentence's forests, which have so many sources each."""
@@ -204,15 +205,16 @@ cdef class Worker:
         cdef Py_ssize_t i
         if not 1 <= len(records) <= HF_MAX_SOURCES:
             raise InputError(f"from 1 to {HF_MAX_SOURCES} forests can be merged")
-        for i in range(len(records)):
-            self.job.sources[i] = source_of(
-                text_in(records[i]), PyUnicode_AsUTF8(FOREST_NAMES[i]), 0, PACKED
-            )
-            counts[i] = widths[i]
-        self.start(None, 0, 1)
-        self.job.n_sources, self.job.task = len(records), counts
-        self.finish(merge_step, FOREST_NAMES)
-        return self.output()
+        with self:
+            self.start(None, 0, 1)
+            for i in range(len(records)):
+                self.job.sources[i] = source_of(
+                    text_in(records[i]), PyUnicode_AsUTF8(FOREST_NAMES[i]), 0, PACKED
+                )
+                counts[i] = widths[i]
+            self.job.n_sources, self.job.request.widths = len(records), counts
+            self.finish(merge_step, FOREST_NAMES)
+            return self.output()
 
     def read(self, tuple lists, str scores):
         """The record of one sentence's lists, each of them bytes, and for each whose scores are odd
@@ -221,18 +223,19 @@ cdef class Worker:
         cdef int notation = NOTATIONS.index(scores)
         if not 1 <= len(lists) <= HF_MAX_SOURCES:
             raise InputError(f"from 1 to {HF_MAX_SOURCES} lists can be combined")
-        for i in range(len(lists)):
-            self.job.sources[i] = source_of(
-                text_in(lists[i]), PyUnicode_AsUTF8(LIST_NAMES[i]), 1, notation
-            )
-        self.job.n_sources = len(lists)
-        self.start(None, 0, 1)
-        self.finish(pack_step, LIST_NAMES)
-        return self.output(), [
-            (LIST_NAMES[i], self.job.sources[i].not_finite, self.job.sources[i].rising)
-            for i in range(len(lists))
-            if self.job.sources[i].not_finite or self.job.sources[i].rising
-        ]
+        with self:
+            for i in range(len(lists)):
+                self.job.sources[i] = source_of(
+                    text_in(lists[i]), PyUnicode_AsUTF8(LIST_NAMES[i]), 1, notation
+                )
+            self.job.n_sources = len(lists)
+            self.start(None, 0, 1)
+            self.finish(pack_step, LIST_NAMES)
+            return self.output(), [
+                (LIST_NAMES[i], self.job.sources[i].not_finite, self.job.sources[i].rising)
+                for i in range(len(lists))
+                if self.job.sources[i].not_finite or self.job.sources[i].rising
+            ]
 
     def build(
         self, list words, list labels, const int[:, ::1] spans, const int[::1] heads,
@@ -249,30 +252,33 @@ cdef class Worker:
             tail_starts=&tail_starts[0], tails=&tails[0], n_scores=node_scores.shape[1],
             node_scores=&node_scores[0, 0], edge_scores=&edge_scores[0, 0]
         )
-        self.start(None, 0, 1)
-        self.job.hyperedges = &given
-        self.finish(pack_step, ())
-        return self.output()
+        with self:
+            self.start(None, 0, 1)
+            self.job.request.hyperedges = &given
+            self.finish(pack_step)
+            return self.output()
 
-    def parse(self, bytes record, CompiledModel model, int beam, int k, Network network=None):
+    def parse(
+        self, bytes record, CompiledModel model, int beam, int k, sure=None,
+        GivenScores scores=None, bint is_text=False
+    ):
         """The best trees as (text, score, confidence, the brackets' confidences as doubles).
 
-        For an encoder that works alone, `record` is a line of words.
+        If `is_text`, the record is a line of words.
         """
-        cdef const Parse *parse
-        cdef double *confidence
-        cdef int rank, i
-        cdef list parses = []
-        self.start_on(record, model, beam, k)
-        self.follow(network)
-        if self.job.guide.alone:
-            self.job.sources[0].notation = TOKENS
-        self.finish(parse_step, ())
-        for rank in range(self.job.result.trees.size):
-            parse = <const Parse *>self.job.task + rank
-            confidences = PyBytes_FromStringAndSize(NULL, parse.brackets.count * sizeof(double))
-            confidence = <double *>PyBytes_AS_STRING(confidences)
-            for i in range(parse.brackets.count):
-                confidence[i] = calibrated(&self.job.result, parse.brackets.nodes[i])
-            parses.append((string_of(parse.tree), parse.score, parse.confidence, confidences))
-        return parses
+        cdef const Result *result = &self.job.sentence.result
+        with self:
+            self.start(model, beam, k, sure, scores)
+            self.read_record(record)
+            self.job.sources[0].notation = TOKENS if is_text else PACKED
+            self.finish(parse_step)
+            return [parse_fields(result, &self.job.parses[i]) for i in range(result.trees.size)]
+
+
+cdef tuple parse_fields(const Result *result, const Parse *parse):
+    confidences = PyBytes_FromStringAndSize(NULL, parse.brackets.count * sizeof(double))
+    cdef double *confidence = <double *>PyBytes_AS_STRING(confidences)
+    cdef int i
+    for i in range(parse.brackets.count):
+        confidence[i] = calibrated(result, parse.brackets.nodes[i])
+    return string_of(parse.tree), parse.score, parse.confidence, confidences

@@ -1,14 +1,14 @@
-# The brackets and tags that the forest or the network believes in, each with one probability.
+# The brackets and tags that the forest or a network finds likely, each with one probability.
 
 cdef struct Constituent:
     int begin, end, label
     int copy  # how often its label recurs below it on its span; -1 for a tag
     uint64_t name  # the network's
     float by_forest, by_network
-    float height  # how many brackets on its span lie below it, summed over those two beliefs
+    float height  # how many brackets on its span lie below it, times the sum of those two
     int next  # on the same span, or -1
     bint in_forest
-    float clues[<int>CLUES]
+    Predictors predictors  # its bias is 0 if it is too unlikely to take part
     float probability
 
 
@@ -23,11 +23,13 @@ cdef struct Constituents:
     Constituent *items
     Extent *extents  # each word's tags, and then the spans
     int count, capacity, n_extents, extent_capacity
-    float least  # the probability below which a constituent takes no part
-    bint alone    # there are no lists
-    bint covered  # a phrase over the whole sentence is likely
+    int *of_node  # for each node of the sources' forest: a constituent, or -1
+    float least   # the probability below which a constituent takes no part
+    float list_weight
+    bint in_log_odds  # there are no sources, so trees are ranked by likelihood
+    bint is_covered   # a phrase over the whole sentence is likely
     hf_index spans, labels
-    const hf_index *known  # the names of the phrases that the network has
+    Network *network
 
 
 cdef enum:
@@ -42,19 +44,19 @@ cdef enum:
 cdef extern from *:
     """
     #define LEAST_PROBABILITY 0.02f  /* of what can be in the best tree */
-    #define LEAST_FOR_LISTS 0.002f   /* or in a parser's further trees */
-    #define ODDS_FLOOR 0.001f        /* neither can be surer than this */
+    #define LEAST_FOR_LISTS 0.002f   /* of what can be in a parser's further trees */
+    #define ODDS_FLOOR 0.001f        /* bounds the log odds of a probability */
     """
     const float LEAST_PROBABILITY, LEAST_FOR_LISTS, ODDS_FLOOR
 
 
-cdef Constituents *weigh_constituents(
-    Dense *dense, const Forest *forest, const double *posteriors
+cdef Constituents *forest_constituents(
+    Network *network, const Forest *forest, const double *posteriors
 ) noexcept nogil:
-    """`posteriors` is by hyperedge. What was not weighed has the probability 0."""
-    cdef Constituents *c = <Constituents *>hf_zeroed(dense.arena, 1, sizeof(Constituents))
+    """`posteriors` is by hyperedge. `interpolate` gives the constituents their probabilities."""
+    cdef Constituents *c = <Constituents *>hf_zeroed(network.arena, 1, sizeof(Constituents))
     cdef int expected = max(forest.n_nodes, 4 * forest.n_words), i
-    c.arena, c.forest = dense.arena, forest_like(dense.arena, forest)
+    c.arena, c.network, c.forest = network.arena, network, forest_like(network.arena, forest)
     c.spans, c.labels = hf_index_new(c.arena, expected // 2), hf_index_new(c.arena, 64)
     for i in range(forest.n_labels):
         hf_intern(c.arena, &c.labels, hf_hash(forest.labels[i]), i)
@@ -62,19 +64,40 @@ cdef Constituents *weigh_constituents(
     hf_reserve(c.arena, c.extents, c.extent_capacity, expected)
     for i in range(forest.n_words):
         c.extents[i] = Extent(-1, 0)
-    c.n_extents = forest.n_words
-    c.known, c.least = &dense.inventory.known, dense.least
-    c.alone = forest.n_edges == 0
-    c.covered = not c.alone and is_covered(forest, posteriors)
+    c.n_extents, c.of_node = forest.n_words, filled_ints(c.arena, forest.n_nodes, -1)
+    c.least, c.list_weight, c.in_log_odds = LEAST_PROBABILITY, 1, forest.n_edges == 0
+    c.is_covered = is_covered(forest, posteriors)
     gather_forest(c, forest, posteriors)
-    if dense.inventory.n_chains > 0:
-        weigh_spans(c, dense)
-    if dense.inventory.n_tags > 0:
-        weigh_tags(c, dense)
-    for i in range(c.count):
-        if (dense.inventory.n_tags if c.items[i].copy < 0 else dense.inventory.n_chains) == 0:
-            c.items[i].probability = min(c.items[i].by_forest, <float>1)
     return c
+
+
+cdef void adopt_worth(Constituents *c, const Worth *worth, float threshold) noexcept nogil:
+    """Let the forest's probabilities be the model's own gains, before it took off its threshold."""
+    cdef Constituent *item
+    cdef float gain
+    cdef int i
+    for i in range(c.count):
+        c.items[i].height, c.items[i].by_forest = mean_height(&c.items[i]), 0
+    for i in range(root_of(worth.forest)):
+        if c.of_node[i] >= 0:
+            item = &c.items[c.of_node[i]]
+            gain = worth.gains[i] + (threshold if item.copy >= 0 else 0)
+            item.by_forest = max(item.by_forest, gain)
+    for i in range(c.count):
+        c.items[i].height *= c.items[i].by_forest
+
+
+cdef void interpolate(Constituents *c) noexcept nogil:
+    """Where the network has no spans, or no tags, the forest's probabilities stand."""
+    cdef const Inventory *inventory = &c.network.inventory
+    cdef int i
+    if inventory.n_chains > 0:
+        add_network_brackets(c, c.network)
+    if inventory.n_tags > 0:
+        add_network_tags(c, c.network)
+    for i in range(c.count):
+        if (inventory.n_tags if c.items[i].copy < 0 else inventory.n_chains) == 0:
+            c.items[i].probability = min(c.items[i].by_forest, <float>1)
 
 
 cdef inline float mean_height(const Constituent *item) noexcept nogil:
@@ -89,24 +112,23 @@ cdef int extent_of(Constituents *c, int begin, int end) noexcept nogil:
     return number
 
 
-cdef Constituent *add_constituent(
+cdef void add_constituent(
     Constituents *c, int extent, int begin, int end, int label, int copy
 ) noexcept nogil:
     hf_reserve(c.arena, c.items, c.capacity, c.count + 1)
     cdef Constituent *item = <Constituent *>memset(&c.items[c.count], 0, sizeof(Constituent))
     item.begin, item.end, item.label, item.copy = begin, end, label, copy
     item.name = name_of(c.forest.labels[label], copy < 0)
-    if copy >= 0 and hf_find(c.known, item.name) < 0:  # then its NP speaks for a list's NP-SBJ
+    if copy >= 0 and hf_find(&c.network.inventory.known, item.name) < 0:  # NP-SBJ is NP to it
         item.name = name_of(hf_category(c.forest.labels[label]), False)
     item.next, c.extents[extent].first = c.extents[extent].first, c.count
     c.count += 1
-    return item
 
 
 cdef void gather_forest(
     Constituents *c, const Forest *forest, const double *posteriors
 ) noexcept nogil:
-    cdef double *stacked = zero_doubles(c.arena, forest.n_nodes)  # brackets from here down, if here
+    cdef double *stacked = zero_doubles(c.arena, forest.n_nodes)  # expected length of its chain
     cdef double total, height, lowest
     cdef int node, edge, extent, copy, at
     cdef const Node *n
@@ -129,19 +151,19 @@ cdef void gather_forest(
         at = c.extents[extent].first
         while at >= 0 and (c.items[at].label != n.label or c.items[at].copy != copy):
             at = c.items[at].next
-        if at >= 0:
-            item = &c.items[at]
-        else:
-            item = add_constituent(c, extent, n.begin, n.end, n.label, copy)
+        if at < 0:
+            at = c.count
+            add_constituent(c, extent, n.begin, n.end, n.label, copy)
+        item, c.of_node[node] = &c.items[at], at
         item.by_forest += total
         item.height += height
         item.in_forest = True
 
 
-cdef void credit(
+cdef void add_probability(
     Constituents *c, int extent, int begin, int end, const Symbol *symbol, float probability
 ) noexcept nogil:
-    """Add to the network's belief in a constituent, which may be in no list."""
+    """Add to the network's probability of a constituent, which may be in no list."""
     cdef int at = c.extents[extent].first, found = -1, label
     while at >= 0:
         if c.items[at].name == symbol.name and c.items[at].copy == symbol.copy:
@@ -170,22 +192,22 @@ cdef float least_to_join(const float *spans, int n_words, float least) noexcept 
         least = 2 * least / (1 + least) if least < 0.999 else 2  # twice the odds
 
 
-cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
+cdef void add_network_brackets(Constituents *c, Network *network) noexcept nogil:
     cdef int n_words = c.forest.n_words, begin, end, extent, at, i
     cdef float *spans = new_floats(c.arena, <size_t>n_words * (n_words + 1) // 2 + 1)
     cdef float *by_end = spans
-    cdef float *by_label = new_scores(dense, dense.inventory.n_chains)
-    cdef const Inventory *inventory = &dense.inventory
+    cdef float *by_label = new_scores(network, network.inventory.n_chains)
+    cdef const Inventory *inventory = &network.inventory
     cdef Constituent *item
     for begin in range(n_words):
-        span_probabilities(dense, begin, by_end)
+        network.spans(network, begin, by_end)
         by_end += n_words - begin - 1
     cdef float least = least_to_join(spans + 1, n_words, c.least)
     by_end = spans
     for begin in range(n_words):
         for end in range(begin + 1, n_words + 1):
-            if c.alone and end - begin == n_words:
-                c.covered = by_end[end] > 0.5 or n_words > LONGEST_JOINED
+            if c.in_log_odds and end - begin == n_words:
+                c.is_covered = by_end[end] > 0.5 or n_words > LONGEST_JOINED
                 by_end[end] = 1 if n_words > LONGEST_JOINED else by_end[end]
                 extent = extent_of(c, begin, end)
             elif by_end[end] >= least and end - begin <= LONGEST_JOINED:
@@ -194,35 +216,34 @@ cdef void weigh_spans(Constituents *c, Dense *dense) noexcept nogil:
                 extent = hf_find(&c.spans, hf_key(begin, end))
                 if extent < 0 or c.extents[extent].by_forest < c.least:
                     continue
-            chain_probabilities(dense, begin, end, by_end[end], by_label)
-            for i in range(dense.inventory.n_chains):
+            network.chains(network, begin, end, by_end[end], by_label)
+            for i in range(network.inventory.n_chains):
                 if by_label[i] >= ODDS_FLOOR / 4:
                     for at in range(inventory.starts[i], inventory.starts[i + 1]):
-                        credit(c, extent, begin, end, &inventory.symbols[at], by_label[i])
+                        add_probability(c, extent, begin, end, &inventory.symbols[at], by_label[i])
             at = c.extents[extent].first
             while at >= 0:
                 item, at = &c.items[at], c.items[at].next
-                if hf_find(c.known, item.name) < 0:  # the network can judge only its span
+                if hf_find(&inventory.known, item.name) < 0:  # the network can judge only its span
                     item.height += min(by_end[end], item.by_forest) * mean_height(item)
                     item.by_network = min(by_end[end], item.by_forest)
-                item.clues[<int>NETWORK_SPAN_ODDS] = log_odds(by_end[end])
-                item.clues[<int>FOREST_SPAN_ODDS] = log_odds(c.extents[extent].by_forest)
-                item.clues[<int>FOREST_SPAN_ODDS] *= dense.say
-                settle(item, dense, dense.weighing.brackets)
+                item.predictors.network_span = log_odds(by_end[end])
+                item.predictors.forest_span = c.list_weight * log_odds(c.extents[extent].by_forest)
+                predict(c, item, &network.interpolation.brackets)
         by_end += n_words - begin - 1
 
 
-cdef void weigh_tags(Constituents *c, Dense *dense) noexcept nogil:
-    cdef float *by_tag = new_scores(dense, dense.inventory.n_tags)
+cdef void add_network_tags(Constituents *c, Network *network) noexcept nogil:
+    cdef float *by_tag = new_scores(network, network.inventory.n_tags)
     cdef int word, at, i
     for word in range(c.forest.n_words):
-        tag_probabilities(dense, word, by_tag)
-        for i in range(dense.inventory.n_tags):
+        network.tags(network, word, by_tag)
+        for i in range(network.inventory.n_tags):
             if by_tag[i] >= ODDS_FLOOR / 4:
-                credit(c, word, word, word + 1, &dense.inventory.symbols[i], by_tag[i])
+                add_probability(c, word, word, word + 1, &network.inventory.symbols[i], by_tag[i])
         at = c.extents[word].first
         while at >= 0:
-            settle(&c.items[at], dense, dense.weighing.tags)
+            predict(c, &c.items[at], &network.interpolation.tags)
             at = c.items[at].next
 
 
@@ -231,15 +252,53 @@ cdef inline float log_odds(float probability) noexcept nogil:
     return hf_log((probability + ODDS_FLOOR) / (1 - probability + ODDS_FLOOR))
 
 
-cdef void settle(Constituent *item, const Dense *dense, const float *weights) noexcept nogil:
+cdef void predict(Constituents *c, Constituent *item, const Predictors *weights) noexcept nogil:
+    cdef Predictors *x = &item.predictors
     cdef float odds = 0
-    cdef int i
-    if not max(item.by_forest, item.by_network) >= dense.least:
+    cdef size_t i
+    if not max(item.by_forest, item.by_network) >= c.least:
         return
-    item.clues[<int>NETWORK_ODDS] = log_odds(item.by_network)
-    item.clues[<int>FOREST_ODDS] = dense.say * log_odds(item.by_forest)
-    item.clues[<int>OUTSIDE_FOREST], item.clues[<int>ALWAYS] = dense.say * (not item.in_forest), 1
-    item.clues[<int>SAY] = dense.say
-    for i in range(CLUES):
-        odds += weights[i] * item.clues[i]
+    x.network, x.forest = log_odds(item.by_network), c.list_weight * log_odds(item.by_forest)
+    x.outside_forest, x.bias, x.lists = c.list_weight * (not item.in_forest), 1, c.list_weight
+    for i in range(sizeof(Predictors) // sizeof(float)):
+        odds += (<const float *>weights)[i] * (<float *>x)[i]
     item.probability = 1 / (1 + expf(-odds))
+
+
+cdef inline double gain_of(const Constituents *c, const Constituent *item) noexcept nogil:
+    cdef float threshold = c.network.interpolation.threshold
+    if item.copy < 0:
+        return hf_log(item.probability + ODDS_FLOOR) if c.in_log_odds else item.probability
+    if c.in_log_odds:
+        return log_odds(item.probability) - log_odds(threshold)
+    return <double>item.probability - threshold
+
+
+cdef Worth worth_of_constituents(Constituents *c, int root_label) noexcept nogil:
+    """Of the likely ones, each word's best tag, and the best phrase over a covered sentence."""
+    cdef Forest *forest = c.forest
+    cdef int n_words = forest.n_words, i, slot, node
+    cdef int *best = filled_ints(c.arena, n_words + 1, -1)
+    cdef float *heights = new_floats(c.arena, c.count + 1)
+    cdef const Constituent *item
+    cdef Worth worth = Worth(
+        forest, zero_doubles(c.arena, c.count + 1), zero_doubles(c.arena, c.count + 1),
+        &c.network.interpolation.calibration[0], 0, heights, c.is_covered, False
+    )
+    for i in range(c.count):
+        item = &c.items[i]
+        worth.expected_brackets += item.probability if item.copy >= 0 else 0
+        if item.copy < 0 or (c.is_covered and item.end - item.begin == n_words):
+            slot = item.begin if item.copy < 0 else n_words
+            if best[slot] < 0 or item.probability > c.items[best[slot]].probability:
+                best[slot] = i
+    reserve_forest(c.arena, forest, c.count + 1, c.count, c.count)
+    for i in range(c.count):
+        item = &c.items[i]
+        if item.probability >= c.least or i == best[item.begin] or i == best[n_words]:
+            node = add_node(c.arena, forest, item.label, item.begin, item.end)
+            add_edge(c.arena, forest, node, &node, item.copy >= 0)  # its arity marks a bracket
+            worth.gains[node], worth.probabilities[node] = gain_of(c, item), item.probability
+            heights[node] = -1 if item.copy < 0 else mean_height(item)
+    add_node(c.arena, forest, root_label, 0, n_words)
+    return worth

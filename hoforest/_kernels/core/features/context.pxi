@@ -8,17 +8,22 @@ cdef struct Role:  # a node as a part sees it
     int edge    # the rule below it
 
 
+cdef struct Part:
+    Role roles[<int>MAX_ROLES]  # in the order of `kind_roles`
+    int position  # of the child that it is about: 1 if first, plus 2 if last
+
+
 cdef enum:
-    MARGIN = 16  # of word tables, on both sides
+    PADDING = 16  # of word tables, on both sides
     NOWHERE = -8  # the position of the role that is not there
-    BEFORE = 1  # the values of the margins
+    BEFORE = 1  # the values of the padding
     AFTER = 2
     LONGEST_TAGGING = 6
 
 
 cdef struct Context:
     hf_arena *arena
-    const Model *model
+    const LinearModel *model
     const Forest *forest
     # Arrays by node have one more entry, for "no node"; likewise by hyperedge.
     int none
@@ -34,24 +39,25 @@ cdef struct Context:
     const char **strings  # the words, labels and kinds of part, for a host's feature
 
 
-cdef Context *new_context(hf_arena *arena, const Model *model, const Forest *forest) noexcept nogil:
-    return headed_context(arena, model, forest, model.heads)
-
-
-cdef Context *headed_context(
-    hf_arena *arena, const Model *model, const Forest *forest, const hf_heads *heads
+cdef Context *bare_context(
+    hf_arena *arena, const LinearModel *model, const Forest *forest
 ) noexcept nogil:
-    """With no `heads` it knows nothing, and serves only a model of nothing but votes."""
+    """Enough for templates that have no atoms and read only the evidence of brackets and tags."""
     cdef Context *c = <Context *>hf_zeroed(arena, 1, sizeof(Context))
-    cdef int edge, width = evidence_width(forest)
     c.arena, c.model, c.forest, c.none = arena, model, forest, forest.n_nodes
-    if heads == NULL:
-        c.roles = <Role *>hf_zeroed(arena, c.none, sizeof(Role))
-        return c
+    c.roles = <Role *>hf_zeroed(arena, c.none + 1, sizeof(Role))
+    return c
+
+
+cdef Context *new_context(
+    hf_arena *arena, const LinearModel *model, const Forest *forest
+) noexcept nogil:
+    cdef Context *c = bare_context(arena, model, forest)
+    cdef int edge, width = evidence_width(forest)
     c.evidence = new_evidence(arena, forest, forest.n_nodes + 1)
     for edge in range(forest.n_edges if forest.n_sources > 0 else 0):
         add_row(node_evidence(c, forest.edges[edge].head), evidence_of(forest, edge), width)
-    find_heads(c, heads)
+    find_heads(c, model.heads)
     find_roles(c)
     return c
 
@@ -99,7 +105,6 @@ cdef void find_roles(Context *c) noexcept nogil:
     cdef float *parent_posterior = <float *>hf_zeroed(c.arena, c.none, sizeof(float))
     cdef int node, edge, best, head, arity, i, anchor
     cdef const int *tails
-    c.roles = <Role *>hf_allocate(c.arena, c.none + 1, sizeof(Role))
     c.roles[c.none] = Role(c.none, c.none, c.none, forest.n_edges)
     c.best_tag = filled_ints(c.arena, forest.n_words, c.none)
     c.second_tag = filled_ints(c.arena, forest.n_words, c.none)
@@ -172,9 +177,9 @@ cdef inline const uint32_t *table_of(Context *c, int attribute) noexcept nogil:
 
 cdef uint32_t *word_table(Context *c, int attribute) noexcept nogil:
     cdef int i, n = c.forest.n_words
-    cdef uint32_t *table = new_table(c, n + 2 * MARGIN) + <int>MARGIN
+    cdef uint32_t *table = new_table(c, n + 2 * PADDING) + <int>PADDING
     cdef char room[SPELLING_ROOM]
-    for i in range(MARGIN):
+    for i in range(PADDING):
         table[-1 - i], table[n + i] = BEFORE, AFTER
     for i in range(n):
         if attribute < POS:

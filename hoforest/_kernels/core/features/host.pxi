@@ -1,7 +1,7 @@
 # The value that a host's own function gives a part; see hf_feature in hoforest.h.
 
-cdef void ask_host(Context *c, const Parts *parts, float *row) noexcept nogil:
-    cdef const Model *model = c.model
+cdef void ask_host(Context *c, int kind, const Part *parts, int count, float *row) noexcept nogil:
+    cdef const LinearModel *model = c.model
     cdef const Forest *forest = c.forest
     if model.feature == NULL:
         hf_fail(
@@ -11,25 +11,25 @@ cdef void ask_host(Context *c, const Parts *parts, float *row) noexcept nogil:
     if c.strings == NULL:
         c.strings = strings_of(c.arena, forest)
     cdef const char **names = c.strings + forest.n_words
-    cdef const char *kind = names[forest.n_labels + parts.kind]
+    cdef const char *kind_name = names[forest.n_labels + kind]
     cdef const char *words[<int>MAX_ROLES]
     cdef const char *tags[<int>MAX_ROLES]
     cdef const char *labels[<int>MAX_ROLES]
     cdef int positions[<int>MAX_ROLES]
-    cdef int size = model.families[parts.kind].n_roles, i, j
+    cdef int size = model.families[kind].n_roles, i, j
     cdef const Role *role
     cdef double value
-    for i in range(parts.count):
+    for i in range(count):
         for j in range(size):
-            role = &parts.items[i].roles[j]
+            role = &parts[i].roles[j]
             positions[j] = forest.nodes[role.leaf].begin
             words[j], tags[j] = c.strings[positions[j]], names[forest.nodes[role.leaf].label]
             labels[j] = names[forest.nodes[role.node].label]
-        value = model.feature(model.feature_data, kind, size, positions, words, tags, labels)
+        value = model.feature(model.feature_data, kind_name, size, positions, words, tags, labels)
         if not fabs(value) <= SCORE_LIMIT:
             hf_fail(
                 c.arena, -1, 0, "the host's feature gave %g for a part of the kind %s at word %d; "
-                "it must lie within a million of zero", value, kind, positions[0]
+                "it must lie within a million of zero", value, kind_name, positions[0]
             )
         row[i] = value
 

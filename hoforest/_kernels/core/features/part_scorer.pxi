@@ -1,17 +1,17 @@
 # The score of a derivation's new non-local parts. Each part is worked out once, and so is the sum
 # of an arc's parts, since most arcs recur with the same siblings and grandchildren.
 #
-# A part's weights are seldom in the cache. So parts are first ordered, which starts to fetch their
-# weights, and then settled together.
+# A part's weights are seldom in the cache. So parts wait in a queue while their weights are
+# prefetched, and are then scored together.
 
 cdef enum:
     # Mostly derivations of one node share parts, so a cache that starts afresh at times loses few.
     MAX_CACHED_SCORES = 60000
-    MAX_ORDERS = 64
-    ORDERED_SLOTS = 1024  # and room for those of one more part
+    MAX_PENDING = 64
+    PENDING_SLOTS = 1024  # and room for those of one more part
 
 
-cdef struct Order:
+cdef struct PendingPart:
     int number  # of its score
     int kind
     int slots, values  # where they start
@@ -30,11 +30,11 @@ cdef struct PartScorer:
     double *scores
     int n_scores, score_capacity
     int summing  # what the parts that come are added to, as in a Summand
-    Order orders[<int>MAX_ORDERS]
-    Summand summands[<int>MAX_ORDERS]
+    PendingPart pending[<int>MAX_PENDING]
+    Summand summands[<int>MAX_PENDING]
     uint32_t *slots
     float *values
-    int n_orders, n_summands, n_slots, n_values
+    int n_pending, n_summands, n_slots, n_values
     Parts single  # a batch of one, for the atoms that no lookup gives
     Lookup *lookups[<int>KINDS]  # two for each atom
 
@@ -43,7 +43,7 @@ cdef PartScorer *new_part_scorer(Context *c) noexcept nogil:
     cdef PartScorer *scorer = <PartScorer *>hf_zeroed(c.arena, 1, sizeof(PartScorer))
     cdef const Family *family
     cdef int kind, a, most_atoms = 2 * HF_LANES, most_templates = 0
-    scorer.sink, scorer.context, scorer.summing = PartSink(order_part, &c.model.families[0]), c, -1
+    scorer.sink, scorer.context, scorer.summing = PartSink(queue_part, &c.model.families[0]), c, -1
     scorer.known = hf_index_new(c.arena, 8 * min(c.forest.n_tails, 256))
     for kind in range(DEPENDENCY, KINDS):
         family = &c.model.families[kind]
@@ -54,7 +54,7 @@ cdef PartScorer *new_part_scorer(Context *c) noexcept nogil:
             scorer.lookups[kind][2 * a] = lookup_of(c, &family.atoms[a].term)
             if family.atoms[a].other.attribute >= 0:
                 scorer.lookups[kind][2 * a + 1] = lookup_of(c, &family.atoms[a].other)
-    a = ORDERED_SLOTS + most_templates + HF_LANES  # no part has more values than slots
+    a = PENDING_SLOTS + most_templates + HF_LANES  # no part has more values than slots
     scorer.slots, scorer.values = <uint32_t *>new_ints(c.arena, a), new_floats(c.arena, a)
     scorer.single.count, scorer.single.scores = 1, new_floats(c.arena, 1)
     scorer.single.atoms = new_table(c, most_atoms)
@@ -67,31 +67,31 @@ cdef void forget_scores(PartScorer *scorer) noexcept nogil:
 
 
 cdef inline void start_total(PartScorer *scorer, double total) noexcept nogil:
-    """Parts that the sink takes from here on are added to `total` by `settled_total`."""
+    """Parts that the sink takes from here on are added to `total` by `flush_queue`."""
     scorer.total = total
     if scorer.n_scores > MAX_CACHED_SCORES:
         hf_index_clear(&scorer.known)
         scorer.n_scores = 0
 
 
-cdef double settled_total(PartScorer *scorer) noexcept nogil:
-    cdef const Model *model = scorer.context.model
+cdef double flush_queue(PartScorer *scorer) noexcept nogil:
+    cdef const LinearModel *model = scorer.context.model
     cdef const Family *family
     cdef double *scores = scorer.scores
-    cdef Order order
+    cdef PendingPart part
     cdef Summand summand
     cdef int i
-    for i in range(scorer.n_orders):
-        order = scorer.orders[i]
-        family = &model.families[order.kind]
-        scores[order.number] = hf_score_one(
-            family.templates, family.n_templates, scorer.slots + order.slots,
-            scorer.values + order.values, &model.table
+    for i in range(scorer.n_pending):
+        part = scorer.pending[i]
+        family = &model.families[part.kind]
+        scores[part.number] = hf_score_one(
+            family.templates, family.n_templates, scorer.slots + part.slots,
+            scorer.values + part.values, &model.table
         )
     for i in range(scorer.n_summands):
         summand = scorer.summands[i]
         (&scorer.total if summand.total < 0 else scores + summand.total)[0] += scores[summand.part]
-    scorer.n_orders = scorer.n_summands = scorer.n_slots = scorer.n_values = 0
+    scorer.n_pending = scorer.n_summands = scorer.n_slots = scorer.n_values = 0
     return scorer.total
 
 
@@ -110,16 +110,18 @@ cdef inline bint is_fresh(PartScorer *scorer, uint64_t key, int *number) noexcep
 cdef inline void add_later(PartScorer *scorer, int total, int part) noexcept nogil:
     scorer.summands[scorer.n_summands] = Summand(total, part)
     scorer.n_summands += 1
-    if scorer.n_summands == MAX_ORDERS or scorer.n_slots >= ORDERED_SLOTS:
-        settled_total(scorer)
+    if scorer.n_summands == MAX_PENDING or scorer.n_slots >= PENDING_SLOTS:
+        flush_queue(scorer)
 
 
-cdef void order_part(PartSink *sink, int kind, const Part *part, uint64_t key) noexcept nogil:
+cdef void queue_part(PartSink *sink, int kind, const Part *part, uint64_t key) noexcept nogil:
     cdef PartScorer *scorer = <PartScorer *>sink
     cdef int number
     if is_fresh(scorer, key, &number):
-        scorer.orders[scorer.n_orders] = Order(number, kind, scorer.n_slots, scorer.n_values)
-        scorer.n_orders += 1
+        scorer.pending[scorer.n_pending] = PendingPart(
+            number, kind, scorer.n_slots, scorer.n_values
+        )
+        scorer.n_pending += 1
         locate_part(scorer, kind, part)
     add_later(scorer, scorer.summing, number)
 
@@ -175,4 +177,4 @@ cdef double score_new_parts(PartScorer *scorer, const Derivation *d) noexcept no
         add_later(scorer, -1, number)
         arc = arc.earlier
     emit_new_rule_pairs(c, d, &scorer.sink)
-    return settled_total(scorer)
+    return flush_queue(scorer)

@@ -1,11 +1,6 @@
 # Batches of distinct parts, and the features of a batch. Atoms are filled a row at a time for all
 # parts, then the vector routines hash and score them.
 
-cdef struct Part:
-    Role roles[<int>MAX_ROLES]  # in the order of `kind_roles`
-    int position  # of the child that it is about: 1 if first, plus 2 if last
-
-
 cdef enum:  # the ways from a role to an entry of a table: one of its fields, or an anchor's word
     BY_NODE, BY_LEAF, BY_PARENT, BY_EDGE
     BY_ANCHOR
@@ -100,7 +95,7 @@ cdef void find_features(Context *c, Parts *parts) noexcept nogil:
     )
 
 
-cdef inline void score_parts(const Model *model, Parts *parts) noexcept nogil:
+cdef inline void score_parts(const LinearModel *model, Parts *parts) noexcept nogil:
     cdef const Family *family = &model.families[parts.kind]
     model.path.score(
         family.templates, family.n_templates, parts.slots, parts.values, parts.stride,
@@ -223,7 +218,7 @@ cdef void fill_values(Context *c, const Parts *parts, const Term *term, float *r
     ))
     cdef float floor = 0.002, threshold = c.model.file.settings.threshold
     if attribute == HOST:
-        ask_host(c, parts, row)
+        ask_host(c, parts.kind, parts.items, parts.count, row)
         return
     if attribute == SCORE and forest.scores != NULL:
         for i in range(count):

@@ -1,5 +1,10 @@
-# What each source says of each hyperedge. Scores belong to trees and a forest needs them on
-# hyperedges, so every list becomes a distribution, summed into posteriors.
+# Each source's posterior of each hyperedge, and the sources' weighted mean. Scores belong to trees
+# and a forest needs them on hyperedges, so every list becomes a distribution over its trees.
+#
+# Sources count by a fixed rule or by learnt weights. Under the fixed rule they count alike, or in
+# the ratios that the user gave, and `list_weight` is their total against a network. Learnt weights
+# are those of a model's templates and of its `Interpolation`. Either way, a source that has no tree
+# for a sentence has no weight there.
 
 cdef inline void add_measures(float *total, const float *row) noexcept nogil:
     """One vector instruction."""
@@ -27,20 +32,36 @@ cdef float *new_evidence(hf_arena *arena, const Forest *forest, size_t rows) noe
     return <float *>hf_zeroed(arena, rows * evidence_width(forest), sizeof(float))
 
 
-cdef void weigh(
-    hf_arena *arena, Forest *forest, float temperature, const float *trust
+cdef void add_evidence(
+    hf_arena *arena, Forest *forest, float temperature, const float *weights
 ) noexcept nogil:
-    """`temperature` is for lists. `trust` has each source's weight in their mean, or is NULL."""
+    """`temperature` is for lists. `weights` has one for each source, or is NULL for equal ones."""
     if forest.merged:
-        weigh_merged(arena, forest, trust)
+        pool_merged_evidence(arena, forest, weights)
     elif forest.n_candidates > 0:
-        weigh_lists(arena, forest, temperature, trust)
+        evidence_from_lists(arena, forest, temperature, weights)
     else:
-        weigh_scores(arena, forest, trust)
+        evidence_from_scores(arena, forest, weights)
 
 
-cdef void weigh_lists(
-    hf_arena *arena, Forest *forest, float temperature, const float *trust
+cdef float list_weight(const Forest *forest) noexcept nogil:
+    """The weight of all the sources together, on a scale where two N-best lists are 1. A single
+    tree counts as half a list, and each further list adds less, since parsers share errors."""
+    cdef float lists = 0
+    cdef int source, edge
+    for source in range(forest.n_sources):
+        if has_failed(forest, source):
+            continue
+        lists += 0.5
+        for edge in range(forest.n_edges):
+            if 0 < evidence_of(forest, edge)[source * MEASURES + SHARE] < 0.999:
+                lists += 0.5
+                break
+    return 2 * lists / (lists + 2)
+
+
+cdef void evidence_from_lists(
+    hf_arena *arena, Forest *forest, float temperature, const float *weights
 ) noexcept nogil:
     """Give a forest of whole trees its evidence and, at the root, the parsers' scores."""
     cdef int first = forest.nodes[root_of(forest)].first_edge, width = evidence_width(forest)
@@ -58,10 +79,10 @@ cdef void weigh_lists(
         ):
             stop += 1
         forest.failed &= ~(<uint32_t>1 << forest.candidates[start].source)
-        weigh_list(arena, forest, forest.candidates + start, stop - start, temperature)
+        softmax_list(forest, forest.candidates + start, stop - start, temperature)
         start = stop
     for edge in range(first, forest.n_edges):
-        pool_sources(forest, edge, trust)
+        pool_sources(forest, edge, weights)
     for edge in range(forest.n_edges - 1, -1, -1):
         for i in range(forest.edges[edge].arity):
             add_row(
@@ -70,8 +91,8 @@ cdef void weigh_lists(
             )
 
 
-cdef void weigh_list(
-    hf_arena *arena, Forest *forest, const Candidate *candidates, int count, float temperature
+cdef void softmax_list(
+    Forest *forest, const Candidate *candidates, int count, float temperature
 ) noexcept nogil:
     """A tree that a list repeats counts once, with its first score. One that the list lacks is
     estimated to score 1 less than the list's worst."""
@@ -102,7 +123,7 @@ cdef void weigh_list(
             row[measure] /= totals[measure]
 
 
-cdef void pool_sources(Forest *forest, int edge, const float *trust) noexcept nogil:
+cdef void pool_sources(Forest *forest, int edge, const float *weights) noexcept nogil:
     """Fill in the mean evidence and the summed score. A source that failed is given the mean."""
     cdef int n = forest.n_sources, source, measure
     cdef float *row = evidence_of(forest, edge)
@@ -112,8 +133,8 @@ cdef void pool_sources(Forest *forest, int edge, const float *trust) noexcept no
     for source in range(n):
         if has_failed(forest, source):
             continue
-        if trust != NULL:  # the least trusted still decides where the others have failed
-            weight = max(trust[source], <float>1e-6)
+        if weights != NULL:  # a source of weight 0 still decides where the others have failed
+            weight = max(weights[source], <float>1e-6)
         for measure in range(MEASURES):
             mean[measure] += weight * row[source * MEASURES + measure]
         if forest.scores != NULL:
@@ -126,7 +147,9 @@ cdef void pool_sources(Forest *forest, int edge, const float *trust) noexcept no
             memcpy(row + source * MEASURES, mean, MEASURES * sizeof(float))
 
 
-cdef void weigh_scores(hf_arena *arena, Forest *forest, const float *trust) noexcept nogil:
+cdef void evidence_from_scores(
+    hf_arena *arena, Forest *forest, const float *weights
+) noexcept nogil:
     """Give a forest with its own scores the same evidence as lists have, by inside-outside."""
     cdef int n = forest.n_sources, source, measure, edge
     cdef double *scaled = zero_doubles(arena, forest.n_edges)
@@ -144,17 +167,19 @@ cdef void weigh_scores(hf_arena *arena, Forest *forest, const float *trust) noex
                     evidence_of(forest, edge)[source * MEASURES + measure] = posterior[edge]
         mark_first(arena, forest, source, best_edges(arena, forest, scaled))
     for edge in range(forest.n_edges):
-        pool_sources(forest, edge, trust)
+        pool_sources(forest, edge, weights)
 
 
-cdef void weigh_merged(hf_arena *arena, Forest *forest, const float *trust) noexcept nogil:
-    """Each own choice is marked afresh: pruning relies on that being a tree, whatever was read."""
+cdef void pool_merged_evidence(
+    hf_arena *arena, Forest *forest, const float *weights
+) noexcept nogil:
+    """Each first tree is marked afresh, because pruning needs it whole and a file may lie."""
     cdef int source, edge
     for source in range(forest.n_sources):
         if not has_failed(forest, source):
             mark_first(arena, forest, source, first_choice(arena, forest, source))
     for edge in range(forest.n_edges):
-        pool_sources(forest, edge, trust)
+        pool_sources(forest, edge, weights)
     forest.merged = False
 
 

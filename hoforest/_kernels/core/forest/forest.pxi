@@ -21,7 +21,7 @@ cdef struct Candidate:  # one tree of one N-best list
     float score   # log probability, less the best of its list
 
 
-cdef enum:  # what one source says of a hyperedge, each from 0 to 1
+cdef enum:  # one source's measures of a hyperedge, each from 0 to 1
     POSTERIOR  # the probability of the trees that have it
     SHARP      # the same at a third of the temperature
     SHARE      # the same at a high temperature; for lists, the share of trees that have it

@@ -60,8 +60,13 @@ cdef double log_tree_count(hf_arena *arena, const Forest *forest) noexcept nogil
 
 
 cdef int *best_edges(hf_arena *arena, const Forest *forest, const double *scores) noexcept nogil:
-    """Viterbi: for each node, the hyperedge at the top of its best derivation."""
-    cdef double *inside = zero_doubles(arena, forest.n_nodes)
+    return viterbi(arena, forest, scores, zero_doubles(arena, forest.n_nodes))
+
+
+cdef int *viterbi(
+    hf_arena *arena, const Forest *forest, const double *scores, double *inside
+) noexcept nogil:
+    """For each node, the hyperedge at the top of its best derivation. `inside` gets its score."""
     cdef int *best = new_ints(arena, forest.n_nodes)
     cdef double score
     cdef int edge, node
@@ -95,3 +100,21 @@ cdef bint is_covered(const Forest *forest, const double *posteriors) noexcept no
         if forest.edges[edge].arity == 1 and is_bracket(forest, tails_of(forest, edge)[0]):
             total += posteriors[edge]
     return total > 0.5
+
+
+cdef double *summed_by_node(
+    hf_arena *arena, const Forest *forest, const double *by_edge
+) noexcept nogil:
+    """In a forest of whole trees a bracket has many nodes, and each gets the sum over them all."""
+    cdef bint by_bracket = forest.n_candidates > 0
+    cdef double *total = zero_doubles(arena, forest.n_nodes)
+    cdef int *first = new_ints(arena, forest.n_nodes)
+    cdef hf_index brackets = hf_index_new(arena, forest.n_nodes if by_bracket else 0)
+    cdef int i
+    for i in range(forest.n_nodes):
+        first[i] = hf_intern(arena, &brackets, bracket_key(forest, i), i) if by_bracket else i
+    for i in range(forest.n_edges):
+        total[first[forest.edges[i].head]] += by_edge[i]
+    for i in range(forest.n_nodes):
+        total[i] = total[first[i]]
+    return total

@@ -1,127 +1,107 @@
-# The steps of a job that leave its insides in `task`, to be looked at.
+# The steps that stop part of the way, and leave the job's sentence to be looked at.
 
-cdef struct Inspection:
-    Context *context
-    LocalParts *local
-    Search search
-    double *posteriors
-    double log_trees
-    Beam best
-    const int *choice  # by node: the hyperedge of the tree to be tallied
-    Py_ssize_t n_choices
-    Tally *tally
-    Steps steps
-    const Constituents *constituents
-    Dense *dense
-    const int *parts  # five numbers each: a kind of dependency part, and the positions g, h, s, m
-    Py_ssize_t n_parts
-
-
-cdef void read_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    job.forest = read_forest(job)
-    if job.forest == NULL:
+cdef void read_step(Job *job) noexcept nogil:
+    job.sentence.forest = read_forest(job)
+    if job.sentence.forest == NULL:
         hf_fail(&job.arena, -1, 0, "the forest is empty: no parser had a tree")
 
 
-cdef void inspect_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    cdef Inspection *found = <Inspection *>job.task
+cdef void worth_step(Job *job) noexcept nogil:
+    """The hashed features are scored even where an encoder makes them needless."""
     read_step(job)
-    prepare_forest(job, job.forest)
-    found.context = new_context(&job.arena, job.used_model, job.forest)
-    found.local = local_parts(found.context)
-    found.search = scored_search(found.context, found.local)
+    cdef Sentence *s = with_evidence(job, job.sentence.forest)
+    s.model.with_scores.worth(s)
 
 
-cdef void describe_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    cdef Inspection *found = <Inspection *>job.task
-    inspect_step(job)
-    found.posteriors = believed_edges(&found.search, job.used_model.file.settings.objective)
-    found.log_trees = log_tree_count(&job.arena, job.forest)
+cdef void describe_step(Job *job) noexcept nogil:
+    """Append the logarithm of the number of trees."""
+    worth_step(job)
+    cdef double log_trees = log_tree_count(&job.arena, job.sentence.forest)
+    hf_append(&job.arena, &job.out, &log_trees, sizeof(double))
 
 
-cdef void derivations_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    cdef Inspection *found = <Inspection *>job.task
-    cdef int width = job.beam
+cdef void derivations_step(Job *job) noexcept nogil:
+    """Append the number of hyperedges of each best derivation, and then those."""
+    cdef Sentence *s = &job.sentence
     cdef Steps steps
     cdef int rank, i
-    inspect_step(job)
-    found.best = best_derivations(
-        &found.search, width if width > 0 else <int>job.used_model.file.settings.beam, job.k
-    )
-    for rank in range(found.best.size):
-        steps = steps_of(&job.arena, job.forest, found.best.items[rank])
-        hf_append(&job.arena, &job.out, &steps.count, sizeof(int))
+    worth_step(job)
+    search_derivations(s)
+    for rank in range(s.result.trees.size):
+        steps = steps_of(s.arena, s.forest, s.result.trees.items[rank])
+        hf_append(s.arena, &job.out, &steps.count, sizeof(int))
         for i in range(steps.count):
-            hf_append(&job.arena, &job.out, &steps.items[i].edge, sizeof(int))
+            hf_append(s.arena, &job.out, &steps.items[i].edge, sizeof(int))
 
 
-cdef void features_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    cdef Inspection *found = <Inspection *>job.task
+cdef int *first_edges(hf_arena *arena, const Forest *forest) noexcept nogil:
+    cdef int *choice = new_ints(arena, forest.n_nodes)
+    cdef int node
+    for node in range(forest.n_nodes):
+        choice[node] = forest.nodes[node].first_edge
+    return choice
+
+
+cdef void features_step(Job *job) noexcept nogil:
+    """Print the tree of the hyperedges that are asked for, and tally its features."""
     cdef Writer writer = Writer(&job.arena, &job.out)
-    cdef Py_ssize_t i
-    inspect_step(job)
-    cdef int *choice = new_ints(&job.arena, job.forest.n_nodes)
-    for i in range(job.forest.n_nodes):
-        choice[i] = job.forest.nodes[i].first_edge
-    for i in range(found.n_choices):
-        if not 0 <= found.choice[i] < job.forest.n_edges:
-            hf_fail(&job.arena, -1, 0, "the forest has no hyperedge %d", found.choice[i])
-        choice[job.forest.edges[found.choice[i]].head] = found.choice[i]
-    cdef Derivation *top = derive_tree(&found.search, choice)
-    found.tally = new_tally(found.context, found.local)
-    add_derivation(found.tally, top, 1)
-    close_tally(found.tally)
-    put_tree(&writer, job.forest, top)
+    cdef size_t i
+    read_step(job)
+    cdef Sentence *s = with_evidence(job, job.sentence.forest)
+    cdef int *choice = first_edges(s.arena, s.forest)
+    for i in range(job.request.n_asked):
+        if not 0 <= job.request.asked[i] < s.forest.n_edges:
+            hf_fail(s.arena, -1, 0, "the forest has no hyperedge %d", job.request.asked[i])
+        choice[s.forest.edges[job.request.asked[i]].head] = job.request.asked[i]
+    cdef Context *c = new_context(s.arena, &s.model.linear, s.forest)
+    cdef LocalParts *local = local_parts(c)
+    s.search, job.tally = scored_search(c, local), new_tally(c, local)
+    cdef Derivation *top = derive_tree(&s.search, choice)
+    add_derivation(job.tally, top, 1)
+    close_tally(job.tally)
+    put_tree(&writer, s.forest, top)
 
 
-cdef void candidates_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
+cdef void candidates_step(Job *job) noexcept nogil:
     cdef Writer writer = Writer(&job.arena, &job.out)
     cdef Forest *forest = read_forest(job)
+    cdef int *choice = NULL if forest == NULL else first_edges(&job.arena, forest)
     cdef int i
-    job.forest = forest
-    if forest == NULL:
-        return
-    cdef int *choice = new_ints(&job.arena, forest.n_nodes)
-    for i in range(forest.n_nodes):
-        choice[i] = forest.nodes[i].first_edge
-    for i in range(forest.n_candidates):
+    job.sentence.forest = forest
+    for i in range(0 if forest == NULL else forest.n_candidates):
         choice[root_of(forest)] = forest.candidates[i].edge
         put_tree(&writer, forest, bare_derivation(&job.arena, forest, choice))
         put(&writer, "\n")
 
 
-cdef void decision_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    cdef Inspection *found = <Inspection *>job.task
-    inspect_step(job)
-    job.result = decode_guided(&job.arena, &job.guide, job.used_model, job.forest, job.beam, 1)
-    found.steps = steps_of(&job.arena, job.result.forest, job.result.trees.items[0])
+cdef void decision_step(Job *job) noexcept nogil:
+    """Append the best derivation and all below it, as pointers."""
+    cdef Sentence *s = &job.sentence
+    worth_step(job)
+    job.plan.network(s)
+    job.plan.search(s)
+    cdef Steps steps = steps_of(s.arena, s.result.forest, s.result.trees.items[0])
+    hf_append(s.arena, &job.out, steps.items, steps.count * sizeof(Derivation *))
 
 
-cdef void opinion_step(void *pointer) noexcept nogil:
-    """Weigh the constituents, and append the weighted score of each part as a double."""
-    cdef Job *job = <Job *>pointer
-    cdef Inspection *found = <Inspection *>job.task
+cdef void network_step(Job *job) noexcept nogil:
+    """Append the weighted score of each part that is asked for, as (kind, g, h, s, m)."""
+    cdef Sentence *s = &job.sentence
     cdef const int *part
     cdef double score
-    cdef Py_ssize_t i
-    describe_step(job)
-    found.dense = ask_network(&job.arena, &job.guide, job.used_model, job.forest)
-    found.constituents = weigh_constituents(found.dense, job.forest, found.posteriors)
-    for i in range(found.n_parts):
-        part = found.parts + 5 * i
-        if not is_dependency_part(job.forest.n_words, part[0], part[1], part[2], part[3], part[4]):
-            hf_fail(&job.arena, -1, 0, "the sentence has no such dependency part")
-        score = found.dense.weighing.dependencies[part[0]]
+    cdef size_t i
+    worth_step(job)
+    job.plan.network(s)
+    if s.constituents == NULL:
+        hf_fail(s.arena, -1, 0, "no network scores the brackets or tags of this sentence")
+    for i in range(job.request.n_asked // 5):
+        part = job.request.asked + 5 * i
+        if not is_dependency_part(s.forest.n_words, part[0], part[1], part[2], part[3], part[4]):
+            hf_fail(s.arena, -1, 0, "the sentence has no such dependency part")
+        score = s.network.interpolation.dependencies[part[0]]
         if score != 0:
-            score *= dependency_score(found.dense, part[0], part[1], part[2], part[3], part[4])
-        hf_append(&job.arena, &job.out, &score, sizeof(score))
+            score *= s.network.part(s.network, part[0], part[1], part[2], part[3], part[4])
+        hf_append(s.arena, &job.out, &score, sizeof(score))
 
 
 cdef bint is_dependency_part(int n, int kind, int g, int h, int s, int m) noexcept nogil:

@@ -1,104 +1,24 @@
 # One thread's work on one sentence at a time. Each door fills in a job and runs steps on it.
 
-cdef struct Job:
-    hf_arena arena
-    hf_buffer out
-    Model *consensus   # the two built-in models
-    Model *own_scores
-    # What to do:
+cdef struct Job
+
+ctypedef void (*Step)(Job *job) noexcept nogil
+
+
+cdef struct Request:  # what to do with each sentence
     const Model *model  # or NULL
     int beam, k, layout
-    Source sources[<int>HF_MAX_SOURCES + 1]  # the lists, or one record; then any gold tree
-    int n_sources
-    const hf_hyperedges *hyperedges  # in place of the sources
-    Guide guide
-    void *task  # whatever else a step needs
-    # What came of it:
-    int blamed  # the source being read apart from the lists, or -1
-    const Model *used_model
-    Forest *forest  # as the model searches it; NULL if no parser had a tree
-    Result result
-    # For each source: the summed Counts of its own choices, and its hyperedges outside those.
-    int64_t own[<int>HF_MAX_SOURCES][4]
-
-
-cdef hf_status run_step(Job *job, void (*step)(void *) noexcept nogil) noexcept nogil:
-    """On failure, the step's output is taken back."""
-    cdef size_t size = job.out.size
-    hf_arena_reset(&job.arena)
-    job.forest, job.result.trees.size, job.blamed = NULL, 0, -1
-    cdef hf_status status = hf_protect(&job.arena, step, job)
-    if status != HF_OK:
-        job.out.size, job.result.trees.size = min(size, job.out.size), 0
-        if job.blamed >= 0:
-            job.arena.fault.source = job.blamed
-    return status
-
-
-cdef Model *new_model() noexcept nogil:
-    return <Model *>calloc(1, sizeof(Model))
-
-
-cdef void free_model(Model *model) noexcept nogil:
-    if model != NULL:
-        close_model(model)
-        free(model)
-
-
-cdef hf_status open_job(Job *zeroed) noexcept nogil:
-    zeroed.consensus, zeroed.own_scores = new_model(), new_model()
-    if (
-        zeroed.consensus == NULL or zeroed.own_scores == NULL
-        or hf_protect(&zeroed.consensus.arena, open_consensus, zeroed.consensus) != HF_OK
-        or hf_protect(&zeroed.own_scores.arena, open_own_scores, zeroed.own_scores) != HF_OK
-    ):
-        return HF_NO_MEMORY
-    return HF_OK
-
-
-cdef void close_job(Job *job) noexcept nogil:
-    free_model(job.consensus)
-    free_model(job.own_scores)
-    hf_heads_free(job.guide.heads)
-    hf_buffer_free(&job.out)
-    hf_arena_free(&job.arena)
-
-
-cdef Forest *read_forest(Job *job) noexcept nogil:
-    if job.hyperedges != NULL:
-        return from_hyperedges(&job.arena, job.hyperedges)
-    if job.sources[0].notation == PACKED:
-        return unpack(&job.arena, job.sources[0].text)
-    if job.sources[0].notation == TOKENS:
-        return read_tokens(&job.arena, &job.sources[0])
-    return scan(&job.arena, job.sources, job.n_sources)
-
-
-cdef void prepare_forest(Job *job, Forest *forest) noexcept nogil:
-    job.used_model = job.model
-    if job.model == NULL:
-        job.used_model = job.consensus
-        if forest != NULL and forest.n_candidates == 0 and not forest.merged:
-            job.used_model = job.own_scores
-    job.forest = forest
-    if forest != NULL and forest.n_edges > 0:
-        job.forest = prepare(&job.arena, &job.used_model.file.settings, forest)
-
-
-cdef void decode_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    prepare_forest(job, read_forest(job))
-    if job.forest != NULL:
-        job.result = decode_guided(
-            &job.arena, &job.guide, job.used_model, job.forest, job.beam, job.k
-        )
-
-
-cdef void rerank_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    cdef Writer writer = Writer(&job.arena, &job.out)
-    decode_step(job)
-    put_result(&writer, job.layout, &job.result, job.k)
+    bint words_only     # parse the words, whatever trees the input has
+    bint unless_sure    # skip the encoder at a confidence of `sure`
+    double sure
+    const hf_scores *scores  # a host's, or NULL
+    const hf_hyperedges *hyperedges  # in place of the sources, or NULL
+    const int *widths   # for merging: each record's number of sources
+    Learning *learning
+    int n_gradients     # to apply to the weights from `low` up to `high`
+    uint32_t low, high
+    const int *asked    # for inspection: hyperedges, or dependency parts
+    size_t n_asked
 
 
 cdef struct Parse:
@@ -107,24 +27,124 @@ cdef struct Parse:
     double score, confidence
 
 
-cdef void parse_step(void *pointer) noexcept nogil:
-    """Decode, and leave in `task` one Parse for each tree."""
-    cdef Job *job = <Job *>pointer
-    cdef Writer writer = Writer(&job.arena, &job.out)
-    cdef Derivation *d
-    cdef int i
-    decode_step(job)
-    cdef Parse *parses = <Parse *>hf_allocate(&job.arena, job.result.trees.size, sizeof(Parse))
-    for i in range(job.result.trees.size):
-        d, job.out.size = job.result.trees.items[i], 0
-        put_tree(&writer, job.result.forest, d)
-        parses[i].tree, parses[i].score = take_back(&writer, 0), d.score
-        parses[i].brackets = brackets_of(&job.arena, job.result.forest, d)
-        parses[i].confidence = expected_f1(&job.result, parses[i].brackets)
-    job.task = parses
+cdef struct Job:
+    hf_arena arena
+    hf_buffer out
+    Step step  # the one that is running, or NULL
+    Model *consensus  # the two built-in models
+    Model *own_scores
+    hf_heads *heads   # the last head table that a host gave, compiled
+    uint64_t heads_hash
+    Request request
+    Source sources[<int>HF_MAX_SOURCES + 1]  # the lists, or one record; then any gold tree
+    int n_sources
+    int blamed  # the source being read apart from the lists, or -1
+    const Plan *plan
+    Sentence sentence  # its forest is NULL if no parser had a tree
+    Parse *parses
+    Tally *tally
+    SourceCounts own[<int>HF_MAX_SOURCES]
 
 
-cdef void pack_step(void *pointer) noexcept nogil:
-    cdef Job *job = <Job *>pointer
-    job.forest = read_forest(job)
-    pack(&job.arena, &job.out, job.forest)
+cdef void call_step(void *job) noexcept nogil:
+    (<Job *>job).step(<Job *>job)
+
+
+cdef hf_status run_step(Job *job, Step step) noexcept nogil:
+    """On failure, the step's output is taken back."""
+    cdef size_t size = job.out.size
+    hf_arena_reset(&job.arena)
+    memset(&job.sentence, 0, sizeof(Sentence))
+    job.step, job.blamed = step, -1
+    cdef hf_status status = hf_protect(&job.arena, call_step, job)
+    job.step = NULL
+    if status != HF_OK:
+        job.out.size, job.sentence.result.trees.size = min(size, job.out.size), 0
+        if job.blamed >= 0:
+            job.arena.fault.source = job.blamed
+    return status
+
+
+cdef hf_status open_job(Job *zeroed) noexcept nogil:
+    zeroed.consensus, zeroed.own_scores = new_model(), new_model()
+    if (
+        zeroed.consensus == NULL or zeroed.own_scores == NULL
+        or hf_protect(&zeroed.consensus.linear.arena, open_consensus, zeroed.consensus) != HF_OK
+        or hf_protect(&zeroed.own_scores.linear.arena, open_own_scores, zeroed.own_scores) != HF_OK
+    ):
+        return HF_NO_MEMORY
+    return HF_OK
+
+
+cdef void close_job(Job *job) noexcept nogil:
+    free_model(job.consensus)
+    free_model(job.own_scores)
+    hf_heads_free(job.heads)
+    hf_buffer_free(&job.out)
+    hf_arena_free(&job.arena)
+
+
+cdef Forest *read_forest(Job *job) noexcept nogil:
+    if job.request.hyperedges != NULL:
+        return from_hyperedges(&job.arena, job.request.hyperedges)
+    if job.sources[0].notation == PACKED:
+        return unpack(&job.arena, job.sources[0].text)
+    if job.sources[0].notation == TOKENS:
+        return read_tokens(&job.arena, &job.sources[0])
+    return scan(&job.arena, job.sources, job.n_sources)
+
+
+cdef Sentence *start_sentence(Job *job, Forest *forest) noexcept nogil:
+    """Choose the model, and its plan for this request."""
+    cdef const Request *request = &job.request
+    cdef Sentence *s = &job.sentence
+    s.arena, s.forest, s.model = &job.arena, forest, request.model
+    s.beam, s.k, s.sure = request.beam, request.k, request.sure
+    if s.model == NULL:
+        s.model = job.consensus
+        if forest != NULL and forest.n_candidates == 0 and not forest.merged:
+            s.model = job.own_scores
+    s.heads = s.model.linear.heads
+    job.plan = &s.model.unless_sure if request.unless_sure else &s.model.reranking
+    if forest != NULL and (request.words_only or forest.n_edges == 0):
+        job.plan = &s.model.parsing
+    elif forest != NULL and request.scores != NULL:
+        take_host_scores(job, s, request.scores)
+    return s
+
+
+cdef void take_host_scores(Job *job, Sentence *s, const hf_scores *scores) noexcept nogil:
+    cdef const char *cause = NULL
+    cdef int line = 0
+    if not s.model.takes_scores:
+        hf_fail(
+            s.arena, -1, 0, "a network's scores need a model that gives probabilities: one of the "
+            "systems default and recombination, or none"
+        )
+    s.network = host_network(s.arena, s.model.linear.path, scores, s.forest.n_words)
+    if s.network == NULL:
+        return
+    job.plan = &s.model.with_scores
+    if scores.head_table != NULL:
+        if job.heads == NULL or job.heads_hash != hf_hash(text_of(scores.head_table)):
+            hf_heads_free(job.heads)
+            job.heads = hf_heads_parse(text_of(scores.head_table), &cause, &line)
+        s.heads, job.heads_hash = job.heads, hf_hash(text_of(scores.head_table))
+    if s.heads == NULL:
+        hf_fail(s.arena, -1, 0, "line %d of the scores' head table: %s", line, cause)
+
+
+cdef Sentence *with_evidence(Job *job, Forest *forest) noexcept nogil:
+    cdef Sentence *s = start_sentence(job, forest)
+    if forest != NULL:
+        job.plan.evidence(s)
+    return s
+
+
+cdef Result *decode(Job *job, Sentence *s) noexcept nogil:
+    """The stages that follow the evidence, which a training example has already."""
+    if s.forest != NULL:
+        job.plan.worth(s)
+        job.plan.network(s)
+        job.plan.search(s)
+    return &s.result

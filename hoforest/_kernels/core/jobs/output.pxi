@@ -110,23 +110,6 @@ cdef void put_tree(Writer *w, const Forest *forest, const Derivation *top) noexc
         put(w, ")" if label.size > 0 else " )")
 
 
-cdef double calibrated(const Result *result, int node) noexcept nogil:
-    """The confidence in a bracket."""
-    cdef double probability = result.probabilities[node]
-    cdef double at = (min(probability, 1.0) if probability > 0 else 0.0) * (HF_KNOTS - 1)
-    cdef int knot = min(<int>at, HF_KNOTS - 2)
-    cdef const float *value = &result.calibration[knot]
-    return value[0] + (at - knot) * (value[1] - value[0])
-
-
-cdef double expected_f1(const Result *result, Brackets brackets) noexcept nogil:
-    cdef double matched = 0, total = brackets.count + result.expected_brackets
-    cdef int i
-    for i in range(brackets.count):
-        matched += calibrated(result, brackets.nodes[i])
-    return min(2 * matched / total, 1.0) if total > 1e-9 else 1.0
-
-
 cdef void put_json_parse(Writer *w, const Result *result, Derivation *d) noexcept nogil:
     cdef const Forest *forest = result.forest
     cdef Brackets brackets = brackets_of(w.arena, forest, d)

@@ -111,9 +111,10 @@ cdef uint8_t *matched_brackets(
 
 
 cdef Counts count_tree(
-    hf_arena *arena, const Forest *forest, const Judgement *j, Derivation *top
+    hf_arena *arena, const Forest *forest, const Judgement *j, const int *choice
 ) noexcept nogil:
     cdef Counts counts = Counts(0, 0, 0)
+    cdef Derivation *top = bare_derivation(arena, forest, choice)
     matched_brackets(arena, j, brackets_of(arena, forest, top), &counts)
     return counts
 

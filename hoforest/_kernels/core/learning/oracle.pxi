@@ -39,7 +39,7 @@ cdef int *oracle(hf_arena *arena, const Forest *forest, const Judgement *j) noex
     while True:
         fill_cells(&chart, f1 if j.n_gold > 0 else 1)
         choice = trace_cells(&chart)
-        counts = count_tree(arena, forest, j, bare_derivation(arena, forest, choice))
+        counts = count_tree(arena, forest, j, choice)
         found = 2.0 * counts.matched / max(counts.gold + counts.test, 1)
         if best != NULL and found <= f1:
             return choice if found == f1 and f1 > 0 else best

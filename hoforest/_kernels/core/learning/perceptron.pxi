@@ -4,7 +4,7 @@ cdef enum:
     EARLY_UPDATES = 5  # L of Algorithm 3, in the Chinese version of the paper
 
 
-cdef struct Lesson:
+cdef struct Update:
     Optimiser *optimiser
     hf_buffer *scratch
     Context *context
@@ -13,40 +13,40 @@ cdef struct Lesson:
     const int *oracle
 
 
-cdef Lesson start_lesson(
-    hf_arena *arena, const Model *model, const Example *example, Optimiser *optimiser,
+cdef Update start_update(
+    hf_arena *arena, const LinearModel *model, const Example *example, Optimiser *optimiser,
     hf_buffer *scratch
 ) noexcept nogil:
     cdef Context *c = new_context(arena, model, example.forest)
     cdef LocalParts *local = local_parts(c)
-    return Lesson(optimiser, scratch, c, local, scored_search(c, local), example.oracle)
+    return Update(optimiser, scratch, c, local, scored_search(c, local), example.oracle)
 
 
-cdef void move_towards(Lesson *lesson, Derivation *better, Derivation *worse) noexcept nogil:
-    cdef Tally *tally = new_tally(lesson.context, lesson.local)
+cdef void move_towards(Update *update, Derivation *better, Derivation *worse) noexcept nogil:
+    cdef Tally *tally = new_tally(update.context, update.local)
     add_derivation(tally, better, 1)
     add_derivation(tally, worse, -1)
     close_tally(tally)
-    lesson.scratch.size = 0
-    put_changes(tally, lesson.scratch, 0.5)
+    update.scratch.size = 0
+    put_changes(tally, update.scratch, 0.5)
     take_step(
-        lesson.optimiser, <Change *>lesson.scratch.data, lesson.scratch.size // sizeof(Change)
+        update.optimiser, <Change *>update.scratch.data, update.scratch.size // sizeof(Change)
     )
 
 
-cdef void perceptron_update(Lesson *lesson) noexcept nogil:
-    cdef Beam best = best_derivations(&lesson.search, lesson.context.model.file.settings.beam, 1)
-    move_towards(lesson, derive_tree(&lesson.search, lesson.oracle), best.items[0])
+cdef void perceptron_update(Update *update) noexcept nogil:
+    cdef Beam best = best_derivations(&update.search, update.context.model.file.settings.beam, 1)
+    move_towards(update, derive_tree(&update.search, update.oracle), best.items[0])
 
 
-cdef void early_update(Lesson *lesson) noexcept nogil:
+cdef void early_update(Update *update) noexcept nogil:
     """At each node of the oracle tree, update until the best subtree is the oracle's. If that takes
     too long, force it. Then carry on upward with the new weights."""
-    cdef Search *search = &lesson.search
+    cdef Search *search = &update.search
     if search.scorer == NULL:  # it keeps the stamps, even if it has no parts to score
-        search.scorer = new_part_scorer(lesson.context)
-    cdef Derivation **wanted = derive_chosen(search, lesson.oracle)
-    cdef Cube cube = new_cube(search, lesson.context.model.file.settings.beam)
+        search.scorer = new_part_scorer(update.context)
+    cdef Derivation **wanted = derive_chosen(search, update.oracle)
+    cdef Cube cube = new_cube(search, update.context.model.file.settings.beam)
     cdef Beam *beam
     cdef int node, updates
     cdef hf_mark mark
@@ -57,7 +57,7 @@ cdef void early_update(Lesson *lesson) noexcept nogil:
         if wanted[node] == NULL:
             continue
         hash_tree(search.forest, wanted[node])
-        beam, mark, context = &cube.beams[node], hf_arena_mark(search.arena), lesson.context[0]
+        beam, mark, context = &cube.beams[node], hf_arena_mark(search.arena), update.context[0]
         for updates in range(EARLY_UPDATES + 1):
             rescore(search, beam, stale)
             if beam.items[0].hash == wanted[node].hash:
@@ -65,14 +65,14 @@ cdef void early_update(Lesson *lesson) noexcept nogil:
             if updates == EARLY_UPDATES:
                 force(search, beam, wanted[node], stale)
                 break
-            move_towards(lesson, wanted[node], beam.items[0])
-            score_edges(lesson.context, lesson.local, search.edge_scores)
+            move_towards(update, wanted[node], beam.items[0])
+            score_edges(update.context, update.local, search.edge_scores)
             search.scorer.stamp += 1
             admit(beam, wanted[node])
         # Each update takes memory for the whole forest. Tables filled meanwhile go with it.
         if updates > 0:
             hf_arena_rewind(search.arena, mark)
-            lesson.context[0] = context
+            update.context[0] = context
             forget_scores(search.scorer)
 
 

@@ -11,7 +11,8 @@ cdef struct Loss:
 
 
 cdef void put_gradient(
-    hf_arena *arena, const Model *model, const Example *example, const Loss *loss, hf_buffer *out
+    hf_arena *arena, const LinearModel *model, const Example *example, const Loss *loss,
+    hf_buffer *out
 ) noexcept nogil:
     cdef const Forest *forest = example.forest
     cdef Context *c = new_context(arena, model, forest)

@@ -7,6 +7,7 @@ cdef enum:  # flags
     HAS_SCORES = 4
     HAS_EVIDENCE = 8  # in the training cache only
     IS_MERGED = 16
+    HAS_FAILURES = 32  # in the training cache only
 
 
 cdef struct Reader:
@@ -73,12 +74,16 @@ cdef void pack(hf_arena *arena, hf_buffer *out, const Forest *forest) noexcept n
     cdef int edge, i
     cdef const Candidate *candidate
     cdef size_t columns = forest.n_sources + 1
+    cdef bint has_failures = forest.failed != 0 and not forest.merged
     put_number(arena, out, (
         IS_BARE * forest.bare | HAS_CANDIDATES * (forest.n_candidates > 0)
         | HAS_SCORES * (forest.scores != NULL)
         | (<int>IS_MERGED if forest.merged else HAS_EVIDENCE * (forest.evidence != NULL))
+        | HAS_FAILURES * has_failures
     ))
     put_number(arena, out, forest.n_sources)
+    if has_failures:
+        hf_append(arena, out, &forest.failed, sizeof(forest.failed))
     put_texts(arena, out, forest.words, forest.n_words)
     put_texts(arena, out, forest.labels, forest.n_labels)
     put_number(arena, out, forest.n_nodes)
@@ -179,12 +184,14 @@ cdef Forest *unpack(hf_arena *arena, hf_text record) noexcept nogil:
 
 cdef Forest *get_forest(Reader *r) noexcept nogil:
     cdef Forest *forest = new_forest(r.arena)
-    cdef int flags = get_number(r, 0, 31), edge, source
+    cdef int flags = get_number(r, 0, 63), edge, source
     cdef size_t columns, size
     cdef float *row
     forest.bare = flags & IS_BARE
     forest.n_sources = get_number(r, 1, HF_MAX_SOURCES)
     columns = forest.n_sources + 1
+    if flags & HAS_FAILURES:
+        memcpy(&forest.failed, get_bytes(r, sizeof(forest.failed)), sizeof(forest.failed))
     forest.n_words = get_number(r, 1, HF_MAX_WORDS)
     forest.words = get_texts(r, forest.n_words)
     forest.n_labels = forest.label_capacity = get_count(r)
@@ -242,6 +249,7 @@ cdef void get_nodes(Reader *reader, Forest *forest) noexcept nogil:
         label, count = get_number(r, 0, n_labels - 1), get_number(r, 0, n_edges - edge)
         if count == 0:
             begin = get_number(r, 0, n_words - 1)
+            require(r, forest.labels[label].size > 0)
             nodes[node] = Node(label, begin, begin + 1, edge, edge + 1)
             edges[edge], edge = Edge(node, filled, 0), edge + 1
             continue

@@ -1,75 +1,6 @@
 # N-best text to a forest of shared subtrees. What repeats.pxi cannot skip is lexed and hash-consed,
 # so no tree is ever built per candidate.
 
-cdef enum:  # notations of a source
-    LOG_PROBABILITIES
-    PROBABILITIES
-    COSTS
-    PACKED  # not text, but a record of record.pxi
-    TOKENS  # not trees, but the words of tokens.pxi
-
-
-cdef struct Source:
-    hf_text text
-    const char *name
-    int64_t line  # of the text's start
-    int notation
-    int column  # of the scores
-    # What `scan` found odd in them:
-    int not_finite
-    bint rising
-
-
-cdef inline Source source_of(
-    hf_text text, const char *name, int64_t line, int notation
-) noexcept nogil:
-    cdef Source source
-    source.text, source.name, source.line, source.notation = text, name, line, notation
-    source.column, source.not_finite, source.rising = HF_ANY_COLUMN, 0, False
-    return source
-
-
-cdef enum:
-    IMPOSSIBLE = -10000  # the score of a tree of probability zero
-    SPLICED = -1  # the label of a bracket that makes no node
-
-
-cdef struct Bracket:  # one that is still open
-    int label, first_child, begin
-    Spelling *place
-    const char *start
-    int opening
-    bint lost_child  # to a trace
-    uint64_t earlier  # the sum of the keys of the children before its own
-
-
-cdef struct Row:  # of a list
-    const char *tree
-    double score
-    hf_columns columns
-
-
-cdef struct Scanner:
-    hf_arena *arena
-    Forest *forest
-    Source *sources
-    int source
-    hf_lexer lexer
-    const char *tree  # where the current one starts
-    hf_index labels, subtrees, trees
-    Spelling *recent  # by place
-    Bracket *brackets
-    int *children  # of the open brackets
-    Edge *tops  # the distinct hyperedges of the root, which must be added last
-    int *top_tails
-    Row *rows  # of the current list
-    int bracket_capacity, child_capacity, row_capacity
-    int n_tops, top_capacity, n_top_tails, top_tail_capacity
-    int root_label
-    int first_source  # whose tree gave the words, or -1
-    const char *first_tree
-
-
 cdef Forest *scan(hf_arena *arena, Source *sources, int n_sources) noexcept nogil:
     """Read one sentence from each source. Returns NULL if none has a tree for it."""
     cdef Scanner s
@@ -98,44 +29,6 @@ cdef Forest *scan(hf_arena *arena, Source *sources, int n_sources) noexcept nogi
     for i in range(s.n_tops):
         add_edge(arena, s.forest, root, s.top_tails + s.tops[i].first_tail, s.tops[i].arity)
     return without_dummies(arena, s.forest)
-
-
-cdef int64_t line_at(const Source *source, const char *place) noexcept nogil:
-    cdef int64_t line = source.line
-    cdef const char *at = source.text.data
-    while at < place:
-        line += at[0] == c'\n'
-        at += 1
-    return line
-
-
-cdef void refuse(Scanner *s, const char *place, const char *cause) noexcept nogil:
-    cdef char message[HF_EXPLANATION]
-    hf_explain(message, cause, place, s.lexer.end)
-    hf_fail(s.arena, s.source, line_at(&s.sources[s.source], place), "%s", message)
-
-
-cdef void refuse_unclosed(Scanner *s) noexcept nogil:
-    """A tree that is never closed swallows the next ones, and so seems to have other faults."""
-    cdef int64_t depth = 0
-    cdef hf_event event
-    s.lexer.at = s.tree
-    while True:
-        event = hf_lex(&s.lexer)
-        depth += (event == HF_OPEN) - (event == HF_CLOSE)
-        if event == HF_END:
-            refuse(s, s.tree, "unbalanced brackets: this tree is never closed")
-        if depth <= 0 or event == HF_BAD:
-            return
-
-
-cdef inline void refuse_beyond(Scanner *s, int count, int limit, const char *what) noexcept nogil:
-    if count > limit:
-        refuse_unclosed(s)
-        hf_fail(
-            s.arena, s.source, line_at(&s.sources[s.source], s.tree),
-            "more than %d %s, which is the limit", limit, what
-        )
 
 
 cdef void scan_list(Scanner *s) noexcept nogil:

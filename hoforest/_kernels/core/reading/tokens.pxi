@@ -5,7 +5,7 @@ cdef enum:
     MAX_PARSED_WORDS = 1000  # the network scores every span and every arc
 
 
-cdef Forest *words_alone(hf_arena *arena, hf_text *words, int count) noexcept nogil:
+cdef Forest *forest_of_words(hf_arena *arena, hf_text *words, int count) noexcept nogil:
     cdef Forest *forest = new_forest(arena)
     forest.words, forest.n_words = words, count
     add_node(arena, forest, add_label(arena, forest, text_of("TOP")), 0, count)
@@ -36,4 +36,4 @@ cdef Forest *read_tokens(hf_arena *arena, const Source *source) noexcept nogil:
             )
         hf_reserve(arena, words, capacity, count + 1)
         words[count], count = hf_text_of(start, at - start), count + 1
-    return words_alone(arena, words, count) if count > 0 else NULL
+    return forest_of_words(arena, words, count) if count > 0 else NULL

@@ -44,7 +44,7 @@ cdef const Link *best_children(const Search *search, int edge, Derivation **best
             for k in range(n_before):
                 start_total(scorer, before[k].score + best[child].score)
                 emit_rule_pairs(scorer.context, edge, i, before[k].edge, child, &scorer.sink)
-                settled_total(scorer)
+                flush_queue(scorer)
                 if k == 0 or scorer.total > links[j].score:
                     links[j] = Link(scorer.total, child, &before[k])
         before, n_before = links, n_links

@@ -1,26 +1,26 @@
-# All trees that can be made of a forest's brackets, as a forest (Sagae and Lavie, 2006).
+# All trees that can be made of some brackets and tags, as a forest (Sagae and Lavie, 2006).
 #
 # Any brackets that do not cross may be combined, so the tree need not be in the forest they came
-# from. Two share a span only where the forest has one somewhere above the other. Hidden nodes
-# stand for "some children from here to there". Only what the k best trees need is built. A span
-# is certain if it gains and crosses no other: a tree that lacks m of those has 2^m - 1 better ones.
-# Where one tree is wanted, that leaves about one hyperedge per node.
+# from. Hidden nodes stand for "some children from here to there". The chart has only what the k
+# best trees need, of those within a margin of the best. A span is certain if it gains and crosses
+# no other: a tree that lacks m of those loses their gains, and has 2^m - 1 better ones.
 
 cdef struct Span:
     int begin, end
-    int top        # its last node; the others follow by `lower`
-    int item       # the chart's node for "one child over this span", or -1 until needed
-    int shorter    # the next span with the same beginning
+    int top      # its highest node; the others follow by `lower`
+    int item     # the chart's node for "one child over this span", or -1 until needed
+    int shorter  # the next span with the same beginning
     bint certain
+    double gain  # of its best bracket
 
 
 cdef struct Chart:
     hf_arena *arena
+    const Worth *worth
     const Forest *source
     Forest *forest  # its first nodes are those of the source
-    const double *gains
     int k
-    bint single  # k is 1
+    double margin
     uint8_t *kept
     Span *spans
     int *longest  # by position: a span
@@ -32,27 +32,26 @@ cdef struct Chart:
 
 
 cdef Arranged bracket_chart(
-    hf_arena *arena, const Forest *source, const double *gains, const double *posteriors, int k
+    hf_arena *arena, const Worth *worth, int k, double margin
 ) noexcept nogil:
-    """`gains` is by node, `posteriors` by hyperedge. Only the k best trees are sure to be in."""
     cdef Chart chart
-    cdef int node, root = root_of(source)
+    cdef const Forest *source = worth.forest
+    cdef int node = source.n_nodes + 2 * source.n_words, root = root_of(source)
     cdef const Node *n
     memset(&chart, 0, sizeof(chart))
-    chart.arena, chart.source, chart.gains, chart.single = arena, source, gains, k == 1
-    chart.forest, chart.k = forest_like(arena, source), k
+    chart.arena, chart.worth, chart.source = arena, worth, source
+    chart.forest, chart.k, chart.margin = forest_like(arena, source), k, margin
     chart.hidden = add_label(arena, chart.forest, text_of(""))
     chart.sequences = hf_index_new(arena, source.n_words)
-    node = source.n_nodes + 2 * source.n_words
     reserve_forest(arena, chart.forest, node, node, 2 * node)
     for node in range(source.n_nodes):
         n = &source.nodes[node]
         add_node(arena, chart.forest, n.label, n.begin, n.end)
 
-    cdef int cover = covering_bracket(source, gains, posteriors)
-    choose_spans(&chart, cover)
-    link_chains(&chart)
-    if cover >= 0:
+    cdef bint is_covered = choose_spans(&chart)
+    if worth.heights == NULL:
+        link_chains(&chart)
+    if is_covered:
         node = item_of(&chart, chart.longest[0], False)
     else:
         node = sequence_of(&chart, 0, source.n_words)
@@ -63,65 +62,77 @@ cdef Arranged bracket_chart(
     return arrange(arena, chart.forest, root, NULL)
 
 
-cdef int covering_bracket(
-    const Forest *forest, const double *gains, const double *posteriors
-) noexcept nogil:
-    cdef int node, best = -1
-    for node in range(forest.n_nodes if is_covered(forest, posteriors) else 0):
-        if forest.nodes[node].end - forest.nodes[node].begin == forest.n_words:
-            if is_bracket(forest, node) and (best < 0 or gains[node] > gains[best]):
-                best = node
-    return best
+cdef inline int required_slot(const Worth *worth, int node) noexcept nogil:
+    """A tree needs one tag of each word, and may need one phrase over all the words. This is the
+    word's position, or the number of words for that phrase, or -1 for any other node."""
+    cdef const Node *n = &worth.forest.nodes[node]
+    if is_preterminal(worth.forest, node):
+        return n.begin
+    return n.end if worth.is_covered and n.end - n.begin == worth.forest.n_words else -1
 
 
-cdef void choose_spans(Chart *chart, int cover) noexcept nogil:
-    """Group the usable tags and brackets by span, and list the spans from each word."""
+cdef void keep_nodes(Chart *chart, int *best) noexcept nogil:
+    """Keep the best node of each slot, and whatever costs a tree less than the margin."""
     cdef const Forest *source = chart.source
-    cdef int n_words = source.n_words, n_spans = n_words, node, number, begin, end, i
+    cdef const double *gains = chart.worth.gains
+    cdef int node, slot
+    cdef double rival
+    chart.kept = <uint8_t *>hf_zeroed(chart.arena, source.n_nodes, 1)
+    for node in range(root_of(source)):
+        slot, chart.kept[node] = required_slot(chart.worth, node), label_of(source, node).size > 0
+        if chart.kept[node] and slot >= 0 and (best[slot] < 0 or gains[node] > gains[best[slot]]):
+            best[slot] = node
+    for node in range(root_of(source)):
+        slot = required_slot(chart.worth, node) if chart.kept[node] else -1
+        rival = 0 if slot < 0 else gains[best[slot]]
+        if slot == source.n_words:  # such phrases can also be stacked
+            rival = min(rival, 0.0)
+        chart.kept[node] &= gains[node] > rival - chart.margin or (slot >= 0 and node == best[slot])
+
+
+cdef bint choose_spans(Chart *chart) noexcept nogil:
+    """Group the kept nodes by span, and list the spans from each word. Returns whether the root
+    must have a phrase as its only child."""
+    cdef const Forest *source = chart.source
+    cdef int n_words = source.n_words, n_spans = n_words, node, number, begin, end
     cdef hf_index spans = hf_index_new(chart.arena, source.n_nodes // 2)
     cdef int *ending = filled_ints(chart.arena, n_words + 1, -1)
-    cdef int *best_tag = filled_ints(chart.arena, n_words, -1)
-    chart.kept = <uint8_t *>hf_zeroed(chart.arena, source.n_nodes, 1)
+    cdef int *best = filled_ints(chart.arena, n_words + 1, -1)
     chart.spans = <Span *>hf_allocate(chart.arena, n_words + source.n_nodes, sizeof(Span))
     chart.lower = new_ints(chart.arena, source.n_nodes)
     chart.longest = new_ints(chart.arena, n_words)
-    for i in range(n_words):
-        chart.spans[i], chart.longest[i] = Span(i, i + 1, -1, -1, -1, False), i
+    for begin in range(n_words):
+        chart.spans[begin], chart.longest[begin] = Span(begin, begin + 1, -1, -1, -1, 0, 0), begin
+    keep_nodes(chart, best)
     for node in range(source.n_nodes):
-        begin = source.nodes[node].begin
-        if is_preterminal(source, node) and (
-            best_tag[begin] < 0 or chart.gains[node] > chart.gains[best_tag[begin]]
-        ):
-            best_tag[begin] = node
-    for node in range(source.n_nodes):
+        if not chart.kept[node]:
+            continue
         begin, end = source.nodes[node].begin, source.nodes[node].end
         if is_preterminal(source, node):
-            if chart.single and node != best_tag[begin]:
-                continue
             add_edge(chart.arena, chart.forest, node, NULL, 0)
-        elif not is_bracket(source, node) or (
-            chart.single and not chart.gains[node] > 0 and node != cover
-        ):
-            continue
         number = begin
         if end - begin > 1:
             number = hf_intern(chart.arena, &spans, hf_key(begin, end), n_spans)
         if number == n_spans:
-            chart.spans[number], ending[end] = Span(begin, end, -1, -1, ending[end], False), number
+            chart.spans[number], ending[end] = Span(begin, end, -1, -1, ending[end], 0, 0), number
             n_spans += 1
-        chart.kept[node] = True
-        chart.lower[node], chart.spans[number].top = chart.spans[number].top, node
+        add_to_span(chart, &chart.spans[number], node)
     for end in range(n_words + 1):  # move each span from the list of its end to that of its start
         while ending[end] >= 0:
             number, begin = ending[end], chart.spans[ending[end]].begin
             ending[end] = chart.spans[number].shorter
             chart.spans[number].shorter, chart.longest[begin] = chart.longest[begin], number
     mark_certain(chart, n_spans)
-    for number in range(n_words, n_words if chart.single else n_spans):
-        node = chart.spans[number].top
-        while node >= 0 and not chart.gains[node] > 0:
-            node = chart.lower[node]
-        chart.spans[number].certain &= node >= 0
+    return best[n_words] >= 0
+
+
+cdef inline void add_to_span(Chart *chart, Span *span, int node) noexcept nogil:
+    cdef const float *heights = chart.worth.heights
+    cdef int *place = &span.top
+    while heights != NULL and place[0] >= 0 and heights[place[0]] > heights[node]:
+        place = &chart.lower[place[0]]
+    chart.lower[node], place[0] = place[0], node
+    span.gain = max(span.gain, chart.worth.gains[node])
 
 
 cdef void mark_certain(Chart *chart, int n_spans) noexcept nogil:
@@ -134,7 +145,7 @@ cdef void mark_certain(Chart *chart, int n_spans) noexcept nogil:
     for position in range(chart.source.n_words):
         number = chart.longest[position]
         while number >= 0:
-            chart.spans[number].certain, stack[size] = True, number
+            chart.spans[number].certain, stack[size] = chart.spans[number].gain > 0, number
             n_ending[chart.spans[number].end] += 1
             size, number = size + 1, chart.spans[number].shorter
         at, crossed = size, False
@@ -183,7 +194,7 @@ cdef int sequence_of(Chart *chart, int begin, int end) noexcept nogil:
     while chart.spans[number].end > end:
         number = chart.spans[number].shorter
     if chart.spans[number].end == end and (
-        chart.single and chart.spans[number].certain or end == begin + 1
+        chart.spans[number].certain and chart.spans[number].gain > chart.margin or end == begin + 1
     ):
         return item_of(chart, number, True)
     node = hf_intern(chart.arena, &chart.sequences, hf_key(begin, end), chart.forest.n_nodes)
@@ -197,10 +208,11 @@ cdef void expand(Chart *chart, int node) noexcept nogil:
     cdef int begin = chart.forest.nodes[node].begin, end = chart.forest.nodes[node].end
     cdef bint is_sequence = node >= chart.source.n_nodes
     cdef int number = chart.longest[begin], passed = 0
+    cdef double lost = 0
     cdef int tails[2]
     cdef const Span *span
     if not is_sequence:
-        add_unary_edges(chart, node)
+        add_unary_edges(chart, node, number)
     while number >= 0:
         span = &chart.spans[number]
         if span.end < end or (span.end == end and is_sequence):
@@ -208,8 +220,8 @@ cdef void expand(Chart *chart, int node) noexcept nogil:
             if span.end < end:
                 tails[1] = sequence_of(chart, span.end, end)
             add_edge(chart.arena, chart.forest, node, tails, 1 + (span.end < end))
-            passed += span.certain
-            if 1 << passed > chart.k:
+            passed, lost = passed + span.certain, lost + span.certain * span.gain
+            if 1 << passed > chart.k or lost > chart.margin:
                 break
         number = span.shorter
 
@@ -230,7 +242,7 @@ cdef void link_chains(Chart *chart) noexcept nogil:
         chart.chain[node] = node if chart.kept[node] else -1
         if is_preterminal(chart.source, node):
             chart.chain[node] = -1
-        elif not (chart.single and chart.kept[node] and chart.gains[node] > 0):
+        elif not (chart.kept[node] and chart.worth.gains[node] > chart.margin):
             for edge in range(n.first_edge, n.end_edge):
                 below = chain_below(chart, edge)
                 if below < 0:
@@ -243,16 +255,21 @@ cdef void link_chains(Chart *chart) noexcept nogil:
                 add_edge(chart.arena, chart.forest, choice, &below, 1)
 
 
-cdef void add_unary_edges(Chart *chart, int node) noexcept nogil:
-    cdef const Forest *source = chart.source
+cdef void add_unary_edges(Chart *chart, int node, int number) noexcept nogil:
+    """`number` is the longest span that begins where the bracket does."""
+    cdef const Node *n = &chart.source.nodes[node]
+    cdef const float *heights = chart.worth.heights
     cdef int edge, below
-    for edge in range(source.nodes[node].first_edge, source.nodes[node].end_edge):
+    for edge in range(n.first_edge, n.end_edge if heights == NULL else 0):
         below = chain_below(chart, edge)
         if below >= 0:
             add_edge(chart.arena, chart.forest, node, &below, 1)
-    if source.nodes[node].end - source.nodes[node].begin == 1:
-        below = chart.spans[source.nodes[node].begin].top
-        while below >= 0:
-            if is_preterminal(source, below):
-                add_edge(chart.arena, chart.forest, node, &below, 1)
-            below = chart.lower[below]
+    while chart.spans[number].end > n.end:
+        number = chart.spans[number].shorter
+    below = chart.spans[number].top
+    while below >= 0:
+        if is_preterminal(chart.source, below) or (
+            heights != NULL and heights[below] + LEAST_STEP <= heights[node]
+        ):
+            add_edge(chart.arena, chart.forest, node, &below, 1)
+        below = chart.lower[below]

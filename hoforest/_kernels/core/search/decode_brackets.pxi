@@ -1,77 +1,66 @@
-# The decoder of the consensus and of the default system: the brackets that are worth most.
+# The trees whose brackets and tags, and any dependencies that a network scores, are worth most.
 
-cdef void decode_brackets(
-    const Search *search, const hf_settings *settings, const double *posteriors, int k,
-    Result *result
+cdef enum:
+    MOST_RULES = 16  # of a node, unless more trees are wanted or the beam is wider
+
+
+cdef Result decode_brackets(
+    hf_arena *arena, Worth *worth, DependencyScorer *dependencies, int beam, int k
 ) noexcept nogil:
-    """A bracket is worth its probability, or its votes, less the threshold; a tag, all of it."""
-    cdef hf_arena *arena = search.arena
-    cdef const Forest *forest = search.forest
-    cdef double *gains = zero_doubles(arena, forest.n_nodes)
-    cdef int node, edge
-    for node in range(forest.n_nodes):
-        if settings.objective == HF_VOTES:
-            gains[node] = search.edge_scores[forest.nodes[node].first_edge]
-        else:
-            gains[node] = result.probabilities[node]
-    if settings.objective == HF_MARGINALS:
-        lean_on_sources(arena, forest, settings, gains)
-    for node in range(forest.n_nodes):
-        gains[node] -= settings.threshold if is_bracket(forest, node) else 0
-    gains[root_of(forest)] = 0
-    cdef Arranged built = best_brackets(arena, forest, gains, posteriors, k, result)
-    # A model of version 1 has sources and no trust, and keeps its trees.
-    if settings.objective == HF_VOTES and (settings.sources == 0 or hf_has_trust(settings)):
-        for _ in range(LONG_CHAIN):
-            if not spend_votes(arena, forest, &built, result.trees.items[0], gains):
-                break
-            built = best_brackets(arena, forest, gains, posteriors, k, result)
-    cdef double *probabilities = zero_doubles(arena, built.forest.n_nodes)
-    for edge in range(built.forest.n_edges):
-        node = built.forest.edges[edge].head
-        if built.old_node[node] < forest.n_nodes:
-            probabilities[node] = result.probabilities[built.old_node[node]]
-    result.forest, result.probabilities = built.forest, probabilities
+    """`dependencies` may be NULL, and then the search is exact whatever the beam."""
+    cdef Result result
+    cdef Arranged built
+    cdef int node
+    for _ in range(1 + LONG_CHAIN):
+        built = search_chart(arena, worth, dependencies, beam, k, &result.trees)
+        if not (worth.shares_votes and spend_votes(arena, worth, &built, result.trees.items[0])):
+            break
+    result.forest, result.calibration = built.forest, worth.calibration
+    result.expected_brackets = worth.expected_brackets
+    result.probabilities = zero_doubles(arena, built.forest.n_nodes)
+    for node in range(built.forest.n_nodes):
+        if built.old_node[node] < worth.forest.n_nodes:
+            result.probabilities[node] = worth.probabilities[built.old_node[node]]
+    return result
 
 
-cdef Arranged best_brackets(
-    hf_arena *arena, const Forest *forest, const double *gains, const double *posteriors, int k,
-    Result *result
-) noexcept nogil:
-    """Leave the trees in `result`, and return the chart whose derivations they are."""
-    cdef Arranged built = bracket_chart(arena, forest, gains, posteriors, k)
-    cdef Search chart = local_search(arena, built.forest, zero_doubles(arena, built.forest.n_edges))
+cdef Search search_by_gains(hf_arena *arena, const Worth *worth, Arranged built) noexcept nogil:
+    cdef double *scores = zero_doubles(arena, built.forest.n_edges)
     cdef int edge, old
     for edge in range(built.forest.n_edges):
         old = built.old_node[built.forest.edges[edge].head]
-        if old < forest.n_nodes:
-            chart.edge_scores[edge] = gains[old]
-    result.trees = best_derivations(&chart, 1, k)
+        if old < worth.forest.n_nodes:
+            scores[edge] = worth.gains[old]
+    return local_search(arena, built.forest, scores)
+
+
+cdef Arranged search_chart(
+    hf_arena *arena, const Worth *worth, DependencyScorer *dependencies, int beam, int k,
+    Beam *trees
+) noexcept nogil:
+    """Returns the forest of the `trees`, and for each of its nodes that of the worth."""
+    cdef int width = k if dependencies == NULL else max(k, beam, <int>MOST_RULES), node
+    cdef double margin = 0 if dependencies == NULL else dependencies.network.interpolation.margin
+    if k > 1 or width > MOST_RULES:
+        margin = INFINITY
+    cdef Arranged chart = bracket_chart(arena, worth, width, margin), built = chart
+    cdef Search search = search_by_gains(arena, worth, chart)
+    if dependencies != NULL:
+        built = flat_rules(&search, width, margin)
+        for node in range(built.forest.n_nodes):
+            built.old_node[node] = chart.old_node[built.old_node[node]]
+        search = search_by_gains(arena, worth, built)
+        search.dense = scorer_over(dependencies, built.forest)
+    trees[0] = best_derivations(&search, beam, k)
     return built
 
 
-cdef void lean_on_sources(
-    hf_arena *arena, const Forest *forest, const hf_settings *settings, double *gains
-) noexcept nogil:
-    """Give each trusted source's own choice in turn its share of the gains, unless it failed."""
-    cdef double *chosen
-    cdef int source, i
-    for source in range(forest.n_sources):
-        if settings.trust[source] == 0 or has_failed(forest, source):
-            continue
-        chosen = zero_doubles(arena, forest.n_edges)
-        for i in range(forest.n_edges):
-            chosen[i] = evidence_of(forest, i)[source * MEASURES + FIRST]
-        chosen = summed_by_node(arena, forest, chosen, forest.n_candidates > 0)
-        for i in range(forest.n_nodes):
-            gains[i] += settings.trust[source] * (chosen[i] - gains[i])
-
-
 cdef bint spend_votes(
-    hf_arena *arena, const Forest *forest, const Arranged *built, Derivation *top, double *gains
+    hf_arena *arena, Worth *worth, const Arranged *built, Derivation *top
 ) noexcept nogil:
     """Where lists stack two labels in either order, a bracket has two nodes, each with all its
     votes. If the tree has both, take a whole vote from the upper one. Returns whether it did."""
+    cdef const Forest *forest = worth.forest
     cdef Brackets brackets = brackets_of(arena, built.forest, top)
     cdef bint is_doubled = False
     cdef int i, j, upper, lower
@@ -79,12 +68,12 @@ cdef bint spend_votes(
         upper = built.old_node[brackets.nodes[i]]
         for j in range(i + 1, min(brackets.count, i + LONG_CHAIN)):
             lower = built.old_node[brackets.nodes[j]]
-            if forest.nodes[lower].end - forest.nodes[lower].begin < (
-                forest.nodes[upper].end - forest.nodes[upper].begin
-            ) or forest.nodes[lower].begin != forest.nodes[upper].begin:
+            if forest.nodes[lower].begin != forest.nodes[upper].begin or (
+                forest.nodes[lower].end != forest.nodes[upper].end
+            ):
                 break
-            if gains[upper] == gains[lower] > 0 and (
+            if worth.gains[upper] == worth.gains[lower] > 0 and (
                 bracket_key(forest, upper) == bracket_key(forest, lower)
             ):
-                gains[upper], is_doubled = gains[upper] - 1, True
+                worth.gains[upper], is_doubled = worth.gains[upper] - 1, True
     return is_doubled

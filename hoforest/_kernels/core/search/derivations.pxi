@@ -5,7 +5,7 @@ cdef struct Search:  # a forest and the way to score its derivations
     const Forest *forest
     double *edge_scores
     PartScorer *scorer  # NULL if every hashed part is local
-    DenseScorer *dense  # NULL unless a network scores dependencies
+    DependencyScorer *dense  # NULL unless a network scores dependencies
 
 
 cdef inline Search local_search(

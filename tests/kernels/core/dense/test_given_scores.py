@@ -8,7 +8,7 @@ from support.samples import forest_of, random_lists, random_model
 
 from hoforest import Decoder, Forest, InputError, Scores, UsageError
 from hoforest.forest import record_of
-from hoforest.forest.opinion import opinion_of
+from hoforest.forest.network_scores import network_scores_of
 
 FLAT = "(TOP (S (NN a) (NN b) (VB c)))"
 NESTED = "(TOP (S (NP (NN a) (NN b)) (VB c)))"
@@ -28,25 +28,27 @@ def decoded(trees, **scores):
     return str(Decoder().decode(forest, scores=Scores(**scores)))
 
 
-def beliefs_of(forest, **scores):
-    return opinion_of(record_of(forest), None, Scores(**scores)._given(forest, "")[0]).beliefs
+def constituents_of(forest, **scores):
+    return network_scores_of(
+        record_of(forest), None, given=Scores(**scores)._given(forest, "")[0]
+    ).constituents
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_two_beliefs_are_the_posterior_and_the_softmax(seed):
+def test_the_two_probabilities_are_the_posterior_and_the_softmax(seed):
     forest = forest_of(random_lists(seed))
     given = random_scores(seed, len(forest.words), ())
     spans, tags = softmax(given["spans"], axis=-1), softmax(given["tag_scores"], axis=-1)
-    beliefs, posteriors = beliefs_of(forest, **given), forest.posteriors()
-    for label, start, end, copy, _, by_forest, by_network, probability in beliefs:
+    constituents, posteriors = constituents_of(forest, **given), forest.posteriors()
+    for label, start, end, copy, _, by_forest, by_network, probability in constituents:
         having = [chain.split("::").count(label) > copy for chain in CHAINS]
         expected = tags[start, TAGS.index(label)] if copy < 0 else spans[start, end] @ having
         assert probability == 0 or by_network == pytest.approx(expected, abs=2e-3)
         assert probability > 0 or max(expected, by_forest) < 0.1
-        if copy == 0 and not any(b[:3] == (label, start, end) and b.copy for b in beliefs):
+        if copy == 0 and not any(b[:3] == (label, start, end) and b.copy for b in constituents):
             assert by_forest == pytest.approx(posteriors.get((label, start, end), 0), abs=1e-5)
     likely = {(i, j) for i, j in np.argwhere(spans[..., 0] < 0.9).tolist() if i < j}
-    assert likely <= {(each.start, each.end) for each in beliefs if each.probability > 0}
+    assert likely <= {(each.start, each.end) for each in constituents if each.probability > 0}
 
 
 def test_trust_decides_between_the_network_and_the_lists():
@@ -117,7 +119,7 @@ def test_only_the_differences_of_a_spans_scores_count():
     forest, given = Forest.from_nbest(FLAT, NESTED), random_scores(1, 3, ())
     given["spans"] = given["spans"].round()
     shifted = given | {"spans": given["spans"] - 900_000}
-    assert beliefs_of(forest, **given) == beliefs_of(forest, **shifted)
+    assert constituents_of(forest, **given) == constituents_of(forest, **shifted)
 
 
 def test_heavy_dependencies_overrule_what_all_lists_but_one_have():

@@ -1,19 +1,20 @@
-"""Decoding with a network's scores, against every tree of the weighed constituents."""
+"""Decoding with a network's scores, against every tree of the scored constituents."""
 
 from itertools import count, islice
 
 import pytest
-from support.brute_force import check_k_best
+from support.brute_force import Listing, check_k_best, small_cases
+from support.chart_trees import chart_trees
 from support.networks import AXES, RandomRunner, random_scores, with_random_encoder
-from support.samples import HEADS, forest_of, random_hyperedges, random_lists, random_model
-from support.weighed_trees import LEAST_PROBABILITY, WeighedTrees
+from support.samples import HEADS, forest_of, random_hyperedges, random_lists, random_model, text_of
+from support.scored_trees import LEAST_PROBABILITY, ScoredTrees, heads_of, parts_of
 
 from hoforest import Decoder, Forest, Scores
 from hoforest.encoder.parts import Part
 from hoforest.explanation.differences import rooted
 from hoforest.forest import record_of
-from hoforest.forest.opinion import opinion_of
-from hoforest.model import encoder_of
+from hoforest.forest.network_scores import network_scores_of
+from hoforest.model.blueprint import Blueprint
 from hoforest.trees.heads import HeadTable
 
 WIDE, MOST_TREES, WEIGHT = 2000, 400, 0.3
@@ -29,13 +30,13 @@ def from_lists(seed):
     return forest_of(random_lists(seed, most_trees=3, chains=0.15))
 
 
-def host_cases(forest_of_seed, model, tables, chart):
+def host_cases(forest_of_seed, model, tables):
     """(forest, Scores, the score of each tree) for the seeds that have few enough trees."""
     for seed in count():
         forest = forest_of_seed(seed)
-        given = random_scores(seed, len(forest.words), tables, chart)
+        given = random_scores(seed, len(forest.words), tables)
         scores = Scores(**given, dependency_weight=WEIGHT, trust=0.6)
-        trees = WeighedTrees(forest, model, scores._given(forest, HEADS)[0])
+        trees = ScoredTrees(forest, model, scores._given(forest, HEADS)[0])
         if len(forest.words) > 2 * (seed % 8 > 0) and 1 < trees.size() <= MOST_TREES:
 
             def score_parts(parts, given=given):
@@ -52,11 +53,26 @@ def check_wide_beam(model, forest, expected, **scores):
         check_k_best(decoder.kbest(forest, k, **scores), expected, k)
 
 
-@pytest.mark.parametrize("chart", [False, True], ids=["forest", "chart"])
+@pytest.mark.parametrize("tables", KINDS[1:], ids="+".join)
+def test_dependencies_alone_choose_among_the_models_own_trees(tables):
+    model, checked = hashed(), 0
+    for seed, _, forest in small_cases(30, most=20, most_words=5, most_trees=3, chains=0.03):
+        given, expected = random_scores(seed, len(forest.words), tables, False), {}
+        for tree, gain in chart_trees(Listing(forest, model), Blueprint.threshold).items():
+            parts = parts_of(heads_of(tree, TABLE))
+            total = sum(given[name][place] for name, place in parts if name in tables)
+            expected[text_of(tree)] = gain + WEIGHT * total / len(tables)
+        if len(expected) <= MOST_TREES:
+            scores = Scores(**given, dependency_weight=WEIGHT)
+            check_wide_beam(model, forest, expected, scores=scores)
+            checked += 1
+    assert checked > 8
+
+
 @pytest.mark.parametrize("tables", KINDS, ids="+".join)
-def test_a_wide_beam_finds_the_best_trees(tables, chart):
+def test_a_wide_beam_finds_the_best_trees(tables):
     model = hashed()
-    for forest, scores, expected in islice(host_cases(from_lists, model, tables, chart), 16):
+    for forest, scores, expected in islice(host_cases(from_lists, model, tables), 16):
         check_wide_beam(model, forest, expected, scores=scores)
 
 
@@ -65,17 +81,19 @@ def test_a_forest_with_hidden_nodes():
         return Forest.from_hyperedges(**random_hyperedges(seed))
 
     model = hashed(sources=1)
-    for forest, scores, expected in islice(host_cases(from_hyperedges, model, AXES, True), 20):
+    for forest, scores, expected in islice(host_cases(from_hyperedges, model, AXES), 20):
         check_wide_beam(model, forest, expected, scores=scores)
 
 
 def test_without_dependencies_any_beam_is_exact():
     decoder, lists = Decoder(model := hashed(), beam=1), 0
-    for forest, scores, expected in islice(host_cases(from_lists, model, (), True), 40):
+    for forest, scores, expected in islice(host_cases(from_lists, model, ()), 40):
         check_k_best([decoder.decode(forest, scores=scores)], expected, 1)
-        beliefs = opinion_of(record_of(forest), model, scores._given(forest, HEADS)[0]).beliefs
+        constituents = ScoredTrees(forest, model, scores._given(forest, HEADS)[0]).constituents
         # The copies of a repeated bracket give one rule twice, which a long list may feel.
-        if not any(each.copy > 0 and each.probability >= LEAST_PROBABILITY for each in beliefs):
+        if not any(
+            each.copy > 0 and each.probability >= LEAST_PROBABILITY for each in constituents
+        ):
             check_k_best(decoder.kbest(forest, 25, scores=scores), expected, 25)
             lists += len(expected) > 25
     assert lists > 2
@@ -83,7 +101,7 @@ def test_without_dependencies_any_beam_is_exact():
 
 def test_a_narrow_beam_gives_true_scores_and_can_miss_the_best():
     model, missed = hashed(), 0
-    for forest, scores, expected in islice(host_cases(from_lists, model, AXES, True), 40):
+    for forest, scores, expected in islice(host_cases(from_lists, model, AXES), 40):
         parse = Decoder(model, beam=1).decode(forest, scores=scores)
         assert parse.score == pytest.approx(expected[str(rooted(parse.tree))], abs=1e-4)
         missed += parse.score < max(expected.values()) - 1e-3
@@ -94,7 +112,7 @@ def test_an_encoder_gives_the_search_what_it_says_of_each_part(monkeypatch):
     """The search keeps sums between parts. Here each tree's parts are asked for afresh."""
     monkeypatch.setattr("hoforest.encoder.runner.Runner", lambda archive: RandomRunner(tags=2))
     model = with_random_encoder(hashed(), ["NP", "S VP"], ["NN", "VB"])
-    encoder, checked = encoder_of(model), 0
+    checked = 0
     roles = {"arcs": "hm", "siblings": "hsm", "grandchildren": "ghm", "grand_siblings": "ghsm"}
 
     def as_part(name, place):
@@ -102,12 +120,12 @@ def test_an_encoder_gives_the_search_what_it_says_of_each_part(monkeypatch):
         return Part(list(roles).index(name), *(named.get(role, 0) for role in "ghsm"))
 
     for forest in map(from_lists, range(150)):
-        trees = WeighedTrees(forest, model, encoder)
+        trees = ScoredTrees(forest, model)
         if len(forest.words) > 2 and trees.size() <= WIDE and checked < 6:
 
             def score_parts(parts, forest=forest):
                 asked = [as_part(*part) for part in parts]
-                return sum(opinion_of(record_of(forest), model, encoder, asked).parts.values())
+                return sum(network_scores_of(record_of(forest), model, asked).parts.values())
 
             check_wide_beam(model, forest, trees.scores(TABLE, score_parts))
             checked += 1

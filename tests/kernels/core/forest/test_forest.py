@@ -141,7 +141,7 @@ def test_hyperedges_keep_their_derivations_and_inside_outside_sums_over_them():
             np.testing.assert_allclose(evidence["posterior"], listing.marginals(own), atol=1e-5)
             np.testing.assert_allclose(evidence["sharp"], listing.marginals(3 * own), atol=1e-5)
             best = listing.derivations[own.argmax()]
-            assert np.flatnonzero(evidence["vote"]).tolist() == sorted(best.edges())
+            assert np.flatnonzero(evidence["first"]).tolist() == sorted(best.edges())
 
 
 def test_counts_and_posteriors_survive_more_trees_than_a_float_can_count():

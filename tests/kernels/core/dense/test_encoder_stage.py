@@ -26,8 +26,8 @@ def test_the_network_runs_once_for_each_sentence_that_is_not_sure(encoded, train
     assert all(a.score != b.score for a, b in zip(plain, full, strict=True))
     for sure in 0, sorted(parse.confidence for parse in plain)[len(plain) // 2]:
         decoder, encoded.runner.asked = Decoder(encoded.model, sure=sure), []
-        for forest, alone, guided in zip(forests, plain, full, strict=True):
-            expected = alone if alone.confidence >= sure else guided
+        for forest, alone, encoded_parse in zip(forests, plain, full, strict=True):
+            expected = alone if alone.confidence >= sure else encoded_parse
             assert outcome(decoder.decode(forest)) == outcome(expected)
         assert len(encoded.runner.asked) == (len(plain) // 2 if sure else 0)
 
@@ -58,7 +58,7 @@ def test_a_pickled_decoder_keeps_its_encoder_and_when_to_skip_it(encoded, forest
 
 
 def test_a_hosts_scores_take_the_encoders_place(encoded, trained, forests):
-    scores = Scores(arcs=np.ones((len(forests[0].words) + 2,) * 2))
+    scores = Scores(arcs=np.eye(len(forests[0].words) + 2, k=1))
     ours, plain = (
         Decoder(model).decode(forests[0], scores=scores)
         for model in (encoded.model, trained("default").model)
@@ -66,17 +66,17 @@ def test_a_hosts_scores_take_the_encoders_place(encoded, trained, forests):
     assert outcome(ours) == outcome(plain) and encoded.runner.asked == []
 
 
-def test_the_posteriors_are_the_weighed_ones(encoded, trained, forests):
+def test_the_posteriors_are_the_interpolated_ones(encoded, trained, forests):
     """This model's calibration changes nothing, so they are also the brackets' confidences."""
     outside = 0
     for forest in forests[:5]:
-        weighed = forest.posteriors(encoded.model)
+        combined = forest.posteriors(encoded.model)
         own, confidences = forest.posteriors(trained("default").model), {}
         for *key, confidence in Decoder(encoded.model).decode(forest).brackets:
             confidences[*key] = max(confidence, confidences.get(tuple(key), 0))
-        assert confidences == pytest.approx({key: weighed[key] for key in confidences}, abs=1e-6)
-        assert {key for key in own if own[key] > 1e-9} <= weighed.keys()
-        outside += len(weighed.keys() - own.keys())
+        assert confidences == pytest.approx({key: combined[key] for key in confidences}, abs=1e-6)
+        assert {key for key in own if own[key] > 1e-9} <= combined.keys()
+        outside += len(combined.keys() - own.keys())
     assert outside and Forest.from_nbest("", "").posteriors(encoded.model) == {}
 
 

@@ -1,4 +1,4 @@
-"""Every tree that can be made of a sentence's weighed brackets and tags, scored from scratch."""
+"""Every tree that can be made of a sentence's scored brackets and tags, scored from scratch."""
 
 from collections import defaultdict
 from functools import cache
@@ -9,19 +9,20 @@ from support.samples import is_leaf, text_of
 
 from hoforest.forest import record_of
 from hoforest.forest.arrays import Hypergraph
-from hoforest.forest.opinion import opinion_of
+from hoforest.forest.network_scores import network_scores_of
 
 LEAST_PROBABILITY = 0.02  # of what may be in a tree, as in dense/constituents.pxi
-LEAST_STEP = 0.2  # of height between two brackets of one span, as in search/likely_rules.pxi
+LEAST_STEP = 0.2  # of height between two brackets of one span, as in forest/worth.pxi
 
 
-class WeighedTrees:
-    def __init__(self, forest, model, network):
-        graph, opinion = (
+class ScoredTrees:
+    def __init__(self, forest, model, given=None):
+        graph, scored = (
             Hypergraph(record_of(forest), model),
-            opinion_of(record_of(forest), model, network),
+            network_scores_of(record_of(forest), model, given=given),
         )
-        self.words, self.threshold, self.root = graph.words, opinion.threshold, graph.labels[-1]
+        self.words, self.threshold, self.root = graph.words, scored.threshold, graph.labels[-1]
+        self.constituents = scored.constituents
         self.whole = 0, len(self.words)
         self.covered = (
             sum(
@@ -34,7 +35,7 @@ class WeighedTrees:
             > 0.5
         )
         self.usable, seen = defaultdict(list), set()
-        for each in opinion.beliefs:  # the likeliest first
+        for each in scored.constituents:  # the likeliest first
             span, is_tag = (each.start, each.end), each.copy < 0
             is_needed = (span, is_tag) not in seen and (
                 is_tag or (self.covered and span == self.whole)

@@ -1,6 +1,7 @@
-# A model ready for use: its file, compiled templates and head table. Read-only while decoding.
+# The hashed features of a model: its file, compiled templates and head table. They are read-only
+# while decoding.
 
-cdef struct Model:
+cdef struct LinearModel:
     hf_arena arena
     hf_model_file file
     hf_table table
@@ -13,11 +14,10 @@ cdef struct Model:
     bint asks_host  # a template has the value of a host's feature
     hf_feature feature
     void *feature_data
-    hf_text bytes  # the file; not owned
     float fixed_weights[4]  # of a built-in model
 
 
-cdef void compile_model(Model *model) noexcept nogil:
+cdef void compile_features(LinearModel *model) noexcept nogil:
     cdef const char *cause = NULL
     cdef int line = 0, kind, a
     parse_templates(&model.arena, model.families, model.file.templates, &model.file.settings)
@@ -55,56 +55,3 @@ cdef inline bint sees_subtree(const Term *term) noexcept nogil:
     if term.attribute < LABEL:
         return term.attribute >= 0 and term.anchor != HEAD_WORD and term.anchor != NO_ANCHOR
     return PARENT < term.attribute < DIRECTION or term.attribute >= AGREEMENT
-
-
-cdef void open_model(void *zeroed_but_for_bytes) noexcept nogil:
-    cdef Model *model = <Model *>zeroed_but_for_bytes
-    model.file = hf_model_file_read(&model.arena, model.bytes)
-    compile_model(model)
-
-
-cdef void close_model(Model *model) noexcept nogil:
-    hf_heads_free(model.heads)
-    hf_arena_free(&model.arena)
-
-
-cdef extern from *:
-    """
-    #define LIST_TEMPERATURE 2.0f /* parsers are surer than they should be */
-    #define LEAST_VOTES 0.47f     /* near half of F1, where a bracket starts to raise it */
-    """
-    const float LIST_TEMPERATURE, LEAST_VOTES
-
-
-cdef void open_built_in(Model *model, const char *templates, int objective) noexcept nogil:
-    cdef hf_settings *settings = &model.file.settings
-    cdef int i
-    settings.objective, settings.beam, settings.bits, settings.templates = objective, 1, 1, 2
-    settings.temperature, settings.threshold = LIST_TEMPERATURE, LEAST_VOTES
-    for i in range(HF_KNOTS):
-        settings.calibration[i] = i / (HF_KNOTS - 1.0)
-    model.fixed_weights[2] = model.fixed_weights[3] = 1
-    model.file.weights = <char *>model.fixed_weights
-    model.file.templates, model.file.heads = text_of(templates), text_of("")
-    compile_model(model)
-
-
-cdef extern from *:
-    """
-    /* Lists are surer than they should be. This is how often their brackets prove right, roughly,
-     * over one and two lists of English and Chinese. */
-    static const float CONSENSUS_KNOTS[] = {
-        0, 0.1f, 0.2f, 0.29f, 0.35f, 0.44f, 0.55f, 0.62f, 0.69f, 0.76f, 0.93f};
-    """
-    const float *CONSENSUS_KNOTS
-
-
-cdef void open_consensus(void *zeroed) noexcept nogil:
-    """What lists get with no model: the brackets that they, on average, believe in."""
-    open_built_in(<Model *>zeroed, "span: * posterior\ntag: * posterior", HF_VOTES)
-    memcpy((<Model *>zeroed).file.settings.calibration, CONSENSUS_KNOTS, sizeof(float) * HF_KNOTS)
-
-
-cdef void open_own_scores(void *zeroed) noexcept nogil:
-    """What scored hyperedges get with no model: their best derivation."""
-    open_built_in(<Model *>zeroed, "rule: * score", HF_SCORE)

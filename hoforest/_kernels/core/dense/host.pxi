@@ -1,0 +1,105 @@
+# A host's own scores. Each is checked when it is read, and a constant table is left out.
+
+cdef struct HostNetwork:
+    Network base
+    const hf_scores *given
+    const float *parts[<int>DENSE_KINDS]
+
+
+cdef const float *informative(const float *table, size_t rows, size_t choices) noexcept nogil:
+    """The table, or NULL if it gives all its choices the same valid score."""
+    cdef size_t i
+    for i in range(0 if table == NULL else rows * choices):
+        if choices == 1 or table[i] != table[0] or table[i] > SCORE_LIMIT:
+            return table
+    return NULL
+
+
+cdef Network *host_network(
+    hf_arena *arena, const hf_vector_path *path, const hf_scores *given, int n_words
+) noexcept nogil:
+    """NULL if the scores can change no tree. The weights are near those of a trained encoder."""
+    if given.n_words != <size_t>n_words:
+        hf_fail(
+            arena, -1, 0, "the scores are for %zu words, but the sentence has %d", given.n_words,
+            n_words
+        )
+    cdef HostNetwork *host = <HostNetwork *>hf_zeroed(arena, 1, sizeof(HostNetwork))
+    cdef Interpolation *weights = &host.base.interpolation
+    cdef size_t size = n_words + 2, fences = (size - 1) * (size - 1)
+    cdef bint has_spans = given.trust > 0 and informative(given.spans, fences, given.n_labels)
+    cdef bint has_tags = given.trust > 0 and informative(given.tag_scores, n_words, given.n_tags)
+    cdef int kind, orders = 0
+    host.given, host.base.arena, host.base.path, host.base.n_words = given, arena, path, n_words
+    host.base.spans, host.base.chains = host_spans, host_chains
+    host.base.tags, host.base.part = host_tags, host_part
+    host.base.inventory = read_inventory(
+        arena, given.labels, given.n_labels * has_spans, given.tags, given.n_tags * has_tags
+    )
+    if given.dependency_weight > 0:
+        host.parts[:] = [given.arcs, given.siblings, given.grandchildren, given.grand_siblings]
+    for kind in range(DENSE_KINDS):
+        host.parts[kind] = informative(host.parts[kind], size ** <size_t>((kind + 3) // 2), size)
+        orders += host.parts[kind] != NULL
+    for kind in range(DENSE_KINDS):
+        weights.dependencies[kind] = given.dependency_weight / orders if host.parts[kind] else 0
+    weights.brackets.network = weights.tags.network = 0.8 * given.trust
+    weights.brackets.forest = weights.tags.forest = 0.8 * (1 - given.trust)
+    weights.margin, weights.beam = max(0.7, 7 * given.dependency_weight), 5
+    for kind in range(HF_KNOTS):
+        weights.calibration[kind] = kind / (HF_KNOTS - 1.0)
+    return &host.base if has_spans or has_tags or orders > 0 else NULL
+
+
+cdef inline float checked_score(Network *network, float score, const char *name) noexcept nogil:
+    if not score <= SCORE_LIMIT:
+        hf_fail(network.arena, -1, 0, "the scores of %s hold NaN, or one above a million", name)
+    return max(score, <float>-SCORE_LIMIT)
+
+
+cdef void checked_softmax(
+    Network *network, const float *table, size_t row, size_t count, const char *name, float *found
+) noexcept nogil:
+    """A row that is all -inf gives every choice the probability 0."""
+    cdef size_t i
+    cdef float top = -SCORE_LIMIT
+    for i in range(count):
+        found[i] = checked_score(network, table[row * count + i], name)
+        top = max(top, found[i])
+    for i in range(count):
+        found[i] -= top
+    softmax(network, found, count, top > -SCORE_LIMIT)
+
+
+cdef void host_tags(Network *network, int word, float *found) noexcept nogil:
+    cdef const hf_scores *given = (<HostNetwork *>network).given
+    checked_softmax(network, given.tag_scores, word, given.n_tags, "tags", found)
+
+
+cdef void host_chains(Network *network, int begin, int end, float _, float *found) noexcept nogil:
+    cdef const hf_scores *given = (<HostNetwork *>network).given
+    cdef size_t row = <size_t>begin * (network.n_words + 1) + end
+    checked_softmax(network, given.spans, row, given.n_labels, "spans", found)
+
+
+cdef void host_spans(Network *network, int begin, float *by_end) noexcept nogil:
+    cdef int end, i
+    cdef hf_mark mark = hf_arena_mark(network.arena)
+    cdef float *by_chain = new_scores(network, network.inventory.n_chains)
+    for end in range(begin + 1, network.n_words + 1):
+        host_chains(network, begin, end, 1, by_chain)
+        by_end[end] = 0
+        for i in range(network.inventory.n_chains):
+            if network.inventory.starts[i] < network.inventory.starts[i + 1]:
+                by_end[end] += by_chain[i]
+    hf_arena_rewind(network.arena, mark)
+
+
+cdef float host_part(Network *network, int kind, int g, int h, int s, int m) noexcept nogil:
+    cdef size_t size = network.n_words + 2, place = h
+    cdef const float *table = (<HostNetwork *>network).parts[kind]
+    if kind >= DENSE_GRANDCHILD:
+        place += g * size
+    if kind == DENSE_SIBLING or kind == DENSE_GRAND_SIBLING:
+        place = place * size + s
+    return checked_score(network, table[place * size + m], "dependencies")

@@ -1,0 +1,52 @@
+# A network's scores of one sentence: a host's tables, or those of the model's own encoder.
+#
+# Positions count words from 1, as in hoforest.h. 0 is the root or the left end of the sentence, and
+# n + 1 its right end. Spans are between fences, from 0 to n, as everywhere else.
+
+cdef enum:  # kinds of dependency part, by rising order
+    DENSE_ARC, DENSE_SIBLING, DENSE_GRANDCHILD, DENSE_GRAND_SIBLING
+    DENSE_KINDS
+
+
+cdef struct Predictors:  # of a logistic regression for a bracket or tag; also their weights
+    float network, forest            # its log odds
+    float network_span, forest_span  # those of any phrase on its span
+    float outside_forest, bias
+    float lists  # their weight, which is also a factor on the forest's three predictors
+
+
+cdef struct Interpolation:  # of a network's scores with the forest's, and the search that follows
+    Predictors brackets, tags
+    float threshold
+    float dependencies[<int>DENSE_KINDS]  # a weight of 0 leaves a kind out
+    float margin  # a rule is searched if its brackets and tags cost the best tree at most this
+    int beam
+    float calibration[11]
+
+
+cdef struct Network:
+    hf_arena *arena
+    const hf_vector_path *path
+    int n_words
+    Inventory inventory
+    Interpolation interpolation
+    # The probability of a phrase, whatever its label, on each span from `begin`.
+    void (*spans)(Network *network, int begin, float *by_end) noexcept nogil
+    # That of each unary chain on a span, where `total` is the span's own.
+    void (*chains)(Network *network, int begin, int end, float total, float *found) noexcept nogil
+    void (*tags)(Network *network, int word, float *found) noexcept nogil
+    # The unweighted score of a dependency part. Roles that its kind lacks are ignored.
+    float (*part)(Network *network, int kind, int g, int h, int s, int m) noexcept nogil
+
+
+cdef inline float *new_scores(Network *network, size_t count) noexcept nogil:
+    """With room for `log_sum` to read whole vectors from any of them on."""
+    return <float *>hf_zeroed(network.arena, count + HF_LANES, sizeof(float))
+
+
+cdef inline void softmax(Network *network, float *scores, int count, float total) noexcept nogil:
+    """Turn scores into probabilities that sum to `total`."""
+    cdef int i
+    network.path.log_sum(scores, count, scores)
+    for i in range(count):
+        scores[i] *= total

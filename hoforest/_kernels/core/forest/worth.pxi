@@ -1,0 +1,61 @@
+# What each bracket and tag adds to the score of a tree that has it.
+
+cdef struct Worth:
+    const Forest *forest   # its nodes are the brackets and tags
+    double *gains          # by node
+    double *probabilities  # by node, before calibration
+    const float *calibration
+    double expected_brackets  # in the true tree
+    # By node: how many brackets of its span it is expected to stand on. If this is NULL, two
+    # brackets can share a span only where the forest has one somewhere above the other.
+    const float *heights
+    bint is_covered    # the root must have a phrase as its only child
+    bint shares_votes  # several nodes of one bracket each have all its votes
+
+
+cdef extern from *:
+    """
+    #define LEAST_STEP 0.2f /* of height, for one bracket to stand on another of its span */
+    """
+    const float LEAST_STEP
+
+
+cdef Worth worth_of_posteriors(
+    hf_arena *arena, const Forest *forest, const double *posteriors, const float *calibration
+) noexcept nogil:
+    """The gains are left at 0. `posteriors` is by hyperedge."""
+    cdef double expected = 0
+    cdef int edge
+    for edge in range(forest.n_edges):
+        if is_bracket(forest, forest.edges[edge].head):
+            expected += posteriors[edge]
+    return Worth(
+        forest, zero_doubles(arena, forest.n_nodes), summed_by_node(arena, forest, posteriors),
+        calibration, expected, NULL, is_covered(forest, posteriors), False
+    )
+
+
+cdef void interpolate_first_trees(
+    hf_arena *arena, Worth *worth, const float *shares
+) noexcept nogil:
+    """Give each source's first tree, in turn, its share of the gains."""
+    cdef const Forest *forest = worth.forest
+    cdef double *chosen
+    cdef int source, i
+    for source in range(forest.n_sources):
+        if shares[source] == 0 or has_failed(forest, source):
+            continue
+        chosen = zero_doubles(arena, forest.n_edges)
+        for i in range(forest.n_edges):
+            chosen[i] = evidence_of(forest, i)[source * MEASURES + FIRST]
+        chosen = summed_by_node(arena, forest, chosen)
+        for i in range(forest.n_nodes):
+            worth.gains[i] += shares[source] * (chosen[i] - worth.gains[i])
+
+
+cdef void subtract_threshold(Worth *worth, float threshold) noexcept nogil:
+    """A bracket raises the expected F1 only above some probability. A tag is always needed."""
+    cdef int node
+    for node in range(worth.forest.n_nodes):
+        worth.gains[node] -= threshold if is_bracket(worth.forest, node) else 0
+    worth.gains[root_of(worth.forest)] = 0

@@ -1,0 +1,44 @@
+# The steps that turn a job's input into trees, or into a record.
+
+cdef void rerank_step(Job *job) noexcept nogil:
+    cdef Writer writer = Writer(&job.arena, &job.out)
+    cdef const Result *result = decode(job, with_evidence(job, read_forest(job)))
+    put_result(&writer, job.request.layout, result, job.request.k)
+
+
+cdef void parse_step(Job *job) noexcept nogil:
+    """Leave the trees in `job.parses`."""
+    cdef Writer writer = Writer(&job.arena, &job.out)
+    cdef const Result *result = decode(job, with_evidence(job, read_forest(job)))
+    cdef Derivation *d
+    cdef int i
+    job.parses = <Parse *>hf_allocate(&job.arena, result.trees.size, sizeof(Parse))
+    for i in range(result.trees.size):
+        d, job.out.size = result.trees.items[i], 0
+        put_tree(&writer, result.forest, d)
+        job.parses[i].tree, job.parses[i].score = take_back(&writer, 0), d.score
+        job.parses[i].brackets = brackets_of(&job.arena, result.forest, d)
+        job.parses[i].confidence = expected_f1(result, job.parses[i].brackets)
+
+
+cdef void pack_step(Job *job) noexcept nogil:
+    job.sentence.forest = read_forest(job)
+    pack(&job.arena, &job.out, job.sentence.forest)
+
+
+cdef void merge_step(Job *job) noexcept nogil:
+    cdef Forest *parts[<int>HF_MAX_SOURCES]
+    cdef int widths[<int>HF_MAX_SOURCES]
+    cdef int first = -1, total = 0, i
+    for i in range(job.n_sources):
+        job.blamed, widths[i] = i, job.request.widths[i]  # an empty record cannot tell its own
+        parts[i] = unpack(&job.arena, job.sources[i].text)
+        if parts[i] != NULL:
+            first, widths[i] = i if first < 0 else first, parts[i].n_sources
+            check_words(&job.arena, parts[first], &job.sources[first], parts[i], &job.sources[i])
+            add_evidence(&job.arena, parts[i], LIST_TEMPERATURE, NULL)
+        total += widths[i]
+    job.blamed = -1
+    if total > HF_MAX_SOURCES:
+        hf_fail(&job.arena, -1, 0, "more than %d sources, which is the limit", HF_MAX_SOURCES)
+    pack(&job.arena, &job.out, merge(&job.arena, parts, widths, job.n_sources))

@@ -1,0 +1,38 @@
+# A loaded model, its plans, and the state of one sentence on its way through a plan.
+
+cdef struct Sentence
+
+ctypedef void (*Stage)(Sentence *sentence) noexcept nogil
+
+
+cdef struct Plan:
+    Stage evidence, worth, network, search
+
+
+cdef struct Model:
+    hf_text bytes  # the file; not owned
+    LinearModel linear
+    Encoder encoder
+    # The plan for each kind of call:
+    Plan reranking, unless_sure, with_scores, parsing
+    bint takes_scores
+    const float *source_weights  # NULL for equal ones
+    bint shares_votes            # see Worth
+    bint counts_lists            # the fixed rule gives the sources' weight against the encoder
+
+
+cdef struct Sentence:
+    hf_arena *arena
+    const Model *model
+    int beam, k   # a beam of 0 is the model's own
+    double sure   # for the plan `unless_sure`
+    const hf_heads *heads  # that the network's dependencies follow
+    # What the stages leave:
+    Forest *forest
+    Search search       # by the hashed features
+    double *posteriors  # by hyperedge
+    Worth worth
+    Network *network    # a host's is here from the start
+    Constituents *constituents
+    DependencyScorer *dependencies
+    Result result

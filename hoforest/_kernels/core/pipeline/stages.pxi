@@ -1,0 +1,156 @@
+# The four stages of a sentence are evidence, a worth for each bracket, a network, and the search.
+# plans.pxi gives a model one of each.
+
+cdef void do_nothing(Sentence *_) noexcept nogil:
+    pass
+
+
+# 1. Evidence: the forest that the model searches, with each source's posteriors.
+
+cdef void pool_evidence(Sentence *s) noexcept nogil:
+    cdef const hf_settings *settings = &s.model.linear.file.settings
+    if settings.sources > 0 and s.forest.n_sources != <int>settings.sources:
+        hf_fail(
+            s.arena, -1, 0, "the model was trained on %d %s, but is given %d",
+            <int>settings.sources, <char *>"list" if settings.sources == 1 else <char *>"lists",
+            s.forest.n_sources
+        )
+    add_evidence(s.arena, s.forest, settings.temperature, s.model.source_weights)
+
+
+cdef void prune_forest(Sentence *s) noexcept nogil:
+    if s.model.linear.file.settings.prune > 0:
+        s.forest = prune(s.arena, s.forest, root_of(s.forest), s.model.linear.file.settings.prune)
+
+
+cdef void keep_whole_trees(Sentence *s) noexcept nogil:
+    pool_evidence(s)
+    prune_forest(s)
+
+
+cdef void recombine_trees(Sentence *s) noexcept nogil:
+    """A host's own forest is packed already, and gets no further rules."""
+    cdef const hf_settings *settings = &s.model.linear.file.settings
+    cdef bint is_from_trees = s.forest.n_candidates > 0 or s.forest.merged
+    pool_evidence(s)
+    if s.forest.n_candidates > 0:
+        s.forest = recombine(s.arena, s.forest, settings.prune)
+    else:
+        prune_forest(s)
+    if is_from_trees and settings.enlarge > 0:
+        s.forest = enlarge(s.arena, s.forest, settings.enlarge)
+
+
+# 2. Worth.
+
+cdef void keep_only_words(Sentence *s) noexcept nogil:
+    s.forest = forest_of_words(s.arena, s.forest.words, s.forest.n_words)
+
+
+cdef void take_mean_posteriors(Sentence *s) noexcept nogil:
+    cdef int edge
+    s.posteriors = zero_doubles(s.arena, s.forest.n_edges)
+    for edge in range(s.forest.n_edges):
+        s.posteriors[edge] = mean_posterior(s.forest, edge)
+
+
+cdef void score_features(Sentence *s) noexcept nogil:
+    cdef const LinearModel *model = &s.model.linear
+    cdef Context *c = (bare_context if model.only_votes else new_context)(s.arena, model, s.forest)
+    s.search = scored_search(c, local_parts(c))
+
+
+cdef void take_probabilities(Sentence *s) noexcept nogil:
+    s.worth = worth_of_posteriors(
+        s.arena, s.forest, s.posteriors, &s.model.linear.file.settings.calibration[0]
+    )
+    memcpy(s.worth.gains, s.worth.probabilities, s.forest.n_nodes * sizeof(double))
+
+
+cdef void score_derivations(Sentence *s) noexcept nogil:
+    """The search goes by the features. The posteriors give confidences, and meet any scores."""
+    score_features(s)
+    take_mean_posteriors(s)
+    take_probabilities(s)
+    subtract_threshold(&s.worth, s.model.linear.file.settings.threshold)
+
+
+cdef void count_votes(Sentence *s) noexcept nogil:
+    cdef int node
+    score_features(s)
+    take_mean_posteriors(s)
+    take_probabilities(s)
+    for node in range(s.forest.n_nodes):
+        s.worth.gains[node] = s.search.edge_scores[s.forest.nodes[node].first_edge]
+    s.worth.shares_votes = s.model.shares_votes
+    subtract_threshold(&s.worth, s.model.linear.file.settings.threshold)
+
+
+cdef void compute_marginals(Sentence *s) noexcept nogil:
+    cdef const hf_settings *settings = &s.model.linear.file.settings
+    score_features(s)
+    s.posteriors = edge_posteriors(s.arena, s.forest, s.search.edge_scores)
+    take_probabilities(s)
+    interpolate_first_trees(s.arena, &s.worth, settings.first_tree_shares)
+    subtract_threshold(&s.worth, settings.threshold)
+
+
+# 3. Network.
+
+cdef void add_network_scores(Sentence *s) noexcept nogil:
+    if s.constituents != NULL:
+        interpolate(s.constituents)
+        s.worth = worth_of_constituents(s.constituents, s.forest.nodes[root_of(s.forest)].label)
+    s.dependencies = new_dependency_scorer(s.network, &s.model.linear, s.heads)
+    s.beam = s.beam or s.network.interpolation.beam
+
+
+cdef void run_encoder(Sentence *s) noexcept nogil:
+    s.network = encode(s.arena, s.model.linear.path, &s.model.encoder, s.forest)
+    s.constituents = forest_constituents(s.network, s.forest, s.posteriors)
+    if s.model.counts_lists or s.forest.n_sources == 0:
+        s.constituents.list_weight = list_weight(s.forest)
+    if s.forest.n_sources == 0 and s.k > 1:
+        s.constituents.least = LEAST_FOR_LISTS
+    add_network_scores(s)
+
+
+cdef void run_encoder_unless_sure(Sentence *s) noexcept nogil:
+    cdef Worth worth = s.worth  # the search may spend its votes
+    worth.gains = zero_doubles(s.arena, s.forest.n_nodes)
+    memcpy(worth.gains, s.worth.gains, s.forest.n_nodes * sizeof(double))
+    cdef Result best = decode_brackets(s.arena, &worth, NULL, 1, 1)
+    if expected_f1(&best, brackets_of(s.arena, best.forest, best.trees.items[0])) < s.sure:
+        run_encoder(s)
+    elif s.k == 1:
+        s.result = best
+
+
+cdef void add_host_scores(Sentence *s) noexcept nogil:
+    """They are interpolated with the model's own worth, under its own threshold."""
+    cdef Interpolation *interpolation = &s.network.interpolation
+    interpolation.threshold = s.model.linear.file.settings.threshold
+    if s.network.inventory.n_chains == 0:
+        memcpy(interpolation.calibration, s.worth.calibration, HF_KNOTS * sizeof(float))
+    if s.network.inventory.n_chains + s.network.inventory.n_tags > 0:
+        s.constituents = forest_constituents(s.network, s.forest, s.posteriors)
+        adopt_worth(s.constituents, &s.worth, interpolation.threshold)
+    add_network_scores(s)
+
+
+cdef void refuse_to_parse(Sentence *s) noexcept nogil:
+    hf_fail(s.arena, -1, 0, "only a model with an encoder can parse")
+
+
+# 4. Search.
+
+cdef void search_derivations(Sentence *s) noexcept nogil:
+    s.result = Result(
+        s.forest, best_derivations(&s.search, s.beam or s.model.linear.file.settings.beam, s.k),
+        s.worth.probabilities, s.worth.expected_brackets, s.worth.calibration
+    )
+
+
+cdef void search_brackets(Sentence *s) noexcept nogil:
+    if s.result.trees.size == 0:  # `unless_sure` may have found the tree on its way
+        s.result = decode_brackets(s.arena, &s.worth, s.dependencies, s.beam, s.k)
