@@ -14,9 +14,10 @@ VERSION = re.findall(r'__version__ = "(.+)"', Path("hoforest/__init__.py").read_
 CORE, LIBRARY = "hoforest._kernels.core", "hoforest.lib.libhoforest"
 PACKAGE = ".__init__"
 LEXER = ["between_trees", "escapes", "lexer", "text"]
+NETWORK = [f"network/{source.stem}" for source in sorted(Path("csrc/network").glob("*.c"))]
 SOURCES = {  # the files of csrc/ in each extension
     "chart": ["arena"],
-    "core": [*LEXER, "arena", "heads", "model_file", "weights"],
+    "core": [*LEXER, *NETWORK, "arena", "heads", "model_file", "vector_path", "weights"],
     "heads": ["heads"],
     "parseval": [*LEXER, "heads", "plain"],
     "text": [*LEXER, "census", "dialect", "framer", "nodes", "numbered", "plain", "rewriting"],
@@ -53,7 +54,7 @@ def kernel(source: Path) -> Extension:
         [str(source), *(f"csrc/{file}.c" for file in SOURCES[source.parent.name])],
         include_dirs=["csrc"],
         define_macros=[("HF_VERSION_STRING", f'"{VERSION}"')],
-        depends=sorted(map(str, Path("csrc").glob("*.h"))),
+        depends=sorted(map(str, Path("csrc").rglob("*.h"))),
         extra_compile_args=C_FLAGS,
     )
 

@@ -1,31 +1,36 @@
 """Measure models that were trained with --encoder on a folder of lists and gold trees.
 
-python benchmarks/encoder.py FOLDER small.hfm            # test accuracy of each order, and --sure
-python benchmarks/encoder.py FOLDER small.hfm --speed --peers PEERS
+python benchmarks/encoder.py FOLDER MODEL...             # test accuracy of each order, and --sure
+python benchmarks/encoder.py FOLDER MODEL... --speed --peers PEERS
 
-The network does not depend on --order, so it is tuned on dev again for each order, which gives
-the models that `train --order` would. --speed needs what speed.py needs.
+A model of one list gets the Charniak parser's, and any other gets both. The network does not depend
+on --order, so it is tuned on dev again for each order, which gives the models that `train --order`
+would. --speed also takes models without an encoder, and needs what speed.py needs.
 """
 
 import argparse
 import sys
 import tempfile
-from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 from accuracy import PARSERS, calibration_error, lists, pairs
-from speed import HOFOREST, Command, medians, peer_rate, unpack
+from speed import HOFOREST, Command, medians, peer_rate, run, unpack
 
 import hoforest
-from hoforest.encoder.archive import Archive, Vectors
+from hoforest._kernels.core import vector_paths
 from hoforest.encoder.interpolation import Interpolation
-from hoforest.encoder.runner import Runner
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.evaluation import Evaluation, evaluate, randomisation_test
 from hoforest.formats.inputs import Inputs
-from hoforest.model import compiled, with_encoder
-from hoforest.training.encoded.tuning import ORDERS, tuned, with_order
+from hoforest.model import compiled, has_encoder
+from hoforest.training.encoded.tuning import (
+    ORDERS,
+    remembering_runner,
+    trial_model,
+    tuned,
+    with_order,
+)
 from hoforest.training.examples import Examples
 
 SURE = (0.95, 0.9, 0.85)
@@ -45,9 +50,9 @@ def counts(result: Evaluation) -> list[np.ndarray]:
 
 def report_accuracy(folder: Path, path: Path, threads: int) -> None:
     model = hoforest.Model.load(path)
-    archive = Archive.unpacked(compiled(model).encoder)
-    forests, gold = map(list, zip(*pairs(folder, "test", PARSERS), strict=True))
-    with Inputs(lists(folder, "dev", PARSERS), folder / "dev.gold") as inputs:
+    encoder, parsers = StoredEncoder.of_model(compiled(model)), PARSERS[: model.sources or None]
+    forests, gold = map(list, zip(*pairs(folder, "test", parsers), strict=True))
+    with Inputs(lists(folder, "dev", parsers), folder / "dev.gold") as inputs:
         dev = Examples(inputs, model, threads, "Reading dev data")
 
     def row(
@@ -74,59 +79,63 @@ def report_accuracy(folder: Path, path: Path, threads: int) -> None:
         )
         return result, parses
 
-    runner = Runner(archive)
-    remembered = cache(lambda words: runner(list(words)))
-
-    def run(words: list[str]) -> Vectors:
-        return remembered(tuple(words))
+    runner = remembering_runner(encoder)
 
     def decoder(interpolation: Interpolation, sure: float | None = None) -> hoforest.Decoder:
-        """All share one pass of the network."""
-        trial = with_encoder(model, b"\0")
-        replace(archive, with_lists=interpolation).attach(compiled(trial), run)
-        return hoforest.Decoder(trial, sure=sure)
+        return hoforest.Decoder(trial_model(model, encoder, runner, interpolation), sure=sure)
 
     print(f"{path.name}. Each order is tested against the row above, and the last against order 0.")
     print("| | F1 | Exact match | Dependencies | Calibration error |\n|---|--:|--:|--:|--:|")
     row("The network alone", hoforest.Parser(model))
-    before, hashed = row("The hashed features alone", decoder(archive.with_lists, 0))
+    before, hashed = row("Without the network", decoder(encoder.with_lists, 0))
     by_order = []
     for order in range(len(ORDERS) - 1):
-        usual = with_order(archive, order)
+        usual = with_order(encoder, order)
         before, _ = row(
-            f"Order {order}", decoder(tuned(model, usual, run, dev, threads)[0]), before
+            f"Order {order}", decoder(tuned(model, usual, runner, dev, threads)[0]), before
         )
         by_order.append(before)
-    row("Order 3", decoder(archive.with_lists), before)
-    row("Order 3, against order 0", decoder(archive.with_lists), by_order[0])
+    row("Order 3", decoder(encoder.with_lists), before)
+    row("Order 3, against order 0", decoder(encoder.with_lists), by_order[0])
     sizes = np.array([len(parse.tree.words()) for parse in hashed])
     for sure in SURE:
         share = sizes[[parse.confidence < sure for parse in hashed]].sum() / sizes.sum()
-        row(f"`--sure {sure}`: {share:.0%} of the words", decoder(archive.with_lists, sure))
+        row(f"`--sure {sure}`: {share:.0%} of the words", decoder(encoder.with_lists, sure))
 
 
-def report_speed(folder: Path, paths: list[Path], peers: Path, rounds: int) -> None:
-    rate = peer_rate(lists(folder, "test", PARSERS)[0], peers, 500)
+def report_speed(folder: Path, paths: list[Path], peers: Path, rounds: int, scratch: Path) -> None:
+    inputs = [unpack(folder, f"test.{parser}", scratch, TIMES) for parser in PARSERS]
+    gold, words = unpack(folder, "test.gold", scratch, TIMES), scratch / "words"
+    run([*HOFOREST, "convert", gold, "--to", "tokens"], words)
+    (first := scratch / "first").write_bytes(words.read_bytes().splitlines(True)[0])
+    widest = vector_paths()[-1]
+    rows: dict[str, list[str]] = {}
+    commands: dict[str, Command] = {}
+    for path in paths:
+        model = hoforest.Model.load(path)
+        jobs = {"rerank": inputs[: model.sources or None], "parse": [words]}
+        for job in jobs if has_encoder(model) else ["rerank"]:
+            rows[name := f"{path.name} {job}"] = []
+            for vectors, threads in ("avx2", 1), (widest, 1), (widest, 2):
+                rows[name].append(key := f"{name} {vectors} {threads}")
+                command = [*HOFOREST, job, *jobs[job], "--model", path, "--threads", threads]
+                commands[key] = ["env", f"HOFOREST_VECTOR={vectors}", *command]
+    before = peer_rate(lists(folder, "test", PARSERS)[0], peers, 500)
+    found = medians(commands, rounds, scratch)
+    rate = (before + peer_rate(lists(folder, "test", PARSERS)[0], peers, 500)) / 2
     print(f"The peer reranks {rate:.1f} sentences a second.")
-    print("| Model | Sentences a second | To the peer | MB | MB on a third of the input |")
-    print("|---|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        once, longer = (
-            [unpack(folder, f"test.{p}", scratch, n) for p in PARSERS] for n in (1, TIMES)
-        )
-        for path in paths:
-            commands: dict[str, Command] = {
-                size: [*HOFOREST, "rerank", *inputs, "--model", path, "--threads", 1]
-                for size, inputs in {"once": once, "longer": longer}.items()
-            }
-            found = medians(commands, rounds, scratch)
-            trees = (scratch / "longer.out").read_bytes()
-            if trees != (scratch / "once.out").read_bytes() * TIMES:
-                sys.exit("a sentence's tree depends on its place in the input")
-            ours = trees.count(b"\n") / found["longer"].seconds
-            memory = f"{found['longer'].megabytes:.0f} | {found['once'].megabytes:.0f}"
-            print(f"| {path.name} | {ours:,.0f} | {ours / rate:.1f} | {memory} |", flush=True)
+    print(f"| | AVX2: a second | To the peer | {widest} | To the peer | Two threads | MB |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    for name, keys in rows.items():
+        trees, *others = {(scratch / f"{key}.out").read_bytes() for key in keys}
+        if others or trees != trees[: len(trees) // TIMES] * TIMES:
+            sys.exit(f"{name}: a tree depends on the path, the threads or its place in the input")
+        avx2, best, two = (trees.count(b"\n") / found[key].seconds for key in keys)
+        rates = " | ".join(f"{each:,.0f} | {each / rate:.0f}" for each in (avx2, best))
+        print(f"| {name} | {rates} | {two / best:.2f} | {found[keys[1]].megabytes:.0f} |")
+    for path in (path for path in paths if f"{path.name} parse" in rows):
+        one = medians({"one": [*HOFOREST, "parse", first, "--model", path]}, 11, scratch)["one"]
+        print(f"{path.name}: {path.stat().st_size / 1e6:.1f} MB, one tree in {one.seconds:.3f} s")
 
 
 def main() -> None:
@@ -143,7 +152,8 @@ def main() -> None:
     if args.speed and not args.peers:
         parser.error("--speed needs --peers")
     if args.speed:
-        report_speed(args.folder, args.models, args.peers, args.rounds)
+        with tempfile.TemporaryDirectory() as scratch:
+            report_speed(args.folder, args.models, args.peers, args.rounds, Path(scratch))
     for path in () if args.speed else args.models:
         report_accuracy(args.folder, path, args.threads)
 

@@ -42,7 +42,7 @@ const char *hf_status_message(hf_status status);
 
 /* Read an uncompressed model file into memory. On failure *model is NULL, and `message`, unless it
  * is NULL, receives the cause: at most `message_size` bytes, the terminator included. A model
- * with an encoder is refused, since only the Python package can run one. */
+ * whose encoder is pretrained, or of format version 2, is refused: only Python can run those. */
 hf_status hf_model_load(const char *path, hf_model **model, char *message, size_t message_size);
 
 /* How many lists, or columns of scores, the model was trained on. */
@@ -79,6 +79,10 @@ const char *hf_decoder_message(const hf_decoder *decoder);
  * failed gives "". If all did, the call succeeds and finds no tree. */
 hf_status hf_decode_nbest(hf_decoder *decoder, const char *const *lists, const size_t *sizes,
                           size_t n_lists, size_t k);
+
+/* Parse one sentence of up to 1,000 words, by the model's encoder. A word is not empty and holds no
+ * white space. With no words, the call succeeds and finds no tree. */
+hf_status hf_decode_tokens(hf_decoder *decoder, const char *const *words, size_t n_words, size_t k);
 
 /* A packed forest. Nodes may come in any order. One without an incoming hyperedge is a preterminal
  * and covers one word. The root is the node that is no hyperedge's tail; if there are several, it

@@ -1,5 +1,7 @@
 #include "model_file.h"
 
+#include "network/tensors.h"
+
 #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "stored models and forests are little-endian, and are read in place"
 #endif
@@ -34,13 +36,16 @@ bool hf_any_weight(const float *by_source) {
 
 static uint32_t version_for(const hf_model_file *file) {
     bool has_weights = hf_any_weight(by_source(&file->settings));
-    return file->coded || file->encoder.size > 0 || has_weights ? 2 : 1;
+    if (file->tensors.size > 0) return 3;
+    return file->coded || file->archive.size > 0 || has_weights ? 2 : 1;
 }
 
-static size_t size_in(uint32_t version, const hf_model_file *file) {
-    return sizeof(header) + (version > 1 ? BY_SOURCE_SIZE : 0) +
-           hf_weights_size(&file->settings, file->coded) + file->templates.size + file->heads.size +
-           file->notes.size + file->encoder.size;
+/* Where the encoder starts, or else the file ends. Zeros before the tensors align them. */
+static size_t size_before_encoder(uint32_t version, const hf_model_file *file) {
+    size_t size = sizeof(header) + (version > 1 ? BY_SOURCE_SIZE : 0) +
+                  hf_weights_size(&file->settings, file->coded) + file->templates.size +
+                  file->heads.size + file->notes.size;
+    return version < 3 ? size : size + (-size & (HF_TENSOR_ALIGNMENT - 1));
 }
 
 /* Four independent lanes keep the multiplier busy, so this runs at the speed of memory. */
@@ -91,7 +96,9 @@ void hf_code_table(const hf_settings *settings, const float *weights, char *code
     memcpy(rest + 1, weights + hashed, settings->templates * sizeof(float));
 }
 
-size_t hf_model_file_size(const hf_model_file *file) { return size_in(version_for(file), file); }
+size_t hf_model_file_size(const hf_model_file *file) {
+    return size_before_encoder(version_for(file), file) + file->archive.size + file->tensors.size;
+}
 
 hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
     header h;
@@ -120,17 +127,17 @@ hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
     size_t extra = h.version > 1 && bytes.size >= sizeof h + BY_SOURCE_SIZE ? BY_SOURCE_SIZE : 0;
     memcpy(&file.settings, h.settings, sizeof h.settings);
     memcpy((float *)by_source(&file.settings), bytes.data + sizeof h, extra);
-    if (!plausible(&file.settings) || (h.coded && file.settings.bits < 2) ||
-        size_in(h.version, &file) > bytes.size ||
-        (h.version == 1 && size_in(1, &file) != bytes.size)) {
+    size_t start = plausible(&file.settings) ? size_before_encoder(h.version, &file) : SIZE_MAX;
+    if (start > bytes.size || (h.coded && file.settings.bits < 2) ||
+        (h.version == 1 && start != bytes.size) || (h.version == 3 && start == bytes.size)) {
         hf_fail(arena, -1, 0, "the model is damaged: its settings are impossible");
     }
     file.weights = (char *)bytes.data + sizeof h + extra;
     file.templates.data = file.weights + hf_weights_size(&file.settings, file.coded);
     file.heads.data = file.templates.data + file.templates.size;
     file.notes.data = file.heads.data + file.heads.size;
-    file.encoder = hf_text_of(file.notes.data + file.notes.size,
-                              bytes.size - size_in(h.version, &file));
+    *(h.version < 3 ? &file.archive : &file.tensors) =
+        hf_text_of(bytes.data + start, bytes.size - start);
     return file;
 }
 
@@ -153,7 +160,9 @@ void hf_model_file_write(const hf_model_file *file, char *bytes) {
     at = put(at, file->templates.data, file->templates.size);
     at = put(at, file->heads.data, file->heads.size);
     at = put(at, file->notes.data, file->notes.size);
-    put(at, file->encoder.data, file->encoder.size);
+    at = put(at, file->archive.data, file->archive.size);
+    at = put(at, NULL, (size_t)(bytes + h.size - at) - file->tensors.size);
+    put(at, file->tensors.data, file->tensors.size);
     h.checksum = checksum(bytes, h.size);
     memcpy(bytes, &h, sizeof h);
 }

@@ -5,7 +5,7 @@
 #include "arena.h"
 #include "weights.h"
 
-enum { HF_MODEL_VERSION = 2, HF_KNOTS = 11, HF_MAX_BITS = 28 };
+enum { HF_MODEL_VERSION = 3, HF_KNOTS = 11, HF_MAX_BITS = 28 };
 
 /* What a model searches. */
 enum { HF_RECOMBINED, HF_WHOLE_TREES };
@@ -42,7 +42,9 @@ typedef struct {
     hf_text templates, heads, notes;
     bool coded;
     char *weights; /* a float for each slot; if coded, a byte for each hashed one, and the step */
-    hf_text encoder; /* an archive that Python reads; it may be empty */
+    /* An encoder, if there is one, is one of these: */
+    hf_text tensors; /* from version 3 on; see network/tensors.h */
+    hf_text archive; /* in version 2; only Python reads it */
 } hf_model_file;
 
 static inline size_t hf_weight_count(const hf_settings *settings) {
@@ -60,7 +62,7 @@ hf_table hf_model_table(const hf_model_file *file);
 /* Fill hf_weights_size(settings, true) bytes, aligned for floats. The table has 2 bits or more. */
 void hf_code_table(const hf_settings *settings, const float *weights, char *coded);
 
-/* Check `bytes`, which must be aligned for floats, and point into them. */
+/* Check `bytes`, which must be aligned to 8, and point into them. */
 hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes);
 
 size_t hf_model_file_size(const hf_model_file *file);

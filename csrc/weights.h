@@ -1,4 +1,4 @@
-/* The weight table, and the vector routines that look features up in it or apply a network's.
+/* The weight table, and the vector routines that look features up in it.
  *
  * A feature is a template with a value for each of its atoms. Its weight is at the hash of those
  * integers in a table of 2^bits entries, with no key stored, so the model file is the table.
@@ -14,8 +14,6 @@
 #include <string.h>
 
 enum { HF_MAX_ATOMS = 12, HF_LANES = 8 /* a stride is a multiple of this */ };
-
-enum { HF_WIDE = 96, HF_NARROW = 48 }; /* the sizes of an encoder's vectors */
 
 typedef struct {
     uint32_t seed;  /* the hash of the template's text, or its own slot if it has no atoms */
@@ -58,7 +56,6 @@ float hf_score_one(const hf_template *templates, int n_templates, const uint32_t
                    const float *values, const hf_table *table);
 
 typedef struct {
-    const char *name;
     /* slots[t][i] = where template t keeps its weight for part i. */
     void (*locate)(const hf_template *templates, int n_templates, const uint32_t *atoms, int stride,
                    int bits, uint32_t *slots);
@@ -69,33 +66,13 @@ typedef struct {
      * 2 * HF_LANES or more, and `slots` for whole bundles. */
     void (*locate_one)(const hf_template *templates, const hf_bundle *bundles, int n_templates,
                        const uint32_t *atoms, int n_atoms, const hf_table *table, uint32_t *slots);
-    /* scores[i] = query . (keys[i] + table[rows[i]]), where a key starts every `stride` floats and
-     * all vectors have `width` floats, HF_WIDE or HF_NARROW. `table` may be NULL. */
-    void (*attend)(const float *query, int width, const float *keys, size_t stride,
-                   const float *table, const uint8_t *rows, int count, float *scores);
-    /* The logarithm of the sum of exp(scores[i]), which may be -inf but not all of them. Unless
-     * `shares` is NULL, it gets each term's share of that sum. Both have room for whole lanes. */
-    float (*log_sum)(const float *scores, int count, float *shares);
-} hf_vector_path;
+} hf_feature_routines;
 
-/* The widest path that the processor has, or the portable one if HOFOREST_VECTOR=portable. */
-const hf_vector_path *hf_choose_vector_path(void);
+extern const hf_feature_routines hf_portable_features, hf_avx2_features;
 
 /* Zeroed memory for a table that is read at random, on huge pages where the system has them: with
- * small ones nearly every look-up misses the TLB. NULL if there is no memory. */
+ * small ones nearly every look-up misses the TLB. It starts on a cache line, or is NULL. */
 void *hf_table_new(size_t bytes);
 void hf_table_free(void *table, size_t bytes);
-
-/* The natural logarithm of a positive number, to 1e-4. Features use it in place of logf: it
- * vectorises, and it is the same function under every C library. */
-static inline float hf_log(float x) {
-    int32_t bits;
-    memcpy(&bits, &x, 4);
-    int32_t exponent = (bits - 0x3f3504f3) >> 23; /* leaves a mantissa in [1/sqrt 2, sqrt 2) */
-    bits -= (int32_t)((uint32_t)exponent << 23);
-    memcpy(&x, &bits, 4);
-    float z = (x - 1) / (x + 1);
-    return (float)exponent * 0.69314718f + z * (2 + z * z * 0.6772f);
-}
 
 #endif

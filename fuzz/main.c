@@ -76,8 +76,8 @@ static void model(const uint8_t *data, size_t size) {
         h.size = size;
         hf_model_file empty = {.coded = h.coded};
         memcpy(&empty.settings, h.settings, sizeof h.settings);
-        if (data[0] > 1 && empty.settings.bits <= HF_MAX_BITS) {
-            size_t texts = size - size_in(h.version, &empty);
+        if (data[0] > 1 && h.version < 3 && empty.settings.bits <= HF_MAX_BITS) {
+            size_t texts = size - size_before_encoder(h.version, &empty);
             uint32_t *loose = data[0] & 1 ? &h.heads_size : &h.templates_size;
             *loose += (uint32_t)(texts - h.templates_size - h.heads_size - h.notes_size);
         }

@@ -6,9 +6,12 @@ from pathlib import Path
 
 from support import reading, samples
 from support.extraction import LOCAL, RULE_PAIRS, WANG_ZONG
+from support.networks import random_encoder
 
 from hoforest import Forest
+from hoforest.encoder.sizes import Sizes
 from hoforest.forest import record_of
+from hoforest.model import compiled, with_encoder
 from hoforest.model.templates import families
 
 DEFAULT = [line for family in families("default").values() for line in family]
@@ -48,6 +51,13 @@ def blueprints():
         yield samples.blueprint_of(templates, bits=6, **settings)
 
 
+def with_network(blueprint, seed=0):
+    """The bytes of a model of version 3, with as small a network as can be."""
+    encoder = random_encoder(["NP", "S VP"], ["NN", "VB"], sizes=Sizes(16, 16, 1, 8, 8, 8, 8))
+    model = blueprint.model(samples.random_weights(blueprint, seed))
+    return bytes(compiled(with_encoder(model, encoder.packed())).data)
+
+
 def lists(seed):
     if seed % 3 == 2:
         return NOTATIONS[seed // 3 % len(NOTATIONS)].encode(errors="surrogateescape")
@@ -68,6 +78,8 @@ def model(seed):
     settings = {"bits": 2, "sources": 2, "objective": objective, "enlarge": seed % 3 / 10}
     settings["source_weights"] = settings["first_tree_shares"] = (0.3, 1.0)[: seed % 4]
     blueprint = samples.blueprint_of(templates, **settings)
+    if objective != "score" and seed % 2:
+        return with_network(blueprint, seed)
     return blueprint.packed(samples.random_weights(blueprint, seed))
 
 
@@ -96,6 +108,8 @@ def write(path, data):
 def main(folder):
     for number, blueprint in enumerate(blueprints()):
         write(folder / f"models/{number}.hfm", blueprint.packed(samples.random_weights(blueprint)))
+    field = samples.blueprint_of(LOCAL[:3], bits=6, objective="marginals")
+    write(folder / f"models/{number + 1}.hfm", with_network(field))
     tokens = [*TOKENS.split("|"), "|||"]
     write(folder / "tokens", "".join(f'"{token}"\n' for token in tokens).encode())
     for target in (lists, model, record, hyperedges):

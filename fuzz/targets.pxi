@@ -6,7 +6,7 @@
 from libc.stdlib cimport abort, malloc
 
 cdef enum:
-    MODELS = 7      # the files of fuzz/seeds.py
+    MODELS = 8      # the files of fuzz/seeds.py
     SEPARATOR = 255  # between lists; UTF-8 never has it
 
 

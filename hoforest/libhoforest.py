@@ -71,6 +71,10 @@ class CDecoder:
         given = self._filled("hf_scores", scores)
         return self._results(lib.hf_decode_nbest_scored(*arguments, given[0], k))
 
+    def decode_tokens(self, words: Sequence[bytes], k: int = 1) -> list[tuple[str, float, float]]:
+        texts = [self._ffi.new("char[]", word) for word in words]
+        return self._results(self._lib.hf_decode_tokens(self._decoder, texts, len(texts), k))
+
     def decode_hyperedges(
         self, k: int = 1, *, scores: Mapping[str, Any] | None = None, **fields: Any
     ) -> list[tuple[str, float, float]]:

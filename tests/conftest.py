@@ -9,8 +9,9 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
-from support.networks import RandomRunner, with_random_encoder
+from support.networks import STATES, RandomRunner, with_random_encoder
 
+import hoforest.encoder.legacy  # noqa: F401  (now, or it might import a test's stand-in for Runner)
 from hoforest import Model
 from hoforest.cli import main
 from hoforest.formats.inputs import Inputs
@@ -93,15 +94,16 @@ def trained(cli, sample, tmp_path_factory):
 @pytest.fixture(scope="session")
 def _random_encoder(trained, tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "encoded.hfm"
-    with_random_encoder(trained("default").model, ["NP", "PP", "S VP"], ["NN", "JJ"]).save(path)
+    labels = ["NP", "PP", "S VP"], ["NN", "JJ"]
+    with_random_encoder(trained("default").model, *labels, states=STATES).save(path)
     return path
 
 
 @pytest.fixture
 def encoded(_random_encoder, monkeypatch):
-    """Like trained("default"), with an encoder that needs no extra, and its `runner`."""
-    runner = RandomRunner(tags=2)
-    monkeypatch.setattr("hoforest.encoder.runner.Runner", lambda archive: runner)
+    """Like trained("default"), with a stand-in for a pretrained encoder, and its `runner`."""
+    runner = RandomRunner()
+    monkeypatch.setattr("hoforest.encoder.runner.Runner", lambda *_: runner)
     path = _random_encoder
     return SimpleNamespace(
         path=path, model=Model.load(path), flags=["--model", path], runner=runner

@@ -1,7 +1,6 @@
 """How a network's scores count beside the forest's; see _kernels/core/dense/network.pxi."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from hoforest._kernels.structs import dtype_of
 
@@ -17,15 +16,11 @@ class Interpolation:
     tags: tuple[float, ...] = (0.5, 0.5, 0.0, 0.0, 0.0, 0.0, 0.0)
     threshold: float = 0.45
     dependencies: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    least: float = 0.02
+    negligible: float = 0.00025
     margin: float = 0.5
     beam: int = 3
     calibration: tuple[float, ...] = tuple(knot / 10 for knot in range(11))
-
-    def as_struct(self) -> dict[str, Any]:
-        return asdict(self) | {
-            "brackets": dict(zip(PREDICTORS, self.brackets, strict=True)),
-            "tags": dict(zip(PREDICTORS, self.tags, strict=True)),
-        }
 
 
 # Without lists a tree scores log odds, and so the margin is wider.

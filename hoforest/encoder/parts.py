@@ -1,4 +1,4 @@
-"""The dependency parts of a finished tree, with the positions of encoder/layout.py."""
+"""The dependency parts of a finished tree, with the positions of csrc/network/network.h."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

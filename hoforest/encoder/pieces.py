@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
-from hoforest.encoder.spelling import plain
+from hoforest._kernels.core import plain_word
 from hoforest.runtime.extras import import_extra
 
 _MOST_PIECES = 12  # of one word; a longer one keeps its first and last pieces
@@ -41,7 +41,7 @@ class Splitter:
         @lru_cache(_CACHED_WORDS)
         def split(word: str) -> list[int]:
             # Some tokenizers tell the start of a word by the space before it.
-            found = encode(f" {plain(word)}", add_special_tokens=False).ids
+            found = encode(f" {plain_word(word)}", add_special_tokens=False).ids
             ids = [piece for piece in found if piece not in spaces]
             return (ids if len(ids) <= 2 * half else ids[:half] + ids[-half:]) or stand_in
 

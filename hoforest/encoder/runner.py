@@ -1,71 +1,67 @@
-"""The stored network, run by ONNX Runtime.
+"""A pretrained encoder, run by ONNX Runtime. Its states feed the compiled layers.
 
-Each sentence is run alone, on the calling thread. Activations are quantised by their range, and
-padding changes what an LSTM reads, so in a batch a sentence's tree would depend on its neighbours.
+Each sentence is run alone, on the calling thread. Activations are quantised by their range, so in a
+batch a sentence's tree would depend on its neighbours.
 """
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hoforest._kernels.core import CompiledModel
-from hoforest.encoder.archive import Archive, Vectors
+from hoforest._kernels.core import CompiledModel, attach_runner
 from hoforest.encoder.pieces import Splitter
-from hoforest.encoder.spelling import Vocabulary
-from hoforest.encoder.typography import familiar
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.errors import InputError, UsageError
 from hoforest.runtime.extras import import_extra
 from hoforest.runtime.forks import delaying_forks
+
+Run = Callable[[list[str], bool], NDArray[np.float32]]  # as `attach_runner` takes it
 
 _SLOWER_FUSIONS = ["SkipLayerNormFusion"]  # than the two operators that it replaces
 
 
 class Runner:
-    """Gives the vectors of a sentence's fences and positions. Threads may share one."""
+    """Gives the state of each position of a sentence. Threads may share one."""
 
-    def __init__(self, archive: Archive) -> None:
-        self._vocabulary = Vocabulary(archive.features)
-        self._network = open_session(archive.network)
-        self._splitter = None
-        if archive.body:
-            self._splitter = Splitter(archive.tokenizer.decode(), archive.window)
-            self._body = open_session(archive.body)
+    def __init__(self, body: bytes, tokenizer: bytes, window: int) -> None:
+        with failing_as("cannot be used"):
+            self._splitter = Splitter(tokenizer.decode(), window)
+            self._body = open_session(body)
 
-    def __call__(self, words: list[str]) -> Vectors:
-        try:
-            with delaying_forks():
-                return self._vectors([familiar(word, self._vocabulary) for word in words])
-        except MemoryError:
-            raise
-        except Exception as error:  # those of the libraries have no common class
-            raise InputError(f"the model's encoder failed on this sentence: {error}") from error
+    def __call__(self, words: list[str], is_parsing: bool) -> NDArray[np.float32]:
+        with failing_as("failed on this sentence"), delaying_forks():
+            return self.states(words)
 
-    def _vectors(self, words: list[str]) -> Vectors:
-        inputs: dict[str, NDArray[Any]] = {"features": self._vocabulary.numbers(words)}
-        if self._splitter is not None:
-            windows = self._splitter.windows(words)
-            states = np.concatenate(
-                [
-                    self._body.run(None, {"ids": np.array([window], np.int64)})[0][0]
-                    for window in windows.pieces
-                ]
-            )
-            inputs["states"] = (states[windows.first] + states[windows.last]) / 2
-        fences, positions = self._network.run(["fences", "positions"], inputs)
-        return fences, positions
+    def states(self, words: list[str]) -> NDArray[np.float32]:
+        windows = self._splitter.windows(words)
+        states = np.concatenate(
+            [
+                self._body.run(None, {"ids": np.array([window], np.int64)})[0][0]
+                for window in windows.pieces
+            ]
+        )
+        means: NDArray[np.float32] = (states[windows.first] + states[windows.last]) / 2
+        return means
 
 
-def open_encoder(model: CompiledModel) -> None:
-    """Give a model the tables and the runner of the archive in its file."""
-    archive = Archive.unpacked(model.encoder)
+def open_runner(model: CompiledModel) -> None:
+    """Give a model the runner of the pretrained encoder in its file."""
+    encoder = StoredEncoder.of_model(model)
+    attach_runner(model, Runner(encoder.body, encoder.tokenizer, encoder.window))
+
+
+@contextmanager
+def failing_as(problem: str) -> Iterator[None]:
     try:
-        archive.attach(model, Runner(archive))
-    except (InputError, UsageError):
+        yield
+    except (InputError, UsageError, MemoryError):
         raise
     except Exception as error:  # those of the libraries have no common class
-        raise InputError(f"the model's encoder cannot be used: {error}") from None
+        raise InputError(f"the model's encoder {problem}: {error}") from error
 
 
 def open_session(graph: bytes | Path) -> Any:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from hoforest._kernels.core import OBJECTIVES, SPACES, candidates
-from hoforest.encoder.archive import Archive
 from hoforest.encoder.interpolation import PREDICTORS
+from hoforest.encoder.legacy import Archive
 from hoforest.encoder.parts import KINDS
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.errors import InputError
 from hoforest.files.streams import BINARY_MAGIC, Input, is_folder, open_input
 from hoforest.forest import packed_records
@@ -67,12 +68,12 @@ def _model(model: Model, file: str) -> dict[str, Any]:
 
 def _encoder(model: Model, file: str) -> dict[str, Any]:
     """The network is not opened, so this needs no extra."""
-    data = compiled(model).encoder
+    found = compiled(model)
     try:
-        archive = Archive.unpacked(data)
+        encoder = Archive.of_model(found) if found.archive else StoredEncoder.of_model(found)
     except InputError as error:
         raise InputError(error.cause, file) from None
-    interpolation = archive.with_lists
+    interpolation = encoder.with_lists
 
     def by_name(names: Iterable[str], weights: Iterable[float]) -> dict[str, float]:
         return {name: round(weight, 6) for name, weight in zip(names, weights, strict=False)}
@@ -81,12 +82,12 @@ def _encoder(model: Model, file: str) -> dict[str, Any]:
         return by_name((name.replace("_", " ") for name in PREDICTORS), weights)
 
     return {
-        "name": archive.name,
+        "name": encoder.name,
         "order": notes_of(model).get("order"),
-        "bytes": len(data),
-        "pretrained": bool(archive.body),
-        "labels": len(archive.chains),
-        "tags": len(archive.tags),
+        "bytes": len(found.archive or found.tensors),
+        "pretrained": bool(encoder.body),
+        "labels": len(encoder.chains),
+        "tags": len(encoder.tags),
         "beam": interpolation.beam,
         "threshold": interpolation.threshold,
         "bracket_weights": predictors(interpolation.brackets),

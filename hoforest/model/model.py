@@ -122,12 +122,13 @@ def runnable(model: Model) -> CompiledModel: ...
 @overload
 def runnable(model: Model | None) -> CompiledModel | None: ...
 def runnable(model: Model | None) -> CompiledModel | None:
-    """Like `compiled`, with any encoder opened. That waits until now, as it needs ONNX Runtime."""
-    if (found := compiled(model)) is not None and found.encoder and not found.has_runner:
-        from hoforest.encoder.runner import open_encoder
+    """Like `compiled`, with any ONNX of its encoder opened. That needs an extra, so it waits."""
+    if (found := compiled(model)) is not None and found.needs_runner:
+        from hoforest.encoder.legacy import open_archive
+        from hoforest.encoder.runner import open_runner
 
         try:
-            open_encoder(found)
+            (open_archive if found.archive else open_runner)(found)
         except InputError as error:
             raise InputError(error.cause, model._name if model else None) from None
     return found
@@ -145,9 +146,9 @@ def with_notes(model: Model, **notes: object) -> Model:
     return _changed(model, notes=json.dumps(model._notes | notes, sort_keys=True))
 
 
-def with_encoder(model: Model, archive: bytes) -> Model:
+def with_encoder(model: Model, tensors: bytes | bytearray) -> Model:
     """The same model with this encoder."""
-    return _changed(model, encoder=archive)
+    return _changed(model, tensors=tensors, archive=b"")
 
 
 def compact(model: Model) -> Model:
@@ -157,15 +158,14 @@ def compact(model: Model) -> Model:
 
 def _changed(model: Model, **changes: Any) -> Model:
     old = model._compiled
-    kept = {
-        name: getattr(old, name) for name in ("templates", "heads", "notes", "encoder", "coded")
-    }
+    names = "templates", "heads", "notes", "coded", "tensors", "archive"
+    kept = {name: getattr(old, name) for name in names}
     packed = pack_model(old.settings, **{**kept, "weights": old.table, **changes})
     return Model(packed, None, old.feature)
 
 
 def has_encoder(model: Model | None) -> bool:
-    return model is not None and len(model._compiled.encoder) > 0
+    return model is not None and model._compiled.has_encoder
 
 
 def check_sure(model: Model | None, sure: float | None) -> None:
@@ -180,7 +180,7 @@ def check_can_parse(model: Model | None) -> None:
     if not has_encoder(model):
         raise InputError(
             "the model has no encoder, so it can only rerank; "
-            "`hoforest train --gold TREEBANK --encoder small` makes one that can parse",
+            "`hoforest train --gold TREEBANK --encoder tiny` makes one that can parse",
             None if model is None else model._name,
         )
 

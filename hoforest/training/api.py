@@ -62,7 +62,7 @@ def train(
     `templates` are feature templates to use beside the system's own: strings, or lines of one.
     `feature` is a C function of your own, which gives the value of those that end in `* host`.
 
-    `encoder` adds a network: "small", or the name or folder of a Hugging Face encoder. It also
+    `encoder` adds a network: "tiny", "small", or a Hugging Face encoder's name or folder. It also
     learns from the gold trees in `treebank`, and scores dependency parts up to `order`. With no
     `examples`, it learns from those alone, and the model takes any forests, or parses.
     `device` trains it: "cpu", "cuda", "cuda:N" or a `torch.device`, and by default any GPU.
@@ -92,7 +92,7 @@ def train(
             raise InputError(NOTHING_TO_TRAIN_ON)
         data = Data(first.sources, batches, origin=origin_of(first), treebank=more)
     elif encoder is None:
-        raise UsageError('give examples, or a treebank and encoder="small"')
+        raise UsageError('give examples, or a treebank and encoder="tiny"')
     else:
         data = Data(0, (), treebank=more)
     if dev is not None:

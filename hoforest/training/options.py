@@ -9,7 +9,6 @@ from hoforest.model.feature import Feature
 from hoforest.model.templates import asks_host
 from hoforest.training.systems import SYSTEMS, systems_taking
 
-SMALL = "small"  # the encoder that is learnt from the treebank alone
 LEARNERS = ("annealing", "perceptron")
 _WITH_ENCODER = ("beam", "order")  # what the default system takes once it has an encoder
 
@@ -29,7 +28,7 @@ class Options:
     learner: str | None = None
     rescored: bool = False  # the second half of the lists rescores the trees of the first
     seed: int = 0
-    encoder: str | None = None  # SMALL, or a pretrained one's name or folder
+    encoder: str | None = None  # tiny, small, or a pretrained one's name or folder
     encoder_epochs: int | None = None
     feature: Feature | None = None
     device: str | None = None  # that trains the encoder
@@ -38,7 +37,7 @@ class Options:
         if self.system not in SYSTEMS:
             raise UsageError(f"the systems are {', '.join(SYSTEMS)}; {self.system!r} is not one")
         if self.encoder == "":
-            raise UsageError("the encoder is small, or the name or folder of a pretrained one")
+            raise UsageError("the encoder is tiny, small, or a pretrained one's name or folder")
         if self.encoder is None and self.encoder_epochs is not None:
             raise UsageError("the encoder's epochs go with an encoder")
         if self.device is not None and not re.fullmatch("cpu|cuda(:[0-9]{1,9})?", self.device):

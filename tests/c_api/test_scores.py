@@ -75,6 +75,8 @@ def test_bad_scores_leave_the_decoder_usable(changes, error, message):
     assert door.decode_nbest(TREE, scores=fields) == expected
 
 
-def test_a_model_with_an_encoder_is_refused(encoded):
-    with pytest.raises(InputError, match=r"encoded\.hfm: the model has an encoder, which only the"):
+def test_a_model_with_a_pretrained_encoder_is_refused(encoded):
+    with pytest.raises(
+        InputError, match=r"encoded\.hfm: the model has an encoder that is pretrained"
+    ):
         CDecoder(encoded.path)

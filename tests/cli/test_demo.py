@@ -15,6 +15,8 @@ def test_the_demo_beats_both_parsers_and_leaves_no_files(cli, tmp_path, monkeypa
     }
     parsers = scores["Charniak parser"], scores["Berkeley parser"]
     assert max(parsers) < scores["hoforest, trained"] < scores["best trees of the forests"]
+    assert scores["hoforest, bundled network"] > max(*parsers, scores["that network with no lists"])
+    assert scores["that network with no lists"] > 60
     before, after = map(float, re.findall(r"F1 ([\d.]+)", result.out))
     assert before < after and "CAPTION" not in result.out
     assert (result.status, result.err, list(tmp_path.iterdir())) == (0, "", [])

@@ -161,10 +161,10 @@ def test_an_interrupted_run_goes_on(cli, encoded, file, monkeypatch, tmp_path):
     expected, runner = cli(*command).out, encoded.runner
     run = type(runner).__call__
 
-    def interrupted(self, words):
+    def interrupted(self, words, is_parsing):
         if words[1] == "140":
             raise KeyboardInterrupt
-        return run(self, words)
+        return run(self, words, is_parsing)
 
     with monkeypatch.context() as patch:
         patch.setattr(type(runner), "__call__", interrupted)

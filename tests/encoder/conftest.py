@@ -31,10 +31,9 @@ def few(tmp_path_factory):
         path.write_bytes(b"".join(sentences(path.name)[i] for i in short))
     trees = [trees[i] for i in short]
     (gold := folder / "gold").write_text("".join(f"{tree}\n" for tree in trees), encoding="utf-8")
-    quickly = "--epochs", 1, "--encoder-epochs", 2, "--threads", 1
-    return SimpleNamespace(
-        lists=lists, gold=gold, trees=trees, arguments=("train", *lists, "--gold", gold, *quickly)
-    )
+    command = "train", *lists, "--gold", gold, "--encoder-epochs", 2, "--threads", 1
+    commands = {"arguments": (*command, "--epochs", 1), "without_epochs": command}
+    return SimpleNamespace(lists=lists, gold=gold, trees=trees, **commands)
 
 
 @pytest.fixture(scope="session")
@@ -66,13 +65,14 @@ def bert(torch, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def learnt(torch, cli, few, bert, tmp_path_factory):
-    """learnt("small") or learnt("bert") is like `trained`, and has the messages in `err`."""
+    """learnt("tiny"), "small" or "bert" is like `trained`, and has the messages in `err`."""
     made = {}
 
     def get(kind):
         if kind not in made:
             path = tmp_path_factory.mktemp("model") / "m.hfm"
-            done = cli(*few.arguments, "--encoder", bert if kind == "bert" else kind, "-o", path)
+            arguments = few.without_epochs if kind == "tiny" else few.arguments
+            done = cli(*arguments, "--encoder", bert if kind == "bert" else kind, "-o", path)
             assert done.status == 0, done.err
             made[kind] = SimpleNamespace(
                 path=path, model=Model.load(path), flags=["--model", path], err=done.err

@@ -3,7 +3,7 @@
 import pytest
 
 from hoforest import Model
-from hoforest.encoder.archive import Archive
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.model import compiled
 
 pytestmark = [pytest.mark.encoder, pytest.mark.usefixtures("torch")]
@@ -23,7 +23,7 @@ def command(file, tmp_path):
 
 
 def chains_of(path):
-    return Archive.unpacked(compiled(Model.load(path)).encoder).chains
+    return StoredEncoder.of_model(compiled(Model.load(path))).chains
 
 
 def test_every_label_is_kept(cli, command, file, tmp_path):

@@ -133,13 +133,15 @@ def test_every_tensor_of_a_step_is_on_the_networks_device(torch, few):
     from hoforest.encoder.learning.batches import make_batch
     from hoforest.encoder.learning.network import Network
     from hoforest.encoder.learning.targets import Inventory
-    from hoforest.encoder.spelling import Vocabulary
+    from hoforest.encoder.sizes import TINY
+    from hoforest.encoder.vocabulary import Vocabulary
 
     trees, device = [*map(Tree.from_string, few.trees[:2])], torch.device("meta")
     inventory, vocabulary = Inventory(trees), Vocabulary([])
     targets = [inventory.targets(tree, built_in_head_table("penn")) for tree in trees]
     counts = torch.ones(len(vocabulary))
-    network = Network(counts, len(inventory.tags), len(inventory.chains), 0.2, None).to(device)
+    network = Network(TINY, counts, len(inventory.tags), len(inventory.chains), 0.2, None)
+    network.to(device)
     batch = make_batch(targets, vocabulary, None, device)
     network.scorer.loss(*network(batch), batch).backward()
     assert {each.grad.device for each in network.parameters()} == {device}

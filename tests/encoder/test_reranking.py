@@ -9,12 +9,12 @@ import pytest
 from support.processes import PACKAGE, imported_by, names, sentences
 
 from hoforest import Decoder, Forest, Tree, read_forests
-from hoforest.encoder.archive import Archive
 from hoforest.encoder.runner import Runner
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.model import compiled, with_encoder
 
 pytestmark = pytest.mark.encoder
-both = pytest.mark.parametrize("kind", ["small", "bert"])
+both = pytest.mark.parametrize("kind", ["tiny", "bert"])
 JSON = "--format", "jsonl"
 
 
@@ -71,14 +71,14 @@ def test_the_k_best_and_their_confidences(cli, few, learnt):
 
 def test_an_interrupted_run_goes_on_only_with_the_same_sure(cli, learnt, monkeypatch, tmp_path):
     lists, out, asked = write(tmp_path, "0", range(8)), tmp_path / "out", []
-    command = "rerank", *lists, *learnt("small").flags, "--threads", 1
+    command = "rerank", *lists, *learnt("bert").flags, "--threads", 1
     expected, run = cli(*command).out, Runner.__call__
 
-    def interrupted_once(runner, words):
+    def interrupted_once(runner, words, is_parsing):
         asked.append(words)
         if len(asked) == 6:
             raise KeyboardInterrupt
-        return run(runner, words)
+        return run(runner, words, is_parsing)
 
     monkeypatch.setattr("hoforest.formats.nbest.reader._BATCH_SENTENCES", 2)
     monkeypatch.setattr(Runner, "__call__", interrupted_once)
@@ -91,11 +91,11 @@ def test_an_interrupted_run_goes_on_only_with_the_same_sure(cli, learnt, monkeyp
 @both
 def test_sentences_of_any_length_and_spelling(learnt, kind):
     """A network that has learnt so little finds every span likely, so only the lists' count."""
-    archive = Archive.unpacked(compiled(learnt(kind).model).encoder)
-    archive = replace(
-        archive, with_lists=replace(archive.with_lists, brackets=(0, 1, 0, 0, 0, 0, 0))
+    encoder = StoredEncoder.of_model(compiled(learnt(kind).model))
+    encoder = replace(
+        encoder, with_lists=replace(encoder.with_lists, brackets=(0, 1, 0, 0, 0, 0, 0))
     )
-    decoder = Decoder(with_encoder(learnt(kind).model, archive.packed()))
+    decoder = Decoder(with_encoder(learnt(kind).model, encoder.packed()))
     awkward = ["\u200b", "[SEP]", "-LRB-", "x" * 5000, "書店", "😀", "\x7f"]
     for words in ["rain"], awkward, [f"w{number}" for number in range(1000)]:
         phrases = "".join(f"(ODD (NEW {word}))" for word in words)
@@ -116,21 +116,22 @@ def test_the_model_holds_no_path_and_no_outside_data(learnt, bert, kind):
     data = learnt(kind).path.read_bytes()
     for place in bert.parent, learnt(kind).path.parent, PACKAGE, sys.prefix, "site-packages":
         assert str(place).encode() not in data
-    archive = Archive.unpacked(compiled(learnt(kind).model).encoder)
-    assert archive.name == {"small": "small", "bert": "tiny"}[kind]
-    for graph in filter(None, (archive.network, archive.body)):
+    encoder = StoredEncoder.of_model(compiled(learnt(kind).model))
+    assert encoder.name == "tiny"
+    for graph in filter(None, [encoder.body]):
         weights = onnx.load_from_string(graph).graph.initializer
         assert not any(each.external_data for each in weights)
         assert any(each.data_type == onnx.TensorProto.INT8 for each in weights)
 
 
-def test_a_network_that_cannot_be_opened_or_fails_when_it_is_run(cli, few, learnt, tmp_path):
-    model, path = learnt("small").model, tmp_path / "m"
-    archive = Archive.unpacked(compiled(model).encoder)
+def test_a_network_that_cannot_be_opened_or_fails_when_it_is_run(cli, file, learnt, tmp_path):
+    model, path = learnt("bert").model, tmp_path / "m"
+    encoder = StoredEncoder.of_model(compiled(model))
+    lists = [file("(S" + " (NN word)" * 40 + ")")] * 2
     for changes, message in [
-        ({"network": archive.network[:1000]}, f"{path}: the model's encoder cannot be used"),
-        ({"features": ["?"] * 99_999 + archive.features}, "encoder failed on this sentence"),
+        ({"body": encoder.body[:1000]}, f"{path}: the model's encoder cannot be used"),
+        ({"window": 500}, "encoder failed on this sentence"),
     ]:
-        with_encoder(model, replace(archive, **changes).packed()).save(path)
-        result = cli("rerank", *few.lists, "--model", path, "-o", tmp_path / "out")
+        with_encoder(model, replace(encoder, **changes).packed()).save(path)
+        result = cli("rerank", *lists, "--model", path, "-o", tmp_path / "out")
         assert result.status == 1 and message in result.err and "out" not in names(tmp_path)

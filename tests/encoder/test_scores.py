@@ -1,16 +1,17 @@
-"""One network in three places: PyTorch, ONNX Runtime, and the kernels' sums over its vectors."""
+"""One network in PyTorch and in the kernels: its vectors, and the scores that are made of them."""
 
 from itertools import product
 
 import numpy as np
 import pytest
-from support.networks import RandomRunner, random_archive
+from support.networks import SIZES, random_parameters, vectors_of, with_random_encoder
+from support.sample_files import SAMPLE, lists_of
 
-from hoforest import Forest, Tree
+from hoforest import Forest, Model, Tree, read_forests
 from hoforest.encoder.parts import Part
 from hoforest.encoder.pieces import Splitter
-from hoforest.encoder.runner import Runner
-from hoforest.encoder.spelling import Vocabulary
+from hoforest.encoder.sizes import SMALL, TINY
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.forest import record_of
 from hoforest.forest.network_scores import network_scores_of
 from hoforest.model import compiled, with_encoder
@@ -37,19 +38,19 @@ def all_parts(n):
 def test_the_kernels_score_all_that_training_does(torch, n):
     from hoforest.encoder.learning.scorer import Scorer
 
-    archive, run = random_archive(CHAINS, TAGS, dependencies=(1, 1, 1, 1)), RandomRunner(len(TAGS))
+    model = with_random_encoder(None, CHAINS, TAGS, dependencies=(1, 1, 1, 1))
     forest = Forest.from_nbest("(S " + "(NN a) " * n + ")")
-    model = with_encoder(voter(CONSENSUS), b"?")
-    archive.attach(compiled(model), run)
     scored = network_scores_of(record_of(forest), model, sorted(all_parts(n)))
 
-    scorer = Scorer(len(TAGS), len(CHAINS)).requires_grad_(False)
-    ours = {**scorer.distances, "chain": scorer.chains.weight, "chain_bias": scorer.chains.bias}
-    for name, table in ours.items():
-        table.copy_(torch.from_numpy(archive.tables[name]))
-    fences, words = (torch.from_numpy(vectors)[None] for vectors in run(forest.words))
+    scorer = Scorer(SIZES, len(CHAINS)).requires_grad_(False)
+    parameters = random_parameters(len(CHAINS), len(TAGS))
+    for name, table in scorer.named_parameters():
+        table.copy_(torch.from_numpy(parameters[f"scorer.{name}"]))
+    fences, words = (torch.tensor(each)[None] for each in vectors_of(model, forest.words))
+    fences = fences[..., : 2 * (SIZES.span + SIZES.label)]
+    vectors = scorer.vectors(fences, words[..., : SIZES.position_vectors + len(TAGS)])
     lengths = torch.tensor([n])
-    arcs = scorer.arcs(words, lengths)
+    arcs = scorer.arcs(vectors, lengths)
     for kind in range(4):
         if not (parts := [part for part in scored.parts if part.kind == kind]):
             continue
@@ -57,16 +58,16 @@ def test_the_kernels_score_all_that_training_does(torch, n):
         if kind == 0:
             expected = arcs[0, m, h]
         elif kind == 2:
-            above = scorer.grandparents(words, arcs, h, m).log_softmax(-1)
+            above = scorer.grandparents(vectors, arcs, h, m).clamp(max=0)
             expected = above.gather(-1, g[..., None])[..., 0] - arcs[0, h, g]
         else:
-            steps = scorer.steps(words, arcs, lengths, h, s, m > h, g if kind == 3 else None)
-            expected = steps.log_softmax(-1).gather(-1, m[..., None])[..., 0]
+            steps = scorer.steps(vectors, arcs, lengths, h, s, m > h, g)[int(kind == 3)]
+            expected = steps.clamp(max=0).gather(-1, m[..., None])[..., 0]
         np.testing.assert_allclose([scored.parts[p] for p in parts], expected[0], atol=1e-3)
 
-    spans, tags = scorer.spans(fences)[0].sigmoid(), words[0, 1:-1, -len(TAGS) :].softmax(-1)
+    spans, tags = scorer.spans(vectors)[0].sigmoid(), vectors.tags[0, 1:-1].softmax(-1)
     begin, end = torch.triu_indices(n + 1, n + 1, 1)
-    chains = scorer.labels(fences, 0 * begin, begin, end).softmax(-1) * spans[begin, end, None]
+    chains = scorer.labels(vectors, 0 * begin, begin, end).softmax(-1) * spans[begin, end, None]
     expected = {(tag, i, i + 1): tags[i, t] for i in range(n) for t, tag in enumerate(TAGS)}
     for i, j, (noun, clause, verb) in zip(begin.tolist(), end.tolist(), chains, strict=True):
         expected |= {("NP", i, j): noun, ("S", i, j): clause, ("VP", i, j): clause + verb}
@@ -82,30 +83,36 @@ def test_the_kernels_score_all_that_training_does(torch, n):
         )
 
 
-@pytest.mark.parametrize("kind", ["small", "bert"])
-def test_the_stored_network_gives_the_trained_ones_vectors(torch, few, bert, monkeypatch, kind):
-    import onnx
-
+@pytest.mark.parametrize("kind", ["tiny", "small", "bert"])
+def test_the_compiled_network_gives_the_trained_ones_vectors(torch, few, bert, kind):
     from hoforest.encoder.learning.batches import make_batch
     from hoforest.encoder.learning.fitting import Fitting
     from hoforest.encoder.learning.pretrained import open_pretrained
-    from hoforest.encoder.learning.targets import Inventory
 
     trees, table = [*map(Tree.from_string, few.trees)], built_in_head_table("penn")
     pretrained = open_pretrained(str(bert)) if kind == "bert" else None
-    fitting = Fitting(trees, table, pretrained, seed=0, epochs=1)
+    fitting = Fitting(trees, table, TINY if kind == "tiny" else SMALL, pretrained, 0, epochs=6)
     fitting.run(1, lambda state, step: None, print)
-    rounded = Runner(archive := fitting.archive(kind))
-    learning = "hoforest.encoder.learning"
-    monkeypatch.setattr(f"{learning}.export.quantised", lambda graph: graph.SerializeToString())
-    monkeypatch.setattr(f"{learning}.body.quantised", lambda at: onnx.load(at).SerializeToString())
-    exact = Runner(fitting.archive(kind))
+    model = with_encoder(voter(CONSENSUS), fitting.encoder(kind).packed())
     splitter = pretrained and Splitter(pretrained.tokenizer, pretrained.window)
     for tree in trees[:4]:
-        targets = Inventory(trees).targets(tree, table)
-        batch = make_batch([targets], Vocabulary(archive.features), splitter, torch.device("cpu"))
+        targets = fitting.inventory.targets(tree, table)
+        batch = make_batch([targets], fitting.vocabulary, splitter, torch.device("cpu"))
         with torch.no_grad():
             expected = [vectors[0].numpy() for vectors in fitting.network(batch)]
-        for wanted, a, b in zip(expected, exact(tree.words()), rounded(tree.words()), strict=True):
-            np.testing.assert_allclose(a, wanted, atol=1e-4)
-            assert 0 < np.linalg.norm(b - wanted) < 0.1 * np.linalg.norm(wanted)
+        for wanted, found in zip(expected, vectors_of(model, tree.words()), strict=True):
+            error = np.linalg.norm(found[:, : wanted.shape[1]] - wanted)
+            assert error < 0.04 * np.linalg.norm(wanted - wanted.mean(axis=0))
+
+
+def test_training_makes_the_higher_orders_sum_to_about_1():
+    """The bundled model's next modifiers of each word, on a sentence that it has not seen."""
+    model, sums = Model.load(SAMPLE / "tiny.hfm"), []
+    weight = StoredEncoder.of_model(compiled(model)).with_lists.dependencies[1]
+    for forest in read_forests(*lists_of("test")):
+        n = len(forest.words)
+        steps = [Part(1, 0, h, h, m) for h in range(1, n + 1) for m in range(h + 1, n + 2)]
+        scores = network_scores_of(record_of(forest), model, steps).parts
+        shares = np.exp(np.array([*scores.values()]) / weight)
+        sums += [*np.bincount([step.h - 1 for step in steps], shares)]
+    assert np.abs(np.log(sums)).mean() < 0.35

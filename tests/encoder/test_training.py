@@ -10,7 +10,7 @@ from support.processes import finished, names
 from support.sample_files import gold_of, lists_of
 
 from hoforest import Decoder, Forest, Model, UsageError, read_forests, train
-from hoforest.encoder.archive import Archive
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.model import compiled, notes_of
 
@@ -32,8 +32,8 @@ hoforest.cli.main()
 """
 
 
-def archive_of(model):
-    return Archive.unpacked(compiled(model).encoder)
+def encoder_of(model):
+    return StoredEncoder.of_model(compiled(model))
 
 
 def test_the_small_encoder_learns_its_treebank(cli, tmp_path):
@@ -96,7 +96,7 @@ def test_the_dev_sentences_are_kept_from_the_network(cli, few, sample, tmp_path)
     assert "30 trees left out" in cli(*few.arguments, *flags, *dev, "--treebank", sample.gold).err
     model = Model.load(tmp_path / "m")
     assert notes_of(model)["encoder_trees"] == 12
-    interpolation = archive_of(model).with_lists
+    interpolation = encoder_of(model).with_lists
     assert interpolation.brackets != type(interpolation).brackets
     assert interpolation.calibration != type(interpolation).calibration
     refused = cli(*few.arguments, *flags, "--dev", *few.lists, "--dev-gold", few.gold)
@@ -119,9 +119,9 @@ def test_each_order_on_a_treebank_of_one_sentence(order, used):
     model = train(
         [(forest, "(S (VP (V rain)))")], encoder="small", order=order, treebank=more, threads=1
     )
-    archive = archive_of(model)
-    assert [weight > 0 for weight in archive.with_lists.dependencies] == used
-    assert (notes_of(model)["order"], "R" in archive.tags) == (order, order == 3)
+    encoder = encoder_of(model)
+    assert [weight > 0 for weight in encoder.with_lists.dependencies] == used
+    assert (notes_of(model)["order"], "R" in encoder.tags) == (order, order == 3)
     assert str(Decoder(model).decode(forest)) == "(S (VP (V rain)))"
 
 
@@ -164,7 +164,7 @@ def test_an_encoder_from_the_hub(cli, few, tmp_path):
     name, path = "sentence-transformers/all-MiniLM-L6-v2", tmp_path / "m"
     done = cli(*few.arguments, "--encoder", name, "--encoder-epochs", 1, "-o", path)
     assert done.status == 0, done.err
-    assert archive_of(Model.load(path)).name == name
+    assert encoder_of(Model.load(path)).name == name
     assert (
         f1(bracket_counts(few.gold, cli("rerank", *few.lists, "--model", path).out.splitlines()))
         > 60
@@ -175,3 +175,25 @@ def test_a_prune_of_0_keeps_the_whole_forest(cli, few, learnt, tmp_path):
     assert cli(*few.arguments, "--encoder", "small", "--prune", 0, "-o", tmp_path / "m").status == 0
     assert compiled(Model.load(tmp_path / "m")).settings["prune"] == 0
     assert compiled(learnt("small").model).settings["prune"] > 0
+
+
+def test_tiny_has_no_hashed_features(cli, few, learnt, tmp_path):
+    assert all(" * posterior" in line for line in learnt("tiny").model.templates)
+    assert learnt("tiny").model.sources == 2 and "dev_f1" not in notes_of(learnt("tiny").model)
+    refused = cli(*few.arguments, "--encoder", "tiny", "-o", tmp_path / "m")
+    assert refused.status == 2 and "which tiny does without" in refused.err
+
+
+def test_tiny_needs_no_onnx(cli, few, learnt, monkeypatch, tmp_path):
+    expected = learnt("tiny").path.read_bytes()
+    for library in "onnx", "onnxruntime", "tokenizers", "transformers":
+        monkeypatch.setitem(sys.modules, library, None)
+    assert cli(*few.without_epochs, "--encoder", "tiny", "-o", tmp_path / "m").status == 0
+    assert (tmp_path / "m").read_bytes() == expected
+
+
+def test_a_pretrained_encoder_in_a_folder_named_tiny(cli, few, bert, learnt, monkeypatch, tmp_path):
+    monkeypatch.chdir(bert.parent)
+    done = cli(*few.arguments, "--encoder", "tiny", "-o", tmp_path / "m")
+    assert "training the pretrained encoder tiny" in done.err
+    assert (tmp_path / "m").read_bytes() == learnt("bert").path.read_bytes()

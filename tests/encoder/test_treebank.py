@@ -1,6 +1,7 @@
 """Models that learn from a treebank alone."""
 
 import itertools
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,7 +11,7 @@ from support.sample_files import gold_of, lists_of
 
 from hoforest import Model, Parser, Tree, UsageError, train
 from hoforest._kernels.structs import dtype_of
-from hoforest.encoder.archive import Archive
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.model import compiled, notes_of
 from hoforest.training.encoded.tuning import _logistic
@@ -44,7 +45,7 @@ def test_some_trees_are_held_out_to_calibrate_it(taught):
     notes, count = notes_of(taught.model), len(gold_of("test").read_text("utf-8").splitlines())
     assert "will calibrate the encoder" in taught.err
     assert notes["encoder_trees"] == count - count // 20
-    assert Archive.unpacked(compiled(taught.model).encoder).without_lists.calibration[5] != 0.5
+    assert StoredEncoder.of_model(compiled(taught.model)).without_lists.calibration[5] != 0.5
     assert repr(taught.model) == "<hoforest.Model treebank, any lists>"
 
 
@@ -77,14 +78,14 @@ def test_explain_and_info_take_it(cli, taught):
 
 
 def test_dev_lists_tune_the_interpolation_and_dev_trees_need_no_lists(cli, few, sample, tmp_path):
-    def archive(*dev):
+    def encoder(*dev):
         done = cli("train", "--gold", few.gold, *QUICKLY, *dev, "-o", tmp_path / "m")
         assert done.status == 0 and "with no dev data" not in done.err
-        return Archive.unpacked(compiled(Model.load(tmp_path / "m")).encoder)
+        return StoredEncoder.of_model(compiled(Model.load(tmp_path / "m")))
 
-    plain = archive("--dev-gold", sample.gold)
-    tuned = archive("--dev-gold", sample.gold, "--dev", sample.lists[0])
-    assert (tuned.network, tuned.without_lists) == (plain.network, plain.without_lists)
+    plain = encoder("--dev-gold", sample.gold)
+    tuned = encoder("--dev-gold", sample.gold, "--dev", sample.lists[0])
+    assert replace(tuned, with_lists=plain.with_lists).packed() == plain.packed()
     assert tuned.with_lists.brackets[1] > plain.with_lists.brackets[1]  # this network knows little
 
 
@@ -103,7 +104,7 @@ def test_a_model_of_lists_parses_too(learnt):
 @pytest.mark.parametrize(
     ("flags", "status", "cause"),
     [
-        ((), 2, "add --encoder small"),
+        ((), 2, "add --encoder tiny"),
         ((*QUICKLY, "--epochs", 2), 2, "which need lists"),
         ((*QUICKLY, "--system", "early-update"), 2, "does not apply"),
         ((*QUICKLY, "--dev", gold_of("dev")), 2, "go together"),

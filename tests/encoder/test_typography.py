@@ -5,11 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from hoforest import Tree
-from hoforest.encoder.spelling import Vocabulary
-from hoforest.encoder.typography import familiar
+from hoforest import Decoder, Forest, Model, Tree
+from hoforest.encoder.vocabulary import Vocabulary
 
-MODELS = Path(__file__).parents[1] / "stored/v2"
+MODELS = Path(__file__).parents[1] / "stored"
 PENN = "`` '' ` ' 's n't -- - ... 12-15 O'Neil well-known"
 PLAIN = "\" ' 's n't - ..."
 CURLY = "“ ” ‘ ’ l’ d’ ’s — …… aujourd’hui"
@@ -28,11 +27,11 @@ CURLY = "“ ” ‘ ’ l’ d’ ’s — …… aujourd’hui"
 )
 def test_a_word_is_read_as_the_treebank_would_spell_it(treebank, given, read):
     vocabulary = Vocabulary.of_words(treebank.split() * 2)
-    assert [familiar(word, vocabulary) for word in given.split()] == read.split()
+    assert vocabulary.table.familiar(given.split()) == read.split()
 
 
 @pytest.mark.encoder
-@pytest.mark.parametrize("encoder", ["small", "pretrained"])
+@pytest.mark.parametrize("encoder", ["v2/small", "v2/pretrained", "v3/tiny", "v3/pretrained"])
 def test_parse_gives_the_plain_texts_tree_with_the_words_as_they_came(cli, file, encoder):
     for module in "onnxruntime", "tokenizers":
         pytest.importorskip(module, reason="needs the extra encoder")
@@ -44,3 +43,13 @@ def test_parse_gives_the_plain_texts_tree_with_the_words_as_they_came(cli, file,
     tree = Tree.from_string(curly["tree"])
     assert tree.words() == lines[0].split()
     assert tree.tags() == Tree.from_string(plain["tree"]).tags()
+
+
+@pytest.mark.encoder
+@pytest.mark.parametrize(("encoder", "is_respelt"), [("v2/small", False), ("v3/tiny", True)])
+def test_a_model_of_version_2_reranks_as_it_always_did(encoder, is_respelt):
+    pytest.importorskip("onnxruntime", reason="needs the extra encoder")
+    decoder = Decoder(Model.load(MODELS / f"{encoder}.hfm.zst"))
+    trees = (f"(S (NP (PRP It)) (VP (VBZ {mark}s) (JJ wet)))" for mark in "’'")
+    curly, plain = (decoder.decode(Forest.from_nbest(tree, tree)).score for tree in trees)
+    assert (curly == plain) == is_respelt

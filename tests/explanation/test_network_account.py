@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support.networks import RandomRunner, with_random_encoder
+from support.networks import with_random_encoder
 from support.samples import forest_of, random_lists, random_model
 
 from hoforest import Decoder, Forest
@@ -20,8 +20,7 @@ NETWORK_ALONE, FOREST_ALONE = (1, 0, 0, 0, 0, 0, 0), (0, 1, 0, 0, 0, 0, 0)
 
 
 @pytest.fixture
-def model_with(monkeypatch):
-    monkeypatch.setattr("hoforest.encoder.runner.Runner", lambda archive: RandomRunner(tags=2))
+def model_with():
     hashed = random_model(["span: p.label p.length"], sources=2, objective="marginals")
     return lambda **interpolation: with_random_encoder(
         hashed, ["PP", "NP NP"], ["NN", "JJ"], **interpolation
@@ -93,7 +92,8 @@ def test_it_says_which_dependencies_decided(model_with):
 
 
 def test_the_dependencies_are_said_to_decide_only_if_they_did(model_with):
-    model, said = model_with(brackets=FOREST_ALONE, tags=FOREST_ALONE), []
+    model = model_with(brackets=FOREST_ALONE, tags=FOREST_ALONE, dependencies=(0.2,) * 4)
+    said = []
     without = model_with(brackets=FOREST_ALONE, tags=FOREST_ALONE, dependencies=(0,) * 4)
     for seed in range(60):
         forest = forest_of(random_lists(seed, most_words=4, chains=0))

@@ -9,6 +9,9 @@ The models with an encoder learnt from the training set: `small` from its trees 
 `pretrained` with its lists, on a tiny random BERT. Processors round a network's scores differently,
 so in v2/ these are held only to the sentences whose best tree has a clear lead, and the other lines
 are empty. v2-encoders/ has their scores and trees for all 100 dev and test sentences.
+
+v3/ has the same for `tiny` and `pretrained`, both trained with the lists. Every processor gives
+`tiny` the same bits, so it is held to every tree.
 """
 
 import json
@@ -72,21 +75,33 @@ def test_an_encoder_gives_the_same_trees(cli, file, encoder, command):
 
 
 @pytest.mark.encoder
-@pytest.mark.parametrize("encoder", ["small", "pretrained"])
+@pytest.mark.parametrize("name", ["v2/small", "v2/pretrained", "v3/pretrained"])
 @pytest.mark.parametrize("command", ["rerank", "parse"])
-def test_an_encoder_on_a_hundred_sentences(cli, file, encoder, command):
+def test_an_onnx_encoder_on_a_hundred_sentences(cli, file, name, command):
     """Where ONNX Runtime rounds as it did, the score is the same, and then so must the tree be."""
     for module in "onnxruntime", "tokenizers":
         pytest.importorskip(module, reason="needs the extra encoder")
+    rows = [*hundred_sentences(cli, file, name, command)]
+    for parse, score, tree in rows:
+        assert parse["score"] == pytest.approx(score, rel=2e-2, abs=0.1)
+        assert parse["tree"] == tree or abs(parse["score"] - score) > 1e-5
+    assert sum(parse["tree"] == tree for parse, _, tree in rows) >= 85
+
+
+@pytest.mark.parametrize("command", ["rerank", "parse"])
+def test_a_compiled_encoder_on_a_hundred_sentences(cli, file, command):
+    for parse, score, tree in hundred_sentences(cli, file, "v3/tiny", command):
+        assert (parse["tree"], parse["score"]) == (tree, pytest.approx(score, abs=1e-4))
+
+
+def hundred_sentences(cli, file, name, command):
+    """Today's output for each, with the stored score and tree."""
     lists = STORED / "v2-encoders/lists.hff.zst"
     text = "".join(" ".join(forest.words) + "\n" for forest in read_forests(lists))
     given = lists if command == "rerank" else file(text)
-    done = cli(command, given, "--model", STORED / f"v2/{encoder}.hfm.zst", "--format", "jsonl")
-    lines = lists.with_name(f"{encoder}.{command}.trees").read_text("utf-8").splitlines()
-    same = 0
-    for parse, line in zip(map(json.loads, done.out.splitlines()), lines, strict=True):
-        score, tree = line.split("\t")
-        assert parse["score"] == pytest.approx(float(score), rel=2e-2, abs=0.1)
-        assert parse["tree"] == tree or abs(parse["score"] - float(score)) > 1e-5
-        same += parse["tree"] == tree
-    assert len(lines) == 100 and same >= 85
+    done = cli(command, given, "--model", STORED / f"{name}.hfm.zst", "--format", "jsonl")
+    stored = STORED / f"{name.replace('v2', 'v2-encoders')}.{command}.trees"
+    rows = [line.split("\t") for line in stored.read_text("utf-8").splitlines()]
+    assert len(rows) == 100
+    for line, (score, tree) in zip(done.out.splitlines(), rows, strict=True):
+        yield json.loads(line), float(score), tree

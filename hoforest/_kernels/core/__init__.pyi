@@ -16,6 +16,9 @@ CONSENSUS_TEMPERATURE: float
 CONSENSUS_THRESHOLD: float
 MERGED: int
 MEASURE_NAMES: dict[int, str]
+NETWORK: dict[str, int]
+LEAST_DISTANCES: tuple[int, ...]
+RANK_VECTORS: dict[str, int]
 
 class _Blocks(Protocol):
     name: str
@@ -32,9 +35,11 @@ class CompiledModel:
     coded: bool
     table: memoryview
     weights: memoryview[float]
-    encoder: memoryview
+    tensors: memoryview
+    archive: memoryview
     asks_host: bool
-    has_runner: bool
+    has_encoder: bool
+    needs_runner: bool
     feature: tuple[int, object] | None
     def __init__(
         self, data: Buffer, name: str | None = None, feature: tuple[int, object] | None = None
@@ -114,25 +119,33 @@ class Learner:
     def end_batch(self) -> None: ...
     def averaged(self) -> bytes: ...
 
-def attach_encoder(
+class FeatureTable:
+    slots: bytearray
+    def __init__(self, features: Sequence[str]) -> None: ...
+    def rows(self, words: Iterable[str]) -> bytes: ...
+    def familiar(self, words: Iterable[str]) -> list[str]: ...
+
+def plain_word(word: str) -> str: ...
+def word_features(word: str) -> tuple[str, ...]: ...
+def pack_tensors(tensors: list[tuple[str, str, int, int, Any]]) -> bytearray: ...
+def tensors_of(model: CompiledModel) -> list[tuple[str, str, int, int, memoryview]]: ...
+def attach_runner(
     model: CompiledModel,
-    labels: Sequence[str],
-    tags: Sequence[str],
-    tables: Mapping[str, Any],
-    with_lists: Mapping[str, Any],
-    without_lists: Mapping[str, Any],
-    run: Callable[[list[str]], tuple[Any, Any]],
+    run: Callable[[list[str], bool], Any],
+    legacy_tensors: Buffer | None = None,
 ) -> None: ...
 def struct_sample(name: str) -> Buffer: ...
 def vector_path() -> str: ...
+def vector_paths() -> list[str]: ...
 def pack_model(
     settings: dict[str, Any],
     templates: str,
     heads: str,
     notes: str,
     weights: Any = None,
-    encoder: Buffer = b"",
     coded: bool = False,
+    tensors: Buffer = b"",
+    archive: Buffer = b"",
 ) -> bytes: ...
 def describe(worker: Worker, record: bytes, model: CompiledModel | None) -> dict[str, Any]: ...
 def derivations(
@@ -155,6 +168,7 @@ def network_scores(
     scores: GivenScores | None,
     parts: Iterable[Sequence[int]],
 ) -> tuple[float, list[tuple[str, int, int, int, float, float, float, float]], list[float]]: ...
+def network_vectors(worker: Worker, record: bytes, model: CompiledModel) -> tuple[bytes, bytes]: ...
 def features(
     worker: Worker, record: bytes, model: CompiledModel | None, edges: Sequence[int]
 ) -> tuple[str, list[tuple[int, tuple[str, ...], float, float]]]: ...

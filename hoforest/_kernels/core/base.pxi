@@ -1,10 +1,10 @@
 # What the kernels use of the C library and of csrc/, and arrays in the arena.
 
 from libc.math cimport INFINITY, NAN, exp, expf, fabs, isfinite, isnan, log, logf, sqrtf
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport calloc, free, qsort
-from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strlen
+from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strcspn, strlen
 
 from hoforest._kernels.csrc.arena cimport *
 from hoforest._kernels.csrc.columns cimport *
@@ -15,7 +15,10 @@ from hoforest._kernels.csrc.hoforest cimport *
 from hoforest._kernels.csrc.index cimport *
 from hoforest._kernels.csrc.lexer cimport *
 from hoforest._kernels.csrc.model_file cimport *
+from hoforest._kernels.csrc.network cimport *
 from hoforest._kernels.csrc.text cimport *
+from hoforest._kernels.csrc.utf8 cimport *
+from hoforest._kernels.csrc.vector_path cimport *
 from hoforest._kernels.csrc.weights cimport *
 
 

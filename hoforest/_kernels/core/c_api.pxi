@@ -67,10 +67,10 @@ cdef public hf_status hf_model_load(
         cause = strerror(error)
     if status == HF_OK:
         status, cause = open_model(loaded, loaded.bytes), loaded.linear.arena.fault.cause
-    if status == HF_OK and loaded.linear.file.encoder.size > 0:
+    if status == HF_OK and loaded.encoder.needs_runner:
         status, cause = HF_BAD_INPUT, (
-            "the model has an encoder, which only the Python package can run; use a model that was "
-            "trained without --encoder, and give it your own network's scores"
+            "the model has an encoder that is pretrained or of format version 2, which only the "
+            "Python package can run; train one with --encoder tiny or --encoder small"
         )
     if message != NULL and message_size > 0:
         message[0] = 0
@@ -156,13 +156,18 @@ cdef const char *complaint_about(const hf_scores *scores) noexcept nogil:
 
 
 cdef bint is_ready(Decoder *decoder) noexcept nogil:
-    """A host's feature must not use the decoder that is calling it."""
-    if decoder != NULL and decoder.job.step != NULL:
+    """It forgets the last call's input, unless a host's feature is using it from within that."""
+    if decoder == NULL:
+        return False
+    if decoder.job.step != NULL:
         snprintf(
             decoder.message, sizeof(decoder.message),
             "the decoder is busy; a feature that decodes needs a decoder of its own"
         )
-    return decoder != NULL and decoder.job.step == NULL
+        return False
+    decoder.job.request.hyperedges, decoder.job.request.words = NULL, NULL
+    decoder.job.request.scores = NULL
+    return True
 
 
 cdef hf_status run_decoder(Decoder *decoder, const char *complaint, size_t k) noexcept nogil:
@@ -212,7 +217,24 @@ cdef public hf_status hf_decode_nbest_scored(
             text_of(lists[i]) if sizes == NULL else hf_text_of(lists[i], sizes[i]),
             &d.names[i][0], 1, LOG_PROBABILITIES
         )
-    d.job.n_sources, d.job.request.hyperedges, d.job.request.scores = n_lists, NULL, scores
+    d.job.n_sources, d.job.request.scores = n_lists, scores
+    return run_decoder(d, NULL, k)
+
+
+cdef public hf_status hf_decode_tokens(
+    hf_decoder *decoder, const char *const *words, size_t n_words, size_t k
+) noexcept nogil:
+    cdef Decoder *d = <Decoder *>decoder
+    cdef const char *none = NULL
+    if not is_ready(d):
+        return HF_BAD_ARGUMENT
+    if d.job.request.model == NULL or d.job.request.model.encoder.encode == NULL:
+        return run_decoder(d, "only a model with an encoder can parse", k)
+    if words == NULL and n_words > 0:
+        return run_decoder(d, "`words` is NULL", k)
+    d.job.request.words, d.job.request.n_words = words, n_words
+    if words == NULL:
+        d.job.request.words = &none
     return run_decoder(d, NULL, k)
 
 

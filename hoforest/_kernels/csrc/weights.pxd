@@ -1,10 +1,9 @@
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint32_t
 
 
 cdef extern from "weights.h" nogil:
     enum:
         HF_MAX_ATOMS, HF_LANES
-        WIDTH "HF_WIDE", RANK "HF_NARROW"
     ctypedef struct hf_template:
         uint32_t seed
         int number, value, size
@@ -20,8 +19,7 @@ cdef extern from "weights.h" nogil:
         const hf_template *templates, int n_templates, const uint32_t *slots, const float *values,
         const hf_table *table
     )
-    ctypedef struct hf_vector_path:
-        const char *name
+    ctypedef struct hf_feature_routines:
         void (*locate)(
             const hf_template *, int, const uint32_t *, int, int, uint32_t *
         ) noexcept nogil
@@ -33,11 +31,5 @@ cdef extern from "weights.h" nogil:
             const hf_template *, const hf_bundle *, int, const uint32_t *, int, const hf_table *,
             uint32_t *
         ) noexcept nogil
-        void (*attend)(
-            const float *, int, const float *, size_t, const float *, const uint8_t *, int, float *
-        ) noexcept nogil
-        float (*log_sum)(const float *, int, float *) noexcept nogil
-    const hf_vector_path *hf_choose_vector_path()
     void *hf_table_new(size_t bytes)
     void hf_table_free(void *table, size_t bytes)
-    float hf_log(float x)

@@ -1,17 +1,19 @@
 """Train, rerank and score a small bundled sample, and show a sentence that the forest repaired.
 
-It takes a few seconds and writes no files.
+A bundled network also reranks and parses it. It takes a few seconds and writes no files.
 """
 
 import argparse
 from importlib.resources import files
 
 from hoforest.decoder import Decoder
+from hoforest.decoder.parser import Parser
 from hoforest.evaluation import bracket_counts, f1
 from hoforest.explanation import wording
 from hoforest.explanation.showcase import PARSERS, best_repair, first_tree, sample
 from hoforest.explanation.terminal import Screen
 from hoforest.files.output import open_output
+from hoforest.model import Model
 from hoforest.training.api import train
 
 EXAMPLE = "hoforest demo"
@@ -31,6 +33,10 @@ def run(args: argparse.Namespace) -> None:
     }
     for name, decoder in ("hoforest, no model", Decoder()), ("hoforest, trained", Decoder(model)):
         runs[name] = [str(decoder.decode(forest)) for forest in forests]
+    network = Model(files("hoforest.sample").joinpath("tiny.hfm").read_bytes())
+    runs["hoforest, bundled network"] = [*map(str, map(Decoder(network).decode, forests))]
+    parses = map(Parser(network).parse, (forest.words for forest in forests))
+    runs["that network with no lists"] = [*map(str, parses)]
     runs["best trees of the forests"] = [str(forest.oracle(tree)) for forest, tree in test]
 
     screen = Screen()

@@ -16,6 +16,7 @@ from hoforest.cli.flags.decoding import add_lists, add_prune, add_rescored, add_
 from hoforest.cli.flags.paths import GOLD, INPUT, RESUMABLE_OUTPUT, TREEBANK, input_unless
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.cli.flags.scoring import add_heads
+from hoforest.encoder.sizes import OWN_ENCODERS
 from hoforest.errors import InputError, UsageError
 from hoforest.files.output import is_file_path, open_output
 from hoforest.files.unfinished import open_unfinished
@@ -30,15 +31,15 @@ from hoforest.runtime.progress import notice
 from hoforest.runtime.threads import thread_count
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
-from hoforest.training.options import LEARNERS, SMALL, Options
+from hoforest.training.options import LEARNERS, Options
 from hoforest.training.run import train_system
 from hoforest.training.skipping import sound_batches
 from hoforest.training.systems import SYSTEMS
 
 EXAMPLE = """hoforest train train.charniak train.berkeley --gold train.gold -o m.hfm \\
     --dev dev.charniak --dev dev.berkeley --dev-gold dev.gold
-hoforest train train.charniak --gold train.gold --encoder small --treebank more.gold -o m.hfm
-hoforest train --gold treebank/ --encoder small -o m.hfm"""
+hoforest train train.charniak --gold train.gold --encoder tiny --treebank more.gold -o m.hfm
+hoforest train --gold treebank/ --encoder tiny -o m.hfm"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -82,7 +83,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--beam",
         type=positive,
         metavar="K",
-        help="for cube pruning (default: 5, or 3 with an encoder)",
+        help="for cube pruning (default: 5; with an encoder 3, or 2 for tiny)",
     )
     system.add_argument(
         "--order",
@@ -97,9 +98,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("encoder").add_argument
     add(
         "--encoder",
-        type=input_unless([SMALL]),
-        metavar="small|NAME|FOLDER",
-        help="add a network for spans and dependencies: a small one, or a Hugging Face encoder",
+        type=input_unless([*OWN_ENCODERS]),
+        metavar="tiny|small|NAME|FOLDER",
+        help="a network for spans and dependencies: the fastest, a larger one, or one that "
+        "fine-tunes a Hugging Face encoder",
     )
     add(
         "--treebank",
@@ -150,7 +152,7 @@ def _check(args: argparse.Namespace) -> None:
     if args.rescored and len(args.rescored) != len(args.lists):
         raise UsageError("give --rescored once for each LIST")
     if (args.treebank or not args.lists) and args.encoder is None:
-        raise UsageError("only an encoder can learn from trees without lists; add --encoder small")
+        raise UsageError("only an encoder can learn from trees without lists; add --encoder tiny")
     check_resume(args)
     if args.heads:
         head_table(args.heads)  # fail now, not after reading the lists

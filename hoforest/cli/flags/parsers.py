@@ -14,13 +14,13 @@ from pathlib import Path
 
 from hoforest.cli.flags.paths import Role, input_unless, itself
 from hoforest.cli.flags.reading import positive
+from hoforest.encoder.sizes import OWN_ENCODERS, own_sizes
 from hoforest.errors import UsageError
 from hoforest.parsers.drivers.berkeley import Berkeley
 from hoforest.parsers.drivers.charniak import Charniak
 from hoforest.parsers.drivers.driver import Driver
 from hoforest.parsers.drivers.own import Own
 from hoforest.parsers.drivers.template import Template
-from hoforest.training.options import SMALL
 
 
 def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
@@ -37,8 +37,8 @@ def add_parser_options(parser: argparse.ArgumentParser, training: bool) -> None:
     if training:
         one_of(
             "--encoder",
-            type=input_unless([SMALL]),
-            metavar="small|NAME|FOLDER",
+            type=input_unless([*OWN_ENCODERS]),
+            metavar="tiny|small|NAME|FOLDER",
             help="hoforest's own parser, with this encoder",
         )
     for step in ("train", "parse") if training else ("score",):
@@ -85,9 +85,8 @@ def chosen_driver(args: argparse.Namespace) -> Driver:
         home = args.charniak.absolute()
         return Charniak(home, *options, base and base.absolute(), kbest=kbest, timeout=args.timeout)
     if encoder := given.get("encoder"):
-        encoder = (
-            os.path.abspath(encoder) if encoder != SMALL and os.path.isdir(encoder) else encoder
-        )
+        if os.path.isdir(encoder) and not own_sizes(encoder):
+            encoder = os.path.abspath(encoder)
         return Own(encoder, *options, kbest=kbest, timeout=args.timeout)
     if any(options):
         raise UsageError("with a command template, put the options in the template")

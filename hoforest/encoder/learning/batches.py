@@ -8,10 +8,11 @@ import torch
 from numpy.typing import ArrayLike
 from torch import Tensor
 
+from hoforest._kernels.core import NETWORK
 from hoforest.encoder.learning.targets import IGNORED, Targets
 from hoforest.encoder.padding import padded_batches
 from hoforest.encoder.pieces import Splitter, Windows
-from hoforest.encoder.spelling import END, Vocabulary
+from hoforest.encoder.vocabulary import Vocabulary
 
 
 class Pieces(NamedTuple):
@@ -54,7 +55,7 @@ def make_batch(
     windows = [splitter.windows(each.words) for each in sentences] if splitter else None
     return Batch(
         torch.tensor([len(each.words) for each in sentences], device=device),
-        _padded([vocabulary.numbers(each.words) for each in sentences], END, device),
+        _padded([vocabulary.numbers(each.words) for each in sentences], NETWORK["end"], device),
         _padded([each.tags for each in sentences], IGNORED, device),
         torch.from_numpy(np.concatenate(spans)).to(device),
         _padded([each.heads for each in sentences], IGNORED, device),

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,15 +11,16 @@ import numpy as np
 import torch
 from safetensors.torch import load, save
 
-from hoforest.encoder.archive import Archive
+from hoforest.encoder.layers import layer_tensors
 from hoforest.encoder.learning.batches import make_batch, plan_batches
 from hoforest.encoder.learning.devices import CPU, set_seed, working_on
-from hoforest.encoder.learning.export import exported
 from hoforest.encoder.learning.network import Network
 from hoforest.encoder.learning.pretrained import Pretrained
 from hoforest.encoder.learning.targets import Inventory
 from hoforest.encoder.pieces import Splitter
-from hoforest.encoder.spelling import Vocabulary
+from hoforest.encoder.sizes import SMALL, TINY, Sizes
+from hoforest.encoder.stored import StoredEncoder
+from hoforest.encoder.vocabulary import Vocabulary
 from hoforest.errors import InputError
 from hoforest.runtime.progress import Report, counted, progress
 from hoforest.trees.heads import HeadTable
@@ -27,10 +29,9 @@ from hoforest.trees.tree import Tree
 _WARM_UP = 0.04  # of all steps
 _SAVING_INTERVAL = 120  # seconds
 _LEAST_BATCH = 50
+_SELF_NORMALISED = "self-normalised"  # a mark that the states of earlier releases lack
 _CHAIN_BIASES = "scorer.chains.bias"
-_RELEASED_CHAINS = (
-    400  # earlier releases knew no more, and a training that they began keeps to that
-)
+_RELEASED_CHAINS = 400  # earlier releases knew no more, and a training of theirs keeps to that
 
 
 class _Recipe(NamedTuple):
@@ -42,10 +43,14 @@ class _Recipe(NamedTuple):
     most_epochs: int
     batch: int
     least_batches: int  # in an epoch
+    dropout: dict[int, float]  # by the number of epochs, and linear in between
 
 
-_FROM_SCRATCH = _Recipe(6e-3, 7_000_000, 10, 40, 500, 40)
-_FINE_TUNING = _Recipe(2e-3, 4_500_000, 3, 10, 600, 300)
+_FROM_SCRATCH = {
+    TINY: _Recipe(6e-3, 12_500_000, 10, 50, 500, 40, {24: 0.15, 50: 0.3}),
+    SMALL: _Recipe(6e-3, 7_000_000, 10, 40, 500, 40, {10: 0.2, 30: 0.4}),
+}
+_FINE_TUNING = _Recipe(2e-3, 4_500_000, 3, 10, 600, 300, {10: 0.2, 30: 0.4})
 
 
 class Fitting:
@@ -58,6 +63,7 @@ class Fitting:
         self,
         trees: Sequence[Tree],
         table: HeadTable,
+        sizes: Sizes,
         pretrained: Pretrained | None,
         seed: int,
         epochs: int | None = None,
@@ -71,22 +77,23 @@ class Fitting:
             inventory = Inventory(trees, _RELEASED_CHAINS)
         self.inventory = inventory
         self._sentences = [inventory.targets(tree, table) for tree in trees]
-        self._vocabulary = Vocabulary.of_words(w for each in self._sentences for w in each.words)
+        self.vocabulary = Vocabulary.of_words(w for each in self._sentences for w in each.words)
         self._splitter = pretrained and Splitter(pretrained.tokenizer, pretrained.window)
-        self._sizes = [self._size(each.words) for each in self._sentences]
-        self._recipe = recipe = _FINE_TUNING if pretrained else _FROM_SCRATCH
-        size = sum(self._sizes)
+        self._lengths = [self._size(each.words) for each in self._sentences]
+        self._recipe = recipe = _FINE_TUNING if pretrained else _FROM_SCRATCH[sizes]
+        size = sum(self._lengths)
         self._batch_size = max(min(recipe.batch, size // recipe.least_batches), _LEAST_BATCH)
         usual = min(max(round(recipe.effort / size), recipe.least_epochs), recipe.most_epochs)
         self.epochs = epochs or usual
-        features = self._vocabulary.numbers(w for each in self._sentences for w in each.words)
+        features = self.vocabulary.numbers(w for each in self._sentences for w in each.words)
         with working_on(device):
             set_seed(device, seed)
             self.network = Network(
-                torch.from_numpy(np.bincount(features.ravel(), minlength=len(self._vocabulary))),
+                sizes,
+                torch.from_numpy(np.bincount(features.ravel(), minlength=len(self.vocabulary))),
                 len(inventory.tags),
                 len(inventory.chains),
-                min(max(0.1 + 0.01 * self.epochs, 0.2), 0.4),  # the more epochs, the more to forget
+                float(np.interp(self.epochs, [*recipe.dropout], [*recipe.dropout.values()])),
                 pretrained and pretrained.body,
             ).to(device)
             self._learnt = {n: p for n, p in self.network.named_parameters() if p.requires_grad}
@@ -116,9 +123,19 @@ class Fitting:
                             saved_at = time.monotonic()
                 report(f"{title.lower()}: loss {loss / words:.3f} a word")
 
-    def archive(self, name: str) -> Archive:
+    def encoder(self, name: str) -> StoredEncoder:
+        """The network as it stands, rounded to 8 bits."""
         network = self.network.cpu().eval()
-        return exported(name, network, self._vocabulary, self.inventory, self._pretrained)
+        parameters = {key: each.detach().numpy() for key, each in network.named_parameters()}
+        chains = [list(chain) for chain in self.inventory.chains]
+        layers = layer_tensors(parameters, network.sizes, self.vocabulary)
+        encoder = StoredEncoder(name, self.inventory.tags, chains, layers)
+        if (pretrained := self._pretrained) is None:
+            return encoder
+        from hoforest.encoder.learning.body import exported_body  # it needs ONNX
+
+        body, tokenizer = exported_body(pretrained, name).graph, pretrained.tokenizer.encode()
+        return replace(encoder, body=body, tokenizer=tokenizer, window=pretrained.window)
 
     def __str__(self) -> str:
         place = f"the GPU {self._device}" if self._device.type == "cuda" else "the CPU"
@@ -131,7 +148,7 @@ class Fitting:
         return sum(map(len, self._splitter.windows(words).pieces))
 
     def _batches(self, epoch: int) -> list[list[int]]:
-        return plan_batches(self._sizes, self._batch_size, [self._seed, epoch])
+        return plan_batches(self._lengths, self._batch_size, [self._seed, epoch])
 
     def _new_optimiser(self) -> torch.optim.AdamW:
         by_rate: dict[float, list[torch.Tensor]] = {}
@@ -149,7 +166,7 @@ class Fitting:
         for group in self._optimiser.param_groups:
             group["lr"] = group["peak"] * min(rising, falling, 1)
         chosen = [self._sentences[number] for number in sentences]
-        batch = make_batch(chosen, self._vocabulary, self._splitter, self._device)
+        batch = make_batch(chosen, self.vocabulary, self._splitter, self._device)
         fences, positions = self.network(batch)
         loss = self.network.scorer.loss(fences, positions, batch)
         if not loss.isfinite():
@@ -165,7 +182,7 @@ class Fitting:
         return loss.item()
 
     def _state(self, done: int) -> bytes:
-        tensors = {"done": torch.tensor(done)}
+        tensors = {"done": torch.tensor(done), _SELF_NORMALISED: torch.tensor(1)}
         for name, parameter in self._learnt.items():
             history = self._optimiser.state.get(parameter, {})
             tensors |= {name: parameter, **{f"{name}/{key}": history[key] for key in history}}
@@ -173,6 +190,8 @@ class Fitting:
 
     def _restore(self, tensors: dict[str, torch.Tensor]) -> int:
         done = int(tensors.pop("done"))
+        if tensors.pop(_SELF_NORMALISED, None) is None:  # it takes an epoch to learn that
+            done = min(done, (self.epochs - 1) * len(self._batches(0)))
         for key, tensor in tensors.items():
             name, _, history = key.partition("/")
             if history:

@@ -1,19 +1,16 @@
-"""The network: a BiLSTM over words, which may also read the states of a pretrained encoder.
+"""The network of csrc/network/network.h, for training.
 
-Those states also go round the BiLSTM to the last layer, for it is narrower than they are.
+A pretrained encoder's states also go round the BiLSTM to the last layer, for it is narrower.
 """
 
 import torch
 from torch import Tensor, nn
 
-from hoforest.encoder import layout
+from hoforest._kernels.core import NETWORK
 from hoforest.encoder.learning.batches import Batch, Pieces
 from hoforest.encoder.learning.scorer import Scorer, selected
-from hoforest.encoder.spelling import END, UNKNOWN
+from hoforest.encoder.sizes import Sizes
 
-EMBEDDING = 128
-HIDDEN = 128
-_LAYERS = 2
 _FEATURE_DROPOUT = 0.1
 
 
@@ -23,26 +20,31 @@ class Network(nn.Module):
     forgetting: Tensor
 
     def __init__(
-        self, counts: Tensor, tags: int, chains: int, dropout: float, pretrained: nn.Module | None
+        self,
+        sizes: Sizes,
+        counts: Tensor,
+        tags: int,
+        chains: int,
+        dropout: float,
+        pretrained: nn.Module | None,
     ) -> None:
         super().__init__()
-        self.pretrained = pretrained
+        self.sizes, self.pretrained = sizes, pretrained
         self._dropped = round(256 * dropout)
         self.register_buffer("forgetting", _FEATURE_DROPOUT + 1 / (1 + counts), persistent=False)
-        self.embedding = nn.Embedding(len(counts), EMBEDDING)
+        self.embedding = nn.Embedding(len(counts), sizes.embedding)
         nn.init.normal_(self.embedding.weight, std=0.1)
         given: int = pretrained.config.hidden_size if pretrained else 0  # type: ignore
         self.layers = nn.ModuleList(
-            nn.LSTM(size, HIDDEN, batch_first=True, bidirectional=True)
-            for size in [EMBEDDING + given, *[2 * HIDDEN] * (_LAYERS - 1)]
+            nn.LSTM(size, sizes.hidden, batch_first=True, bidirectional=True)
+            for size in [sizes.embedding + given, *[2 * sizes.hidden] * (sizes.layers - 1)]
         )
-        dependencies = 2 * layout.WIDTH + layout.RANK_VECTORS * layout.RANK
-        self.fences = nn.Linear(2 * (HIDDEN + given), layout.FENCE_VECTORS * layout.WIDTH)
-        self.words = nn.Linear(2 * HIDDEN + given, dependencies + tags)
-        self.scorer = Scorer(tags, chains)
+        self.fences = nn.Linear(2 * (sizes.hidden + given), 2 * (sizes.span + sizes.label))
+        self.words = nn.Linear(2 * sizes.hidden + given, sizes.position_vectors + tags)
+        self.scorer = Scorer(sizes, chains)
 
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        """The vectors of the fences and of the positions; see encoder/layout.py."""
+        """The vectors of the fences and of the positions."""
         features = self._forgetful(batch.features) if self.training else batch.features
         states = nn.functional.embedding_bag(
             features.flatten(0, 1), self.embedding.weight, mode="sum"
@@ -51,7 +53,7 @@ class Network(nn.Module):
         states = torch.cat([states, given], -1)
         for layer in self.layers:
             states = layer(self._thinned(states))[0]
-        forward, backward = self._thinned(states).split(HIDDEN, -1)
+        forward, backward = self._thinned(states).split(self.sizes.hidden, -1)
         given = self._thinned(given)
         left, right = torch.cat([forward, given], -1), torch.cat([backward, given], -1)
         fences = torch.cat([left[:, :-1], right[:, 1:]], -1)
@@ -74,4 +76,4 @@ class Network(nn.Module):
     def _forgetful(self, features: Tensor) -> Tensor:
         """Hide some features, the rarer the likelier, so that the network can do without."""
         hidden = torch.rand(features.shape, device=features.device) < self.forgetting[features]
-        return features.masked_fill(hidden & (features > END), UNKNOWN)
+        return features.masked_fill(hidden & (features > NETWORK["end"]), NETWORK["unknown"])

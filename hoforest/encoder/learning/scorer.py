@@ -1,39 +1,67 @@
 """From the network's vectors to the scores of spans and dependencies, and their loss.
 
-The kernels compute the same scores (_kernels/core/dense/encoder.pxi). All but the labels have one
+The kernels compute the same scores (_kernels/core/dense/encoding.pxi). All but the labels have one
 form: a query, times the sum of a position's key and a vector for the distance to that position.
 """
+
+from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from hoforest.encoder import layout
+from hoforest._kernels.core import LEAST_DISTANCES, NETWORK, RANK_VECTORS
 from hoforest.encoder.learning.batches import Batch
 from hoforest.encoder.learning.targets import IGNORED
+from hoforest.encoder.sizes import Sizes
 
 _FORBIDDEN = -1e4
 _DEPENDENCY_SHARE = 0.5  # of the arcs' loss, and of the mean of the three higher ones
 _TAG_SHARE = 0.5
+# The weight of a softmax's squared log denominator. It teaches the higher-order scores to be log
+# probabilities as they stand (Devlin et al., 2014), so the search need not sum over a sentence.
+_SELF_NORMALISING = 0.2
+
+
+class Vectors(NamedTuple):
+    """The network's outputs, cut into the vectors of csrc/network/network.h."""
+
+    span_query: Tensor
+    span_key: Tensor
+    label_start: Tensor
+    label_end: Tensor
+    arc_query: Tensor
+    arc_key: Tensor
+    ranked: dict[str, Tensor]
+    tags: Tensor
 
 
 class Scorer(nn.Module):
     """Its parameters are the tables that the kernels take."""
 
-    def __init__(self, tags: int, chains: int) -> None:
+    def __init__(self, sizes: Sizes, chains: int) -> None:
         super().__init__()
-        self.tags = tags
-        widths = {"span": layout.WIDTH, "label": layout.WIDTH, "arc": layout.WIDTH}
-        widths |= {"step": layout.RANK, "child": layout.RANK}
+        self._sizes = sizes
+        widths = {"span": sizes.span, "label": sizes.label, "arc": sizes.arc}
+        widths |= {"step": sizes.rank, "child": sizes.rank}
         self.distances = nn.ParameterDict(
-            {name: torch.zeros(layout.DISTANCE_ROWS, width) for name, width in widths.items()}
+            {name: torch.zeros(NETWORK["distance_rows"], width) for name, width in widths.items()}
         )
-        self.chains = nn.Linear(layout.WIDTH, chains)
+        self.chains = nn.Linear(sizes.label, chains)
+
+    def vectors(self, fences: Tensor, words: Tensor) -> Vectors:
+        sizes = self._sizes
+        of_words = [sizes.arc] * 2 + [sizes.rank] * len(RANK_VECTORS)
+        query, key, *ranked, tags = words.split([*of_words, words.shape[-1] - sum(of_words)], -1)
+        span_query, span_key, start, end = fences.split([sizes.span] * 2 + [sizes.label] * 2, -1)
+        by_name = {name: ranked[place] for name, place in RANK_VECTORS.items()}
+        return Vectors(span_query, span_key, start, end, query, key, by_name, tags)
 
     def loss(self, fences: Tensor, words: Tensor, batch: Batch) -> Tensor:
         """The summed negative log probability of all that the batch's trees say."""
+        vectors = self.vectors(fences, words)
         sentence, begin, end, chain = batch.spans.T
-        spans = self.spans(fences)
+        spans = self.spans(vectors)
         wanted = torch.zeros_like(spans)
         wanted[sentence, begin, end] = 1
         fence = torch.arange(spans.shape[1], device=spans.device)
@@ -41,94 +69,87 @@ class Scorer(nn.Module):
         loss = functional.binary_cross_entropy_with_logits(
             spans, wanted, exists.float(), reduction="sum"
         )
-        loss += _choice_loss(self.labels(fences, sentence, begin, end), chain)
-        loss += _TAG_SHARE * _choice_loss(words[:, 1:-1, -self.tags :], batch.tags)
-        return loss + _DEPENDENCY_SHARE * self._dependency_loss(words, batch)
+        loss += _choice_loss(self.labels(vectors, sentence, begin, end), chain)
+        loss += _TAG_SHARE * _choice_loss(vectors.tags[:, 1:-1], batch.tags)
+        return loss + _DEPENDENCY_SHARE * self._dependency_loss(vectors, batch)
 
-    def _dependency_loss(self, words: Tensor, batch: Batch) -> Tensor:
-        arcs = self.arcs(words, batch.lengths)
-        loss = _choice_loss(arcs[:, 1:-1], batch.heads)
+    def _dependency_loss(self, vectors: Vectors, batch: Batch) -> Tensor:
+        arcs = self.arcs(vectors, batch.lengths)
+        loss = functional.nll_loss(
+            arcs[:, 1:-1].flatten(0, 1), batch.heads.flatten(), reduction="sum"
+        )
         heads = functional.pad(batch.heads, (1, 1), value=IGNORED)  # by position
         head = batch.heads.clamp(min=0)
         modifier = torch.arange(1, head.shape[1] + 1, device=head.device).expand_as(head)
-        higher = _choice_loss(self.grandparents(words, arcs, head, modifier), heads.gather(1, head))
+        above = self.grandparents(vectors, arcs, head, modifier)
+        higher = _self_normalising_loss(above, heads.gather(1, head))
         head, sibling, following = batch.steps.clamp(min=0).unbind(-1)
-        step = words, arcs, batch.lengths, head, sibling, following > head
-        for grandparent in None, heads.gather(1, head).clamp(min=0):
-            higher += _choice_loss(self.steps(*step, grandparent), batch.steps[..., 2])
+        grandparent = heads.gather(1, head).clamp(min=0)
+        steps = self.steps(
+            vectors, arcs, batch.lengths, head, sibling, following > head, grandparent
+        )
+        higher += _self_normalising_loss(steps, batch.steps[..., 2].expand(2, -1, -1))
         return loss + higher / 3
 
-    def spans(self, fences: Tensor) -> Tensor:
+    def spans(self, vectors: Vectors) -> Tensor:
         """By two fences: the log odds of a phrase between them."""
-        vectors = fences.split(layout.WIDTH, -1)
-        fence = torch.arange(fences.shape[1], device=fences.device)
+        fence = torch.arange(vectors.span_key.shape[1], device=vectors.span_key.device)
         rows = _distance_rows(fence - fence[:, None])
-        return _attend(
-            vectors[layout.SPAN_QUERY], vectors[layout.SPAN_KEY], self.distances["span"], rows
-        )
+        return _attend(vectors.span_query, vectors.span_key, self.distances["span"], rows)
 
-    def labels(self, fences: Tensor, sentence: Tensor, begin: Tensor, end: Tensor) -> Tensor:
+    def labels(self, vectors: Vectors, sentence: Tensor, begin: Tensor, end: Tensor) -> Tensor:
         """The scores of the chains of some spans, given that they are phrases."""
-        vectors = fences.split(layout.WIDTH, -1)
-        first = sentence * fences.shape[1]
+        first = sentence * vectors.label_start.shape[1]
         hidden = (
-            selected(vectors[layout.LABEL_START], first + begin)
-            + selected(vectors[layout.LABEL_END], first + end)
+            selected(vectors.label_start, first + begin)
+            + selected(vectors.label_end, first + end)
             + selected(self.distances["label"], _distance_rows(end - begin))
         )
         scores: Tensor = self.chains(hidden.relu())
         return scores
 
-    def arcs(self, words: Tensor, lengths: Tensor) -> Tensor:
+    def arcs(self, vectors: Vectors, lengths: Tensor) -> Tensor:
         """By modifier and head: log P(head | modifier)."""
-        query, key = words[..., : 2 * layout.WIDTH].split(layout.WIDTH, -1)
-        at = torch.arange(words.shape[1], device=words.device)
-        rows = _distance_rows(at - at[:, None]).masked_fill(at == 0, layout.DISTANCE_ROWS - 2)
+        at = torch.arange(vectors.arc_key.shape[1], device=lengths.device)
         forbidden = (at == at[:, None]) | (at > lengths[:, None, None])
-        scores = _attend(query, key, self.distances["arc"], rows)
-        return scores.masked_fill(forbidden, _FORBIDDEN).log_softmax(-1)
+        scores = _attend(vectors.arc_query, vectors.arc_key, self.distances["arc"], _rows_from(at))
+        return (scores + _FORBIDDEN * forbidden).log_softmax(-1)
 
-    def grandparents(self, words: Tensor, arcs: Tensor, head: Tensor, modifier: Tensor) -> Tensor:
-        """The scores of a head's own heads, given one of its modifiers. They correct the arcs'."""
-        vectors = self._rank_vectors(words)
-        query = _rows(vectors[layout.CHILD_HEAD], head)
-        query = (query + _rows(vectors[layout.CHILD_MODIFIER], modifier)).relu()
-        at = torch.arange(words.shape[1], device=words.device)
-        rows = _distance_rows(at - head[..., None]).masked_fill(at == 0, layout.DISTANCE_ROWS - 2)
-        scores = _attend(query, vectors[layout.CHILD_KEY], self.distances["child"], rows)
+    def grandparents(
+        self, vectors: Vectors, arcs: Tensor, head: Tensor, modifier: Tensor
+    ) -> Tensor:
+        """log P(g | head, modifier) for each g. These scores correct the arcs'."""
+        ranked = vectors.ranked
+        query = _rows(ranked["child_head"], head) + _rows(ranked["child_modifier"], modifier)
+        rows = _rows_from(torch.arange(arcs.shape[1], device=arcs.device))[head]
+        scores = _attend(query.relu(), ranked["child_key"], self.distances["child"], rows)
         return scores + _rows(arcs, head)
 
     def steps(
         self,
-        words: Tensor,
+        vectors: Vectors,
         arcs: Tensor,
         lengths: Tensor,
         head: Tensor,
         sibling: Tensor,
         rightward: Tensor,
-        grandparent: Tensor | None,
+        grandparent: Tensor,
     ) -> Tensor:
-        """The scores of a head's next modifier beyond `sibling`, or of stopping at that end."""
-        vectors = self._rank_vectors(words)
-        query = _rows(vectors[layout.STEP_HEAD], head) + _rows(
-            vectors[layout.STEP_SIBLING], sibling
+        """The log probabilities of a head's next modifier beyond `sibling`, or of stopping at that
+        end: first without the grandparent, and then with it."""
+        ranked = vectors.ranked
+        query = _rows(ranked["step_head"], head) + _rows(ranked["step_sibling"], sibling)
+        query = torch.stack([query, query + _rows(ranked["step_grandparent"], grandparent)])
+        at = torch.arange(arcs.shape[1], device=arcs.device)
+        end = lengths[:, None, None] + 1
+        # Masks are made for each position, and only then chosen for the three times as many steps.
+        rows = _rows(_rows_from(at).masked_fill(at == end, NETWORK["right_end"]), sibling)
+        sides = torch.cat(
+            [(at >= at[:, None]).expand_as(arcs), (at <= at[:, None]) | (at > end)], 1
         )
-        if grandparent is not None:
-            query = query + _rows(vectors[layout.STEP_GRANDPARENT], grandparent)
-        at = torch.arange(words.shape[1], device=words.device)
-        end, distance = lengths[:, None, None] + 1, at - sibling[..., None]
-        rows = _distance_rows(distance).masked_fill(at == 0, layout.DISTANCE_ROWS - 2)
-        rows = rows.masked_fill(at == end, layout.DISTANCE_ROWS - 1)
-        scores = _attend(query.relu(), vectors[layout.STEP_KEY], self.distances["step"], rows)
-        scores = scores + _rows(arcs.mT, head).masked_fill((at == 0) | (at == end), 0)
-        allowed = torch.where(rightward[..., None], (distance > 0) & (at <= end), distance < 0)
-        return scores.masked_fill(~allowed, _FORBIDDEN)
-
-    def _rank_vectors(self, words: Tensor) -> tuple[Tensor, ...]:
-        vectors: tuple[Tensor, ...] = words[..., 2 * layout.WIDTH : -self.tags].split(
-            layout.RANK, -1
-        )
-        return vectors
+        below = arcs.mT.masked_fill((at == 0) | (at == end), 0)
+        shared = _rows(below, head) + _rows(_FORBIDDEN * sides, sibling + len(at) * rightward)
+        return _attend(query.relu(), ranked["step_key"], self.distances["step"], rows) + shared
 
 
 def _attend(queries: Tensor, keys: Tensor, distances: Tensor, rows: Tensor) -> Tensor:
@@ -137,11 +158,17 @@ def _attend(queries: Tensor, keys: Tensor, distances: Tensor, rows: Tensor) -> T
 
 
 def _distance_rows(distance: Tensor) -> Tensor:
-    bins = torch.tensor(layout.BINS[1:], device=distance.device)
-    longest = layout.BINS[-1]
+    bins = torch.tensor(LEAST_DISTANCES[1:], device=distance.device)
+    longest = LEAST_DISTANCES[-1]
     size = torch.bucketize(torch.arange(longest + 1, device=bins.device), bins, right=True)
-    table = torch.cat([size[1:].flip(0) + len(layout.BINS), size])
+    table = torch.cat([size[1:].flip(0) + len(LEAST_DISTANCES), size])
     return table[distance.clamp(-longest, longest) + longest]
+
+
+def _rows_from(positions: Tensor) -> Tensor:
+    """The row of distances from each position to each other."""
+    rows = _distance_rows(positions - positions[:, None])
+    return rows.masked_fill(positions == 0, NETWORK["left_end"])
 
 
 def _rows(vectors: Tensor, positions: Tensor) -> Tensor:
@@ -161,3 +188,11 @@ def selected(vectors: Tensor, places: Tensor) -> Tensor:
 
 def _choice_loss(scores: Tensor, wanted: Tensor) -> Tensor:
     return functional.cross_entropy(scores.flatten(0, -2), wanted.flatten(), reduction="sum")
+
+
+def _self_normalising_loss(scores: Tensor, wanted: Tensor) -> Tensor:
+    """Any one score less its log probability is the log denominator."""
+    places = wanted.clamp(min=0)[..., None]
+    log_probability = scores.log_softmax(-1).gather(-1, places)[..., 0]
+    denominator = scores.gather(-1, places)[..., 0] - log_probability
+    return ((_SELF_NORMALISING * denominator**2 - log_probability) * (wanted >= 0)).sum()

@@ -21,7 +21,7 @@ _HARMLESS_SHARE, _HARMLESS_SPANS = 0.05, 20  # that may have an unknown chain
 
 
 class Targets(NamedTuple):
-    """Positions are those of encoder/layout.py."""
+    """Positions are those of csrc/network/network.h."""
 
     words: list[str]
     tags: NDArray[np.int64]  # by word

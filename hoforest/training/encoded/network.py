@@ -2,18 +2,18 @@
 
 import os
 
-from hoforest.encoder.archive import Archive
+from hoforest.encoder.sizes import SMALL, own_sizes
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.errors import InputError
 from hoforest.files.provenance import Fields, digest, fields
 from hoforest.runtime.extras import import_extra
 from hoforest.runtime.progress import Report
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.encoded.tuning import ORDERS, with_order
-from hoforest.training.options import SMALL, Options
+from hoforest.training.options import Options
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
 
-_LIBRARIES = ("torch", "onnx", "onnxruntime", "safetensors")
 # The network is the same for any order, beam or lists, and the rest is quickly learnt. Its saved
 # state suits any device.
 _FREE_ON_RESUMING = ("order", "beam", "epochs", "templates", "heads", "prune", "device")
@@ -23,22 +23,26 @@ class NetworkTraining:
     """Make one before reading the data, so that whatever is missing fails at once."""
 
     def __init__(self, options: Options) -> None:
-        for library in _LIBRARIES:
-            import_extra(library, "train-encoder")
-        from hoforest.encoder.learning.body import exported_body
-        from hoforest.encoder.learning.devices import chosen_device
-        from hoforest.encoder.learning.pretrained import open_pretrained
-
         assert options.encoder is not None
-        self._options, self._name = options, options.encoder
+        sizes = own_sizes(options.encoder)
+        for library in "torch", "safetensors", *(() if sizes else ("onnx", "onnxruntime")):
+            import_extra(library, "train-encoder")
+        from hoforest.encoder.learning.devices import chosen_device
+
+        self._options, self._name, self._sizes = options, options.encoder, sizes or SMALL
         self._device = chosen_device(options.device)
-        self._pretrained = None if self._name == SMALL else open_pretrained(self._name)
-        # An export is tried now, or it could fail after hours of training.
-        self._doubt = self._pretrained and exported_body(self._pretrained, self._name).warning()
+        self._pretrained, self._doubt = None, None
+        if sizes is None:
+            from hoforest.encoder.learning.body import exported_body
+            from hoforest.encoder.learning.pretrained import open_pretrained
+
+            self._pretrained = open_pretrained(self._name)
+            # An export is tried now, or it could fail after hours of training.
+            self._doubt = exported_body(self._pretrained, self._name).warning()
 
     def run(
         self, trees: list[Tree], heads: str, checkpoint: Checkpoint, threads: int, report: Report
-    ) -> tuple[Archive, dict[str, object]]:
+    ) -> tuple[StoredEncoder, dict[str, object]]:
         """The network with the usual interpolations, and the model's notes on it."""
         from hoforest.encoder.learning.fitting import Fitting
 
@@ -52,24 +56,26 @@ class NetworkTraining:
         fitting = Fitting(
             trees,
             table,
+            self._sizes,
             self._pretrained,
             options.seed,
             options.encoder_epochs,
             self._device,
             checkpoint.begin(settings, (None, None)),
         )
+        kind = "encoder" if self._pretrained is None else "pretrained encoder"
         self._pretrained = None  # so that its memory goes with the fitting's
         for message in filter(None, (self._doubt, fitting.inventory.omission())):
             report(message)
-        report(f"training the encoder {self._name} on {fitting}")
+        report(f"training the {kind} {self._name} on {fitting}")
 
         def keep(state: bytes, step: int) -> None:
             checkpoint.keep([memoryview(state)], f"step {step:,}")
 
         fitting.run(threads, keep, report)
         order = len(ORDERS) - 1 if options.order is None else options.order
-        archive = with_order(fitting.archive(_portable(self._name)), order, options.beam)
-        return archive, {"encoder": archive.name, "encoder_trees": len(trees), "order": order}
+        encoder = with_order(fitting.encoder(_portable(self._name)), order, options.beam)
+        return encoder, {"encoder": encoder.name, "encoder_trees": len(trees), "order": order}
 
 
 def _portable(name: str) -> str:

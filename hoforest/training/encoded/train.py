@@ -1,15 +1,20 @@
-"""Train the network, then the hashed features, and then interpolate them on held-out sentences."""
+"""Train the network, then the hashed features, and then interpolate them on held-out sentences.
+
+Beside `tiny`, hashed features would take as long as all the rest, so it has the lists' votes.
+"""
 
 from dataclasses import replace
 
-from hoforest.encoder.runner import Runner
+from hoforest.encoder.sizes import TINY, own_sizes
+from hoforest.errors import UsageError
 from hoforest.model import Model, with_encoder, with_notes
+from hoforest.model.consensus import CONSENSUS, voter
 from hoforest.runtime.progress import Report, counted
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
 from hoforest.training.encoded.network import NetworkTraining
 from hoforest.training.encoded.trees import encoder_trees, noting_gold
-from hoforest.training.encoded.tuning import remembering, tuned
+from hoforest.training.encoded.tuning import remembering_runner, tuned
 from hoforest.training.online.configuration import configure, fit_to_data
 from hoforest.training.online.train import learn_model
 from hoforest.training.options import Options
@@ -17,16 +22,23 @@ from hoforest.trees.tree import Tree
 
 # The network brings back the unlikely brackets that matter, so a smaller forest does as well.
 _PRUNE, _ENLARGE = 0.01, 0.02
+_TINY_TEMPERATURE = 1.0  # of the lists; the regression softens their odds as it sees fit
 _HELD_OUT_SHARE = 10  # without dev data, one sentence in so many, up to the number below
 _MOST_HELD_OUT = 1000
 
 
 def train_with_encoder(options: Options, data: Data, threads: int, report: Report) -> Model:
+    is_tiny = own_sizes(options.encoder or "") == TINY
+    if is_tiny and (options.epochs or options.templates or options.feature):
+        raise UsageError(
+            "epochs, templates and a feature are for the hashed features, which tiny does without"
+        )
     network = NetworkTraining(options)
     prune = _PRUNE if options.prune is None else options.prune
     system = configure(replace(options, beam=None, prune=prune), data.sources)
     system = system._replace(blueprint=replace(system.blueprint, enlarge=_ENLARGE))
-    searcher = system.blueprint.model()
+    votes = replace(CONSENSUS, sources=data.sources, prune=prune, temperature=_TINY_TEMPERATURE)
+    searcher = voter(votes) if is_tiny else system.blueprint.model()
 
     gold: list[Tree] = []
     held_out: list[Tree] = []
@@ -42,15 +54,22 @@ def train_with_encoder(options: Options, data: Data, threads: int, report: Repor
         report(f"with no dev data, the last {counted(count, 'sentence')} will tune the encoder")
     trees = encoder_trees(gold, treebank, held_out, report)
     system = fit_to_data(system, options, examples.labels, len(examples))
-    archive, notes = network.run(trees, system.blueprint.heads, data.checkpoint, threads, report)
+    encoder, notes = network.run(trees, system.blueprint.heads, data.checkpoint, threads, report)
 
-    unsaved = data._replace(checkpoint=Checkpoint())
-    model = learn_model(system, options, unsaved, examples, dev, threads, report)
+    if is_tiny:
+        equal = (1.0,) * data.sources
+        own_notes = system.blueprint.notes | {"sentences": len(examples)}
+        model = voter(
+            replace(votes, heads=system.blueprint.heads, notes=own_notes, source_weights=equal)
+        )
+    else:
+        unsaved = data._replace(checkpoint=Checkpoint())
+        model = learn_model(system, options, unsaved, examples, dev, threads, report)
     if dev is not None:
-        run = remembering(Runner(archive))
-        parser, _ = tuned(model, archive, run, dev, threads, parsing=True)
-        reranker, found = tuned(model, archive, run, dev, threads)
-        archive = replace(archive, with_lists=reranker, without_lists=parser)
+        run = remembering_runner(encoder)
+        parser, _ = tuned(model, encoder, run, dev, threads, parsing=True)
+        reranker, found = tuned(model, encoder, run, dev, threads)
+        encoder = replace(encoder, with_lists=reranker, without_lists=parser)
         notes["dev_f1_with_encoder"] = round(found.f1, 2)
         report(f"with the encoder: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
-    return with_encoder(with_notes(model, **notes), archive.packed())
+    return with_encoder(with_notes(model, **notes), encoder.packed())

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hoforest.encoder.runner import Runner
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, as_batch
 from hoforest.formats.head_tables import head_table
@@ -15,7 +14,7 @@ from hoforest.runtime.progress import Report, counted
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data, report_sources
 from hoforest.training.encoded.network import NetworkTraining
 from hoforest.training.encoded.trees import encoder_trees, noting_gold
-from hoforest.training.encoded.tuning import for_any_lists, remembering, tuned
+from hoforest.training.encoded.tuning import for_any_lists, remembering_runner, tuned
 from hoforest.training.examples import Examples
 from hoforest.training.options import Options
 from hoforest.training.survey import Sample
@@ -51,23 +50,23 @@ def train_on_treebank(options: Options, data: Data, threads: int, report: Report
         treebank, held_out = treebank[:-count], treebank[-count:]
         report(f"with no dev data, the last {counted(count, 'tree')} will calibrate the encoder")
     trees = encoder_trees(treebank, [], held_out, report)
-    archive, notes = network.run(trees, blueprint.heads, data.checkpoint, threads, report)
+    encoder, notes = network.run(trees, blueprint.heads, data.checkpoint, threads, report)
 
-    run = remembering(Runner(archive))
+    run = remembering_runner(encoder)
     if held_out:
         sentences = Examples(_as_batches(held_out), votes, threads, "Reading held-out trees")
-        parser, found = tuned(votes, archive, run, sentences, threads, parsing=True)
-        archive = replace(archive, without_lists=parser)
+        parser, found = tuned(votes, encoder, run, sentences, threads, parsing=True)
+        encoder = replace(encoder, without_lists=parser)
         notes["dev_f1_alone"] = round(found.f1, 2)
         report(f"as a parser: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
-    archive = replace(archive, with_lists=for_any_lists(archive))
+    encoder = replace(encoder, with_lists=for_any_lists(encoder))
     if dev is not None:
-        reranker, found = tuned(votes, archive, run, dev, threads)
-        archive = replace(archive, with_lists=reranker)
+        reranker, found = tuned(votes, encoder, run, dev, threads)
+        encoder = replace(encoder, with_lists=reranker)
         notes["dev_f1_with_encoder"] = round(found.f1, 2)
         report(f"with the lists: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
     blueprint = replace(blueprint, notes=blueprint.notes | notes)
-    return with_encoder(voter(blueprint), archive.packed())
+    return with_encoder(voter(blueprint), encoder.packed())
 
 
 def _blueprint(options: Options, treebank: Sequence[Tree]) -> Blueprint:

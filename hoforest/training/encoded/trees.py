@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from hoforest.encoder.spelling import plain
+from hoforest._kernels.core import plain_word
 from hoforest.formats.inputs import Batch
 from hoforest.runtime.progress import Report, counted
 from hoforest.trees.cleaning import clean
@@ -30,7 +30,7 @@ def encoder_trees(
     trees = gold + _apart(treebank, gold, str)
     if repeated := len(gold) + len(treebank) - len(trees):
         report(f"the treebank repeats the gold of the lists: {counted(repeated, 'tree')} left out")
-    unseen = _apart(trees, held_out, lambda tree: tuple(map(plain, tree.words())))
+    unseen = _apart(trees, held_out, lambda tree: tuple(map(plain_word, tree.words())))
     if seen := len(trees) - len(unseen):
         report(
             f"the encoder must not learn the held-out sentences: {counted(seen, 'tree')} left out"

@@ -1,7 +1,7 @@
 """Fit a network's interpolation to held-out sentences, as it is overconfident on its own."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
@@ -9,64 +9,77 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from hoforest._kernels.core import attach_runner
 from hoforest._kernels.structs import dtype_of
-from hoforest.encoder.archive import Archive, Vectors
 from hoforest.encoder.interpolation import FOR_PARSING, Interpolation
+from hoforest.encoder.runner import Run, Runner
+from hoforest.encoder.sizes import TINY
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.model import Model, compiled, with_encoder
 from hoforest.runtime.progress import progress
 from hoforest.training.examples import Examples
 from hoforest.training.held_out import LEAST_TO_TUNE, THRESHOLDS, Outcomes, outcomes, run_on
 
-Run = Callable[[list[str]], Vectors]
-
 # By order: the usual weights of arcs, siblings, grandchildren and grand-siblings.
 ORDERS = ((0, 0, 0, 0), (0.03, 0, 0, 0), (0.02, 0.02, 0.02, 0), (0.02, 0.01, 0.02, 0.03))
+
+# Unlikely brackets take time, and change no tree. A wider margin gives better heads.
+_WITH_LISTS = Interpolation(least=0.05, negligible=0.002)
+_WITHOUT_LISTS = replace(FOR_PARSING, least=0.05, negligible=0.002)
+_TINY_MARGIN, _TINY_BEAM = 0.6, 2  # the first is a factor
 
 _IN_ODDS = 6  # a factor on those, where a tree scores log odds and not probabilities
 _PRIOR = 20.0  # the precision of a prior that keeps the usual weights where data is scarce
 _FACTORS = (1, 0.5, 1.6)  # on the weights of dependencies; the usual one first, to win ties
 _MORE_FOREST = (1, 1.5, 3)  # likewise on the forest's odds, for lists that beat the network
 _EXACT_MATCH_WEIGHT = 0.2  # of a point of exact match, in points of F1
-_MOST_CACHED_WORDS = 150_000
+_MOST_KEPT_BYTES = 600_000_000
 
 
-def with_order(archive: Archive, order: int, beam: int | None = None) -> Archive:
-    """The archive with the usual interpolations, for dependencies up to this order."""
-    weights, beam = ORDERS[order], beam or Interpolation.beam
-    in_odds = tuple(_IN_ODDS * each for each in weights)
+def with_order(encoder: StoredEncoder, order: int, beam: int | None = None) -> StoredEncoder:
+    """The encoder with the usual interpolations, for dependencies up to this order."""
+    is_tiny = encoder.sizes == TINY
+
+    def usual(start: Interpolation, factor: float) -> Interpolation:
+        return replace(
+            start,
+            dependencies=tuple(factor * each for each in ORDERS[order]),
+            margin=start.margin * (_TINY_MARGIN if is_tiny else 1),
+            beam=beam or (_TINY_BEAM if is_tiny else start.beam),
+        )
+
     return replace(
-        archive,
-        with_lists=Interpolation(dependencies=weights, beam=beam),
-        without_lists=replace(FOR_PARSING, dependencies=in_odds, beam=beam),
+        encoder, with_lists=usual(_WITH_LISTS, 1), without_lists=usual(_WITHOUT_LISTS, _IN_ODDS)
     )
 
 
-def for_any_lists(archive: Archive) -> Interpolation:
+def for_any_lists(encoder: StoredEncoder) -> Interpolation:
     """The fixed rule for lists that training has not seen. It starts from the parser's weights.
 
     The lists take over a little of the network's weight. The numbers are near the best for the
     Charniak and Berkeley parsers, in English and in Chinese. The kernels scale them by the number
     of lists.
     """
-    phrases, _, spans, _, _, bias, _ = archive.without_lists.brackets
+    phrases, _, spans, _, _, bias, _ = encoder.without_lists.brackets
     return replace(
-        archive.with_lists,
+        encoder.with_lists,
         brackets=(0.85 * phrases, 0.24, spans - 0.05, 0.06, 0.4, bias, -bias),
-        tags=(0.8 * archive.without_lists.tags[0], 0.25, 0.0, 0.0, 0.2, 0.0, 0.0),
+        tags=(0.8 * encoder.without_lists.tags[0], 0.25, 0.0, 0.0, 0.2, 0.0, 0.0),
     )
 
 
 def tuned(
-    model: Model, archive: Archive, run: Run, dev: Examples, threads: int, parsing: bool = False
+    model: Model,
+    encoder: StoredEncoder,
+    run: Run | None,
+    dev: Examples,
+    threads: int,
+    parsing: bool = False,
 ) -> tuple[Interpolation, Outcomes]:
-    """The calibrated interpolation near the archive's that does best on `dev`, and how it does."""
+    """The calibrated interpolation near the encoder's that does best on `dev`, and how it does."""
 
-    def model_with(trial: Interpolation) -> Model:
-        candidate = with_encoder(model, b"\0")  # it is given a runner, and opens none
-        replace(archive, with_lists=trial, without_lists=trial).attach(compiled(candidate), run)
-        return candidate
-
-    best = archive.without_lists if parsing else archive.with_lists
+    model_with = partial(trial_model, model, encoder, run)
+    best = encoder.without_lists if parsing else encoder.with_lists
     with progress("Tuning the encoder", unit="passes") as advance:
         rows = run_on("observe", model_with(best), dev, threads, parsing)
         seen = np.frombuffer(rows, dtype_of("Observation"))
@@ -93,6 +106,17 @@ def tuned(
     return replace(best, calibration=tried[best].calibration(best.calibration)), tried[best]
 
 
+def trial_model(
+    model: Model, encoder: StoredEncoder, run: Run | None, interpolation: Interpolation
+) -> Model:
+    """All trials share the one runner, and so need no copy of what it runs."""
+    lean = replace(encoder, body=b"", with_lists=interpolation, without_lists=interpolation)
+    trial = with_encoder(model, lean.packed())
+    if run is not None:
+        attach_runner(compiled(trial), run)
+    return trial
+
+
 def _scaled_forest(interpolation: Interpolation, factor: float) -> Interpolation:
     network, forest, *others = interpolation.brackets
     return replace(interpolation, brackets=(network, factor * forest, *others))
@@ -116,17 +140,20 @@ def _logistic(seen: NDArray[np.void], prior: tuple[float, ...]) -> tuple[float, 
     return tuple(found.x.round(4).tolist())
 
 
-def remembering(run: Run) -> Run:
-    """Each pass asks for the same sentences. As many are kept as fit in some 600 MB."""
-    kept: dict[tuple[str, ...], Vectors] = {}
-    room = _MOST_CACHED_WORDS
+def remembering_runner(encoder: StoredEncoder) -> Run | None:
+    """That of a pretrained encoder. It keeps the states, as each pass asks for the same ones."""
+    if not encoder.body:
+        return None
+    run = Runner(encoder.body, encoder.tokenizer, encoder.window)
+    kept: dict[tuple[str, ...], NDArray[np.float32]] = {}
+    room = _MOST_KEPT_BYTES
 
-    def remembered(words: list[str]) -> Vectors:
+    def remembered(words: list[str], is_parsing: bool) -> NDArray[np.float32]:
         nonlocal room
-        if (vectors := kept.get(key := tuple(words))) is None:
-            vectors = run(words)
-            if (room := room - len(words) - 2) > 0:
-                kept[key] = vectors
-        return vectors
+        if (states := kept.get(key := tuple(words))) is None:
+            states = run(words, is_parsing)
+            if (room := room - states.nbytes) > 0:
+                kept[key] = states
+        return states
 
     return remembered

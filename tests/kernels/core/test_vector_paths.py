@@ -1,16 +1,16 @@
 """Each vector path that this processor has gives the bits of the portable one."""
 
 import pytest
-from support.sample_files import lists_of, training_arguments
+from support.sample_files import SAMPLE, lists_of, training_arguments
 
 from hoforest import Decoder, Model, read_forests
-from hoforest._kernels.core import vector_path
+from hoforest._kernels.core import vector_path, vector_paths
 
 
 @pytest.mark.parametrize("system", ["default", "early-update", "rule-parts"])
 def test_all_paths_give_the_same_model_trees_and_scores(cli, monkeypatch, tmp_path, system):
     results = {}
-    for wanted in ("portable", "avx2"):
+    for wanted in vector_paths():
         monkeypatch.setenv("HOFOREST_VECTOR", wanted)
         if (name := vector_path()) not in results:
             path = tmp_path / name
@@ -24,11 +24,12 @@ def test_all_paths_give_the_same_model_trees_and_scores(cli, monkeypatch, tmp_pa
     assert all(result == portable for result in results.values())
 
 
-def test_all_paths_give_the_same_scores_from_an_encoder(encoded, monkeypatch):
-    results, forests = {}, [*read_forests(*lists_of("dev"))][:8]
-    for wanted in ("portable", "avx2"):
+@pytest.mark.parametrize("is_trained", [False, True])
+def test_all_paths_give_the_same_scores_from_an_encoder(encoded, monkeypatch, is_trained):
+    results, forests = {}, [*read_forests(*lists_of("dev"))]
+    for wanted in vector_paths():
         monkeypatch.setenv("HOFOREST_VECTOR", wanted)
-        decoder = Decoder(Model.load(encoded.path))
+        decoder = Decoder(Model.load(SAMPLE / "tiny.hfm" if is_trained else encoded.path))
         parses = map(decoder.decode, forests)
         results[vector_path()] = [(str(parse), parse.score, parse.confidence) for parse in parses]
     portable = results.pop("portable")

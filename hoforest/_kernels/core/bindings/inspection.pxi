@@ -133,3 +133,17 @@ def network_scores(
             ))
         threshold = <double>c.network.interpolation.threshold
         return threshold, constituents, array("d", worker.output()).tolist()
+
+
+def network_vectors(Worker worker not None, bytes record not None, CompiledModel model not None):
+    """The bytes of the compiled network's floats for the fences and for the positions."""
+    cdef const Encoding *e
+    if model.linear.file.tensors.size == 0:
+        raise ValueError("the model has no compiled network")
+    with worker:
+        worker.start(model, 0, 1)
+        e = <const Encoding *>inspect(worker, network_step, record).network
+        return (
+            bytes_of(e.vectors.fences, (e.base.n_words + 1) * e.fence_stride, sizeof(float)),
+            bytes_of(e.vectors.positions, (e.base.n_words + 2) * e.position_stride, sizeof(float)),
+        )

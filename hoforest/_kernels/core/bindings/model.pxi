@@ -21,6 +21,14 @@ def vector_path():
     return hf_choose_vector_path().name.decode()
 
 
+def vector_paths():
+    """The names of all that this processor has, from the narrowest."""
+    names = []
+    while hf_nth_vector_path(len(names)) != NULL:
+        names.append(hf_nth_vector_path(len(names)).name.decode())
+    return names
+
+
 cdef str string_of(hf_text text):
     return PyUnicode_DecodeUTF8(text.data, text.size, "replace")
 
@@ -77,7 +85,8 @@ cdef object failure(hf_status status, const hf_fault *fault, name):
 
 
 def pack_model(
-    dict settings, str templates, str heads, str notes, weights=None, encoder=b"", bint coded=False
+    dict settings, str templates, str heads, str notes, weights=None, bint coded=False,
+    tensors=b"", archive=b""
 ):
     """The bytes of a model file. `weights` is a buffer of floats or a `coded` table, or None for
     zeros."""
@@ -86,8 +95,8 @@ def pack_model(
     cdef hf_model_file file
     file.settings, file.weights, file.coded = settings, NULL, coded
     file.templates, file.heads = text_in(templates_text), text_in(heads_text)
-    cdef Borrowed borrowed, archive = Borrowed(encoder)
-    file.notes, file.encoder = text_in(notes_text), archive.text
+    cdef Borrowed borrowed, section = Borrowed(tensors), zipped = Borrowed(archive)
+    file.notes, file.tensors, file.archive = text_in(notes_text), section.text, zipped.text
     if not 1 <= file.settings.bits <= HF_MAX_BITS:
         raise ValueError(f"a weight table has from 1 to {HF_MAX_BITS} bits")
     if weights is not None:
@@ -108,7 +117,7 @@ cdef class CompiledModel:
 
     cdef Model *model
     cdef LinearModel *linear
-    cdef object encoder_owner  # of what `model.encoder` points to
+    cdef object attached  # what `attach_runner` gave it
     cdef Borrowed borrowed
     cdef readonly object data
     cdef readonly tuple feature
@@ -131,8 +140,12 @@ cdef class CompiledModel:
         free_model(self.model)
 
     @property
-    def has_runner(self):
-        return self.encoder_owner is not None
+    def has_encoder(self):
+        return self.model.encoder.encode != NULL
+
+    @property
+    def needs_runner(self):
+        return self.model.encoder.needs_runner and self.attached is None
 
     @property
     def asks_host(self):
@@ -155,9 +168,14 @@ cdef class CompiledModel:
         return string_of(self.linear.file.notes)
 
     @property
-    def encoder(self):
-        """The bytes of the encoder's archive, which end the file; none, if it has no encoder."""
-        return memoryview(self.data)[self.model.bytes.size - self.linear.file.encoder.size:]
+    def tensors(self):
+        """The bytes of an encoder of version 3, which end the file; or none."""
+        return memoryview(self.data)[self.model.bytes.size - self.linear.file.tensors.size:]
+
+    @property
+    def archive(self):
+        """Likewise of version 2."""
+        return memoryview(self.data)[self.model.bytes.size - self.linear.file.archive.size:]
 
     @property
     def coded(self):

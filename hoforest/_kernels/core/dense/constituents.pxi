@@ -24,7 +24,8 @@ cdef struct Constituents:
     Extent *extents  # each word's tags, and then the spans
     int count, capacity, n_extents, extent_capacity
     int *of_node  # for each node of the sources' forest: a constituent, or -1
-    float least   # the probability below which a constituent takes no part
+    int *of_symbol  # for each of the network's: a label, or -1
+    float least, negligible  # see Interpolation
     float list_weight
     bint in_log_odds  # there are no sources, so trees are ranked by likelihood
     bint is_covered   # a phrase over the whole sentence is likely
@@ -39,15 +40,6 @@ cdef enum:
     # On nonsense, a network may find most spans likely. Only so many join, the likeliest first.
     JOINED_FOR_A_WORD = 8
     JOINED_ANYWAY = 400
-
-
-cdef extern from *:
-    """
-    #define LEAST_PROBABILITY 0.02f  /* of what can be in the best tree */
-    #define LEAST_FOR_LISTS 0.002f   /* of what can be in a parser's further trees */
-    #define ODDS_FLOOR 0.001f        /* bounds the log odds of a probability */
-    """
-    const float LEAST_PROBABILITY, LEAST_FOR_LISTS, ODDS_FLOOR
 
 
 cdef Constituents *forest_constituents(
@@ -65,7 +57,9 @@ cdef Constituents *forest_constituents(
     for i in range(forest.n_words):
         c.extents[i] = Extent(-1, 0)
     c.n_extents, c.of_node = forest.n_words, filled_ints(c.arena, forest.n_nodes, -1)
-    c.least, c.list_weight, c.in_log_odds = LEAST_PROBABILITY, 1, forest.n_edges == 0
+    c.of_symbol = filled_ints(c.arena, network.inventory.starts[network.inventory.n_chains], -1)
+    c.least, c.negligible = network.interpolation.least, network.interpolation.negligible
+    c.list_weight, c.in_log_odds = 1, forest.n_edges == 0
     c.is_covered = is_covered(forest, posteriors)
     gather_forest(c, forest, posteriors)
     return c
@@ -112,23 +106,37 @@ cdef int extent_of(Constituents *c, int begin, int end) noexcept nogil:
     return number
 
 
-cdef void add_constituent(
-    Constituents *c, int extent, int begin, int end, int label, int copy
+cdef inline void add_constituent(
+    Constituents *c, int extent, int begin, int end, int label, int copy, uint64_t name
 ) noexcept nogil:
     hf_reserve(c.arena, c.items, c.capacity, c.count + 1)
     cdef Constituent *item = <Constituent *>memset(&c.items[c.count], 0, sizeof(Constituent))
-    item.begin, item.end, item.label, item.copy = begin, end, label, copy
-    item.name = name_of(c.forest.labels[label], copy < 0)
-    if copy >= 0 and hf_find(&c.network.inventory.known, item.name) < 0:  # NP-SBJ is NP to it
-        item.name = name_of(hf_category(c.forest.labels[label]), False)
+    item.begin, item.end, item.label, item.copy, item.name = begin, end, label, copy, name
     item.next, c.extents[extent].first = c.extents[extent].first, c.count
     c.count += 1
+
+
+cdef uint64_t *names_of_labels(const Constituents *c) noexcept nogil:
+    """The network's name for each label as a phrase, and then as a tag. NP-SBJ is NP to it, unless
+    it has that label too."""
+    cdef uint64_t *names = <uint64_t *>hf_allocate(c.arena, 2 * c.forest.n_labels, sizeof(uint64_t))
+    cdef hf_text label
+    cdef int i
+    for i in range(c.forest.n_labels):
+        label = c.forest.labels[i]
+        names[2 * i], names[2 * i + 1] = name_of(label, False), name_of(label, True)
+        if hf_category(label).size < label.size and (
+            hf_find(&c.network.inventory.known, names[2 * i]) < 0
+        ):
+            names[2 * i] = name_of(hf_category(label), False)
+    return names
 
 
 cdef void gather_forest(
     Constituents *c, const Forest *forest, const double *posteriors
 ) noexcept nogil:
     cdef double *stacked = zero_doubles(c.arena, forest.n_nodes)  # expected length of its chain
+    cdef const uint64_t *names = names_of_labels(c)
     cdef double total, height, lowest
     cdef int node, edge, extent, copy, at
     cdef const Node *n
@@ -153,26 +161,31 @@ cdef void gather_forest(
             at = c.items[at].next
         if at < 0:
             at = c.count
-            add_constituent(c, extent, n.begin, n.end, n.label, copy)
+            add_constituent(
+                c, extent, n.begin, n.end, n.label, copy, names[2 * n.label + (copy < 0)]
+            )
         item, c.of_node[node] = &c.items[at], at
         item.by_forest += total
         item.height += height
         item.in_forest = True
 
 
-cdef void add_probability(
-    Constituents *c, int extent, int begin, int end, const Symbol *symbol, float probability
+cdef inline void add_probability(
+    Constituents *c, int extent, int begin, int end, int number, float probability
 ) noexcept nogil:
-    """Add to the network's probability of a constituent, which may be in no list."""
-    cdef int at = c.extents[extent].first, found = -1, label
+    """Add to the network's probability of its symbol of this number, which may be in no list."""
+    cdef const Symbol *symbol = &c.network.inventory.symbols[number]
+    cdef int at = c.extents[extent].first, found = -1
     while at >= 0:
         if c.items[at].name == symbol.name and c.items[at].copy == symbol.copy:
             if found < 0 or c.items[at].by_forest > c.items[found].by_forest:
                 found = at
         at = c.items[at].next
     if found < 0:
-        found, label = c.count, intern_label(c.arena, c.forest, &c.labels, symbol.text)
-        add_constituent(c, extent, begin, end, label, symbol.copy)
+        if c.of_symbol[number] < 0:
+            c.of_symbol[number] = intern_label(c.arena, c.forest, &c.labels, symbol.text)
+        found = c.count
+        add_constituent(c, extent, begin, end, c.of_symbol[number], symbol.copy, symbol.name)
     c.items[found].by_network += probability
     c.items[found].height += probability * symbol.height
 
@@ -192,55 +205,71 @@ cdef float least_to_join(const float *spans, int n_words, float least) noexcept 
         least = 2 * least / (1 + least) if least < 0.999 else 2  # twice the odds
 
 
+cdef uint8_t *listed_spans(const Constituents *c) noexcept nogil:
+    """Whether the forest finds each span likely, in the order of the spans' probabilities."""
+    cdef size_t n = c.forest.n_words, begin
+    cdef uint8_t *is_listed = <uint8_t *>hf_zeroed(c.arena, n * (n + 1) // 2 + 1, 1)
+    cdef int extent
+    for extent in range(c.forest.n_words, c.n_extents):
+        begin = c.items[c.extents[extent].first].begin
+        is_listed[
+            begin * (n - 1) - begin * (begin - 1) // 2 + c.items[c.extents[extent].first].end
+        ] = c.extents[extent].by_forest >= c.least
+    return is_listed
+
+
 cdef void add_network_brackets(Constituents *c, Network *network) noexcept nogil:
-    cdef int n_words = c.forest.n_words, begin, end, extent, at, i
+    cdef int n_words = c.forest.n_words, begin, end, extent, count, at, i
     cdef float *spans = new_floats(c.arena, <size_t>n_words * (n_words + 1) // 2 + 1)
     cdef float *by_end = spans
     cdef float *by_label = new_scores(network, network.inventory.n_chains)
+    cdef int *likely = new_ints(c.arena, network.inventory.n_chains)
     cdef const Inventory *inventory = &network.inventory
     cdef Constituent *item
+    cdef float by_network, by_forest
     for begin in range(n_words):
         network.spans(network, begin, by_end)
         by_end += n_words - begin - 1
     cdef float least = least_to_join(spans + 1, n_words, c.least)
+    cdef const uint8_t *is_listed = listed_spans(c)
     by_end = spans
     for begin in range(n_words):
         for end in range(begin + 1, n_words + 1):
             if c.in_log_odds and end - begin == n_words:
                 c.is_covered = by_end[end] > 0.5 or n_words > LONGEST_JOINED
                 by_end[end] = 1 if n_words > LONGEST_JOINED else by_end[end]
-                extent = extent_of(c, begin, end)
-            elif by_end[end] >= least and end - begin <= LONGEST_JOINED:
-                extent = extent_of(c, begin, end)
-            else:
-                extent = hf_find(&c.spans, hf_key(begin, end))
-                if extent < 0 or c.extents[extent].by_forest < c.least:
-                    continue
+            elif not is_listed[&by_end[end] - spans] and not (
+                by_end[end] >= least and end - begin <= LONGEST_JOINED
+            ):
+                continue
+            extent = extent_of(c, begin, end)
             network.chains(network, begin, end, by_end[end], by_label)
-            for i in range(network.inventory.n_chains):
-                if by_label[i] >= ODDS_FLOOR / 4:
-                    for at in range(inventory.starts[i], inventory.starts[i + 1]):
-                        add_probability(c, extent, begin, end, &inventory.symbols[at], by_label[i])
-            at = c.extents[extent].first
+            count = network.path.network.select(by_label, inventory.n_chains, c.negligible, likely)
+            for i in range(count):
+                for at in range(inventory.starts[likely[i]], inventory.starts[likely[i] + 1]):
+                    add_probability(c, extent, begin, end, at, by_label[likely[i]])
+            at, by_network = c.extents[extent].first, log_odds(by_end[end])
+            by_forest = c.list_weight * log_odds(c.extents[extent].by_forest)
             while at >= 0:
                 item, at = &c.items[at], c.items[at].next
-                if hf_find(&inventory.known, item.name) < 0:  # the network can judge only its span
+                if item.by_network == 0 and hf_find(&inventory.known, item.name) < 0:
+                    # The network lacks this label, and can judge only its span.
                     item.height += min(by_end[end], item.by_forest) * mean_height(item)
                     item.by_network = min(by_end[end], item.by_forest)
-                item.predictors.network_span = log_odds(by_end[end])
-                item.predictors.forest_span = c.list_weight * log_odds(c.extents[extent].by_forest)
+                item.predictors.network_span, item.predictors.forest_span = by_network, by_forest
                 predict(c, item, &network.interpolation.brackets)
         by_end += n_words - begin - 1
 
 
 cdef void add_network_tags(Constituents *c, Network *network) noexcept nogil:
     cdef float *by_tag = new_scores(network, network.inventory.n_tags)
-    cdef int word, at, i
+    cdef int *likely = new_ints(c.arena, network.inventory.n_tags)
+    cdef int word, count, at, i
     for word in range(c.forest.n_words):
         network.tags(network, word, by_tag)
-        for i in range(network.inventory.n_tags):
-            if by_tag[i] >= ODDS_FLOOR / 4:
-                add_probability(c, word, word, word + 1, &network.inventory.symbols[i], by_tag[i])
+        count = network.path.network.select(by_tag, network.inventory.n_tags, c.negligible, likely)
+        for i in range(count):
+            add_probability(c, word, word, word + 1, likely[i], by_tag[likely[i]])
         at = c.extents[word].first
         while at >= 0:
             predict(c, &c.items[at], &network.interpolation.tags)

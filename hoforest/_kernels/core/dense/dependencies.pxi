@@ -18,15 +18,14 @@ cdef DependencyScorer *new_dependency_scorer(
     Network *network, const LinearModel *model, const hf_heads *heads
 ) noexcept nogil:
     """NULL if no kind of part has a weight."""
-    cdef DependencyScorer *scorer
-    cdef int kind
-    for kind in range(DENSE_KINDS):
-        if network.interpolation.dependencies[kind] != 0:
-            scorer = <DependencyScorer *>hf_zeroed(network.arena, 1, sizeof(DependencyScorer))
-            scorer.network, scorer.model, scorer.heads = network, model, heads
-            scorer.known = hf_index_new(network.arena, 8 * network.n_words)
-            return scorer
-    return NULL
+    if not scores_dependencies(network):
+        return NULL
+    cdef DependencyScorer *scorer = <DependencyScorer *>hf_zeroed(
+        network.arena, 1, sizeof(DependencyScorer)
+    )
+    scorer.network, scorer.model, scorer.heads = network, model, heads
+    scorer.known = hf_index_new(network.arena, 8 * network.n_words * network.has_costly_parts)
+    return scorer
 
 
 cdef DependencyScorer *scorer_over(DependencyScorer *scorer, const Forest *rules) noexcept nogil:
@@ -42,7 +41,7 @@ cdef inline double weighted_part(
     cdef float weight = network.interpolation.dependencies[kind]
     if weight == 0:
         return 0
-    if kind == DENSE_ARC:
+    if kind == DENSE_ARC or not network.has_costly_parts:
         return weight * network.part(network, kind, g, h, s, m)
     cdef int number = hf_intern(
         network.arena, &scorer.known, hf_key(kind << 26 | g << 13 | h, s << 13 | m), scorer.n_scores
@@ -62,15 +61,19 @@ cdef double score_new_dependencies(DependencyScorer *scorer, const Derivation *d
     cdef const Forest *forest = scorer.context.forest
     cdef const Arc *arc = d.arcs
     cdef const Arc *inner
-    cdef int h = word_position(scorer, d.leaf), s, m
+    cdef int h = word_position(scorer, d.leaf), head = scorer.context.head_child[d.edge], s, m, i
     cdef double total = 0
-    for _ in range(forest.edges[d.edge].arity - 1):
+    cdef Derivation *child
+    for i in range(forest.edges[d.edge].arity - 2, -1, -1):  # as `attach_modifiers` numbers them
+        child = d.children[head - 1 - i if i < head else i + 1]
         m, inner = word_position(scorer, arc.modifier.leaf), arc.earlier
         while inner != NULL and (word_position(scorer, inner.modifier.leaf) > h) != (m > h):
             inner = inner.earlier
         s = h if inner == NULL else word_position(scorer, inner.modifier.leaf)
         total += weighted_part(scorer, DENSE_SIBLING, 0, h, s, m)
-        total += score_attachment(scorer, h, m, arc.below)
+        if child.governor != h + 1:  # most of the rules above a subtree give it the same head
+            child.governor, child.attachment = h + 1, score_attachment(scorer, h, m, arc.below)
+        total += child.attachment
         arc = arc.earlier
     if forest.edges[d.edge].head == root_of(forest):
         total += score_attachment(scorer, 0, h, d.arcs)

@@ -45,6 +45,7 @@ cdef Network *host_network(
         weights.dependencies[kind] = given.dependency_weight / orders if host.parts[kind] else 0
     weights.brackets.network = weights.tags.network = 0.8 * given.trust
     weights.brackets.forest = weights.tags.forest = 0.8 * (1 - given.trust)
+    weights.least, weights.negligible = LEAST_PROBABILITY, NEGLIGIBLE
     weights.margin, weights.beam = max(0.7, 7 * given.dependency_weight), 5
     for kind in range(HF_KNOTS):
         weights.calibration[kind] = kind / (HF_KNOTS - 1.0)
@@ -68,7 +69,7 @@ cdef void checked_softmax(
         top = max(top, found[i])
     for i in range(count):
         found[i] -= top
-    softmax(network, found, count, top > -SCORE_LIMIT)
+    network.path.network.softmax(found, count, top > -SCORE_LIMIT)
 
 
 cdef void host_tags(Network *network, int word, float *found) noexcept nogil:

@@ -8,6 +8,16 @@ cdef enum:  # kinds of dependency part, by rising order
     DENSE_KINDS
 
 
+cdef extern from *:
+    """
+    #define ODDS_FLOOR 0.001f       /* bounds the log odds of a probability */
+    #define LEAST_PROBABILITY 0.02f /* a cautious `least` for an Interpolation */
+    #define NEGLIGIBLE 0.00025f     /* likewise its `negligible` */
+    #define LEAST_FOR_LISTS 0.002f  /* the `least` for a parser's further trees */
+    """
+    const float ODDS_FLOOR, LEAST_PROBABILITY, NEGLIGIBLE, LEAST_FOR_LISTS
+
+
 cdef struct Predictors:  # of a logistic regression for a bracket or tag; also their weights
     float network, forest            # its log odds
     float network_span, forest_span  # those of any phrase on its span
@@ -18,6 +28,8 @@ cdef struct Predictors:  # of a logistic regression for a bracket or tag; also t
 cdef struct Interpolation:  # of a network's scores with the forest's, and the search that follows
     Predictors brackets, tags
     float threshold
+    float least       # the probability below which a bracket or tag takes no part
+    float negligible  # the network's probability of a chain or tag, below which it counts as 0
     float dependencies[<int>DENSE_KINDS]  # a weight of 0 leaves a kind out
     float margin  # a rule is searched if its brackets and tags cost the best tree at most this
     int beam
@@ -30,6 +42,7 @@ cdef struct Network:
     int n_words
     Inventory inventory
     Interpolation interpolation
+    bint has_costly_parts  # so that each is worth remembering
     # The probability of a phrase, whatever its label, on each span from `begin`.
     void (*spans)(Network *network, int begin, float *by_end) noexcept nogil
     # That of each unary chain on a span, where `total` is the span's own.
@@ -40,13 +53,13 @@ cdef struct Network:
 
 
 cdef inline float *new_scores(Network *network, size_t count) noexcept nogil:
-    """With room for `log_sum` to read whole vectors from any of them on."""
-    return <float *>hf_zeroed(network.arena, count + HF_LANES, sizeof(float))
+    """With room for the routines to use whole vectors."""
+    return <float *>hf_zeroed(network.arena, count + HF_BLOCK, sizeof(float))
 
 
-cdef inline void softmax(Network *network, float *scores, int count, float total) noexcept nogil:
-    """Turn scores into probabilities that sum to `total`."""
-    cdef int i
-    network.path.log_sum(scores, count, scores)
-    for i in range(count):
-        scores[i] *= total
+cdef inline bint scores_dependencies(const Network *network) noexcept nogil:
+    cdef int kind
+    for kind in range(DENSE_KINDS):
+        if network.interpolation.dependencies[kind] != 0:
+            return True
+    return False

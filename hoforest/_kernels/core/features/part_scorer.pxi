@@ -143,7 +143,7 @@ cdef inline void locate_part(PartScorer *scorer, int kind, const Part *part) noe
             atoms[a] = atoms[a] == atom_of(c, single, &atom.other, &lookups[2 * a + 1])
     for a in range(family.n_values):
         fill_values(c, single, &family.values[a].term, scorer.values + scorer.n_values + a)
-    c.model.path.locate_one(
+    c.model.path.features.locate_one(
         family.templates, family.bundles, family.n_templates, atoms, family.n_atoms,
         &c.model.table, scorer.slots + scorer.n_slots
     )

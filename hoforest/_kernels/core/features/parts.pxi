@@ -89,7 +89,7 @@ cdef void find_features(Context *c, Parts *parts) noexcept nogil:
                 row[i] = row[i] == spare[i]
     for a in range(family.n_values):
         fill_values(c, parts, &family.values[a].term, parts.values + a * stride)
-    c.model.path.locate(
+    c.model.path.features.locate(
         family.templates, family.n_templates, parts.atoms, stride, c.model.file.settings.bits,
         parts.slots
     )
@@ -97,7 +97,7 @@ cdef void find_features(Context *c, Parts *parts) noexcept nogil:
 
 cdef inline void score_parts(const LinearModel *model, Parts *parts) noexcept nogil:
     cdef const Family *family = &model.families[parts.kind]
-    model.path.score(
+    model.path.features.score(
         family.templates, family.n_templates, parts.slots, parts.values, parts.stride,
         &model.table, parts.scores
     )

@@ -13,6 +13,8 @@ cdef struct Request:  # what to do with each sentence
     double sure
     const hf_scores *scores  # a host's, or NULL
     const hf_hyperedges *hyperedges  # in place of the sources, or NULL
+    const char *const *words  # likewise
+    size_t n_words
     const int *widths   # for merging: each record's number of sources
     Learning *learning
     int n_gradients     # to apply to the weights from `low` up to `high`
@@ -87,6 +89,8 @@ cdef void close_job(Job *job) noexcept nogil:
 cdef Forest *read_forest(Job *job) noexcept nogil:
     if job.request.hyperedges != NULL:
         return from_hyperedges(&job.arena, job.request.hyperedges)
+    if job.request.words != NULL:
+        return from_words(&job.arena, job.request.words, job.request.n_words)
     if job.sources[0].notation == PACKED:
         return unpack(&job.arena, job.sources[0].text)
     if job.sources[0].notation == TOKENS:

@@ -16,7 +16,12 @@ cdef void make_plans(Model *model) noexcept nogil:
     model.reranking = model.unless_sure = plan
     model.with_scores = Plan(plan.evidence, plan.worth, add_host_scores, search_brackets)
     model.parsing = Plan(do_nothing, keep_only_words, refuse_to_parse, search_brackets)
-    if model.linear.file.encoder.size == 0:
+    if model.linear.file.tensors.size > 0:
+        read_encoder(&model.linear.arena, &model.encoder, model.linear.file.tensors)
+        model.encoder.encode = encode
+    elif model.linear.file.archive.size > 0:
+        model.encoder.encode, model.encoder.needs_runner = legacy_encode, True
+    else:
         return
     if settings.objective == HF_SCORE:
         hf_fail(&model.linear.arena, -1, 0, "the model is damaged: its system takes no encoder")

@@ -106,12 +106,13 @@ cdef void add_network_scores(Sentence *s) noexcept nogil:
 
 
 cdef void run_encoder(Sentence *s) noexcept nogil:
-    s.network = encode(s.arena, s.model.linear.path, &s.model.encoder, s.forest)
+    s.network = s.model.encoder.encode(s.arena, s.model.linear.path, &s.model.encoder, s.forest)
     s.constituents = forest_constituents(s.network, s.forest, s.posteriors)
     if s.model.counts_lists or s.forest.n_sources == 0:
         s.constituents.list_weight = list_weight(s.forest)
-    if s.forest.n_sources == 0 and s.k > 1:
-        s.constituents.least = LEAST_FOR_LISTS
+    if s.k > 1:  # further trees are made of less likely brackets
+        s.constituents.least = LEAST_PROBABILITY if s.forest.n_sources > 0 else LEAST_FOR_LISTS
+        s.constituents.negligible = NEGLIGIBLE
     add_network_scores(s)
 
 

@@ -12,6 +12,31 @@ cdef Forest *forest_of_words(hf_arena *arena, hf_text *words, int count) noexcep
     return forest
 
 
+cdef void check_length(hf_arena *arena, size_t count, int source, int64_t line) noexcept nogil:
+    if count > MAX_PARSED_WORDS:
+        hf_fail(
+            arena, source, line,
+            "more than %d words, which is the limit for parsing; give one sentence at a time",
+            <int>MAX_PARSED_WORDS
+        )
+
+
+cdef Forest *from_words(hf_arena *arena, const char *const *given, size_t count) noexcept nogil:
+    """A C host's words. Returns NULL if there are none."""
+    check_length(arena, count, -1, 0)
+    cdef hf_text *words = <hf_text *>hf_allocate(arena, count, sizeof(hf_text))
+    cdef const char *bad = NULL
+    cdef size_t i
+    for i in range(count):
+        words[i] = text_of(given[i] if given[i] != NULL else <char *>"")
+        if words[i].size == 0 or strcspn(given[i], " \t\n\v\f\r") < words[i].size:
+            hf_fail(arena, -1, 0, "word %zu is empty, or holds white space", i)
+        hf_count_lines(given[i], given[i] + words[i].size, &bad)
+        if bad != NULL:
+            hf_fail(arena, -1, 0, "word %zu is not UTF-8", i)
+    return forest_of_words(arena, words, count) if count > 0 else NULL
+
+
 cdef Forest *read_tokens(hf_arena *arena, const Source *source) noexcept nogil:
     """Words are parted by white space. Returns NULL if there are none."""
     cdef const char *at = source.text.data
@@ -28,12 +53,7 @@ cdef Forest *read_tokens(hf_arena *arena, const Source *source) noexcept nogil:
         if at == start:
             at += 1
             continue
-        if count == MAX_PARSED_WORDS:
-            hf_fail(
-                arena, 0, source.line,
-                "more than %d words, which is the limit for parsing; give one sentence at a time",
-                <int>MAX_PARSED_WORDS
-            )
+        check_length(arena, count + 1, 0, source.line)
         hf_reserve(arena, words, capacity, count + 1)
         words[count], count = hf_text_of(start, at - start), count + 1
     return forest_of_words(arena, words, count) if count > 0 else NULL

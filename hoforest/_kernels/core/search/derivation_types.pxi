@@ -19,4 +19,6 @@ cdef struct Derivation:
     Derivation **children
     const Arc *arcs  # its head word's last arc
     uint64_t hash, power  # of the sequence of trees that it shows; see derivations.pxi
+    int governor      # one more than the position that a network last attached it to, or 0
+    double attachment  # the score of doing so
     int stamp  # the oldest version of the weights behind `score`

@@ -5,7 +5,7 @@ from itertools import count, islice
 import pytest
 from support.brute_force import Listing, check_k_best, small_cases
 from support.chart_trees import chart_trees
-from support.networks import AXES, RandomRunner, random_scores, with_random_encoder
+from support.networks import AXES, random_scores, with_random_encoder
 from support.samples import HEADS, forest_of, random_hyperedges, random_lists, random_model, text_of
 from support.scored_trees import LEAST_PROBABILITY, ScoredTrees, heads_of, parts_of
 
@@ -108,9 +108,8 @@ def test_a_narrow_beam_gives_true_scores_and_can_miss_the_best():
     assert 0 < missed < 20
 
 
-def test_an_encoder_gives_the_search_what_it_says_of_each_part(monkeypatch):
+def test_an_encoder_gives_the_search_what_it_says_of_each_part():
     """The search keeps sums between parts. Here each tree's parts are asked for afresh."""
-    monkeypatch.setattr("hoforest.encoder.runner.Runner", lambda archive: RandomRunner(tags=2))
     model = with_random_encoder(hashed(), ["NP", "S VP"], ["NN", "VB"])
     checked = 0
     roles = {"arcs": "hm", "siblings": "hsm", "grandchildren": "ghm", "grand_siblings": "ghsm"}

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from hoforest.errors import UsageError
-from hoforest.pipeline.constituents import Analysis, Constituent, stored
 from hoforest.runtime.extras import import_extra
 from hoforest.runtime.progress import warn_caller
+from hoforest.spacy_component.constituents import Analysis, Constituent, stored
 from hoforest.trees.tree import NO_PARSE, Tree
 
 _OF_TOKENS = ("labels", "parse_string", "parent")

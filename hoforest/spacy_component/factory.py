@@ -11,8 +11,8 @@ from spacy.language import Language
 
 
 def make_component(nlp: Any, name: str, model: str | None, threads: int | None) -> Any:
-    from hoforest.pipeline.attributes import add_attributes
-    from hoforest.pipeline.component import Component
+    from hoforest.spacy_component.attributes import add_attributes
+    from hoforest.spacy_component.component import Component
 
     component = Component(model, threads)
     if model is not None and not _is_restoring():

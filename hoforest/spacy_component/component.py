@@ -10,9 +10,9 @@ from hoforest.decoder.parser import Parser
 from hoforest.errors import InputError, UsageError
 from hoforest.formats.plain_text import word_of, word_tokens
 from hoforest.model import Model, compiled
-from hoforest.pipeline.constituents import store
 from hoforest.runtime.progress import warn_caller
 from hoforest.runtime.threads import thread_count
+from hoforest.spacy_component.constituents import store
 
 _FILE = "model.hfm"  # in the component's folder of a saved pipeline
 _FEW = 32  # sentences, for which threads are not worth starting

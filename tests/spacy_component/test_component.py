@@ -13,7 +13,7 @@ from hoforest import InputError, Model, Parse, Parser, Tree, UsageError
 
 pytestmark = pytest.mark.hosts
 
-MODEL = Path(__file__).parents[1] / "stored/v2/small.hfm.zst"
+MODEL = Path(__file__).parents[1] / "stored/v3/tiny.hfm.zst"
 TEXT = "The rain (a lot of it) fell on the plain. She said that it would stop.\n\nIt didn't!"
 KNOWN = "(TOP (S (NP (DT The) (JJ old) (NN dog)) (S (VP (VBD left) (NP (NN home)))) (. .)))"
 
@@ -22,8 +22,7 @@ KNOWN = "(TOP (S (NP (DT The) (JJ old) (NN dog)) (S (VP (VBD left) (NP (NN home)
 def spacy(monkeypatch):
     """Each test starts with no attributes. The checkout may not be installed as an entry point."""
     module = pytest.importorskip("spacy")
-    pytest.importorskip("onnxruntime")
-    import hoforest.pipeline.factory  # noqa: F401
+    import hoforest.spacy_component.factory  # noqa: F401
 
     for kind in "span", "token", "doc":
         monkeypatch.setattr(module.tokens.underscore.Underscore, f"{kind}_extensions", {})
@@ -173,7 +172,7 @@ def test_a_stream_gives_what_each_document_gives_alone(pipeline, processes):
 
 
 def test_processes_that_are_spawned(spacy):
-    script = """import multiprocessing, spacy, sys, hoforest.pipeline.factory
+    script = """import multiprocessing, spacy, sys, hoforest.spacy_component.factory
 multiprocessing.set_start_method("spawn")
 nlp = spacy.blank("en")
 nlp.add_pipe("sentencizer")
@@ -214,7 +213,7 @@ def test_a_model_that_cannot_parse_is_refused_when_it_is_added(pipeline, tmp_pat
     with pytest.raises(FileNotFoundError):
         pipeline(tmp_path / "missing.hfm")
     with pytest.raises(InputError, match="has no encoder"):
-        pipeline(MODEL.with_name("default.hfm.zst"))
+        pipeline(MODEL.parents[1] / "v2/default.hfm.zst")
     with pytest.raises(UsageError, match="number of threads"):
         pipeline(threads=0)
     with pytest.raises(UsageError, match="has no model"):

@@ -1,0 +1,105 @@
+/* The arithmetic of the network. routines.h has it once, and is compiled for each instruction set.
+ *
+ * Every path gives the same bits. Products are summed in integers, floats are added in an order
+ * that does not depend on the width of a vector, nothing is fused, and no library function is
+ * called. */
+#ifndef HF_LAYERS_H
+#define HF_LAYERS_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+enum {
+    /* Weights and inputs go from -63 to 63. With a bit to spare in each, four products fit into 16
+     * bits, which saves a quarter of the multiplications where there is no dot product. */
+    HF_LARGEST_CODE = 63,
+    HF_ZERO_CODE = 64, /* is added to an input, as x86 multiplies unsigned bytes by signed ones */
+    HF_BLOCK = 16, /* floats in the widest vector; arrays of scores have room for whole blocks */
+    HF_INPUT_STEP = 8,
+    HF_OUTPUT_STEP = 64,
+    HF_ROW_STEP = 2,
+};
+
+static inline int hf_round_up(int size, int step) { return (size + step - 1) / step * step; }
+
+/* `inputs` and `outputs` are multiples of their steps. */
+typedef struct {
+    int inputs, outputs;
+    const int8_t *weights;  /* [outputs / 16][inputs / 4][16][4], so that a lane is an output */
+    const float *scales;    /* by output */
+    const int32_t *offsets; /* by output: what takes HF_ZERO_CODE out of its sum */
+} hf_matrix;
+
+/* The inputs of a matrix. Their number is a multiple of HF_ROW_STEP. */
+typedef struct {
+    const uint8_t *codes;
+    const float *scales; /* by row */
+    size_t stride;
+    int count;
+} hf_rows;
+
+/* Vectors as columns, so that a lane is a vector. `width` is a multiple of 4. */
+typedef struct {
+    const float *columns; /* [width][stride] */
+    int width;
+    size_t stride;
+} hf_keys;
+
+typedef struct {
+    /* The sum of `count` embeddings of `size` as codes. Returns what one code is worth. */
+    float (*embed)(const int8_t *table, int size, const int32_t *rows, int count, uint8_t *codes);
+    /* out[r] = start[r * start_stride] + matrix . rows[r] */
+    void (*multiply)(const hf_matrix *matrix, hf_rows rows, const float *start, size_t start_stride,
+                     float *out);
+    /* Run an LSTM each way over `gates`, the weighted inputs of `count` positions. A row of
+     * `states` gets the backward state and then the forward one, so that the two beside a fence are
+     * adjacent. The rows before and after them hold HF_ZERO_CODE, and `cells` is a row of zeros. */
+    void (*recur)(const hf_matrix recurrent[2], float *gates, int count, float *cells,
+                  uint8_t *states);
+    /* scores[i] = query . keys[first + i] */
+    void (*attend)(const float *query, const hf_keys *keys, int first, int count, float *scores);
+    /* These two work in place. Probabilities below exp(-12), or that share of the largest, are 0.
+     */
+    void (*logistic)(float *scores, int count);
+    /* The shares sum to `total`. Returns the logarithm of the sum of exp(scores[i]). */
+    float (*softmax)(float *scores, int count, float total);
+    /* List the places of the scores that reach `least`, and return their number. */
+    int (*select)(const float *scores, int count, float least, int *places);
+} hf_routines;
+
+extern const hf_routines hf_portable_routines, hf_avx2_routines, hf_avx512_routines,
+    hf_neon_routines, hf_neon_dot_routines;
+
+/* The natural logarithm of a positive number, to 1e-4. It vectorises, and unlike logf it is the
+ * same function under every C library. */
+static inline float hf_log(float x) {
+    int32_t bits;
+    memcpy(&bits, &x, 4);
+    int32_t exponent = (bits - 0x3f3504f3) >> 23; /* leaves a mantissa in [1/sqrt 2, sqrt 2) */
+    bits -= (int32_t)((uint32_t)exponent << 23);
+    memcpy(&x, &bits, 4);
+    float z = (x - 1) / (x + 1);
+    return (float)exponent * 0.69314718f + z * (2 + z * z * 0.6772f);
+}
+
+/* relu(a + b + c) . (key + distance), where `c` may be NULL. The search asks for one such score at
+ * a time, so this is inlined in the four lanes that every processor has. */
+static inline float hf_score_part(const float *a, const float *b, const float *c, const float *key,
+                                  const float *distance, int width) {
+    typedef float quad __attribute__((vector_size(16), aligned(4), may_alias));
+    typedef int32_t mask __attribute__((vector_size(16)));
+    quad sums[2] = {{0}, {0}};
+    for (int i = 0; i < width; i += 8) {
+        for (int half = 0, at = i; half < 2; half++, at += 4) {
+            quad query = *(const quad *)(a + at) + *(const quad *)(b + at);
+            if (c) query += *(const quad *)(c + at);
+            query = (quad)((mask)query & (query > 0));
+            sums[half] += query * (*(const quad *)(key + at) + *(const quad *)(distance + at));
+        }
+    }
+    quad sum = sums[0] + sums[1];
+    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
+
+#endif

@@ -1,0 +1,82 @@
+/* The network that reads a sentence, and gives the vectors that score its spans and dependencies.
+ *
+ *     8 features of each word -> summed embeddings -> BiLSTM layers -> vectors of the fences
+ *                                                     ^                and of the positions
+ *                      a pretrained encoder's states -+----------------^
+ *
+ * Words count from 1. Position 0 is the start of the sentence, and stands for the root. The one
+ * after the last word is its end. Fence i lies between the positions i and i + 1.
+ *
+ * hoforest/encoder/learning/network.py is the same network in PyTorch, and docs/formats.md lists
+ * its tensors. */
+#ifndef HF_NETWORK_H
+#define HF_NETWORK_H
+
+#include "layers.h"
+#include "tensors.h"
+#include "vocabulary.h"
+
+enum { HF_MOST_LAYERS = 8 };
+
+/* A fence has a query and a key of `span` numbers, and then a start and an end of `label`. */
+enum { HF_SPAN_QUERY, HF_SPAN_KEY };
+enum { HF_LABEL_START, HF_LABEL_END };
+
+/* A position has a query and a key of `arc` numbers, these of `rank`, and a score for each tag. */
+enum { HF_ARC_QUERY, HF_ARC_KEY };
+enum {
+    HF_STEP_HEAD, HF_STEP_SIBLING, HF_STEP_KEY,
+    HF_CHILD_HEAD, HF_CHILD_MODIFIER, HF_CHILD_KEY,
+    HF_STEP_GRANDPARENT,
+    HF_RANK_VECTORS
+};
+
+/* A table of distances has a row for each bin to the right, one for each bin to the left, and one
+ * for each end of the sentence. A distance falls into the last bin whose least it reaches. */
+enum { HF_BINS = 11, HF_LEFT_END = 2 * HF_BINS, HF_RIGHT_END, HF_DISTANCE_ROWS };
+static const int HF_LEAST_DISTANCES[HF_BINS] = {1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 36};
+
+typedef struct {
+    int embedding, hidden, layers; /* `hidden` units each way */
+    int pretrained;                /* the size of its states, or 0 */
+    int span, label, arc, rank;
+    int tags, chains;
+} hf_sizes;
+
+/* The weighted sum of a layer's own inputs and of a pretrained encoder's states. */
+typedef struct {
+    hf_matrix own, pretrained;
+    const float *biases;
+} hf_linear;
+
+typedef struct {
+    hf_linear gates;        /* of the forward direction, and then of the backward one */
+    hf_matrix recurrent[2]; /* likewise */
+} hf_bilstm;
+
+typedef struct {
+    hf_sizes sizes;
+    hf_vocabulary vocabulary;
+    const int8_t *embeddings;
+    float embedding_scale;
+    hf_bilstm layers[HF_MOST_LAYERS];
+    hf_linear fences, positions;
+    hf_matrix fences_right; /* for the pretrained state after a fence */
+    /* The tables that scores are made with. */
+    hf_keys span_distances, arc_distances, chains;
+    const float *label_distances, *step_distances, *child_distances, *chain_biases;
+} hf_network;
+
+/* Point into the tensors, once their shapes and values are checked. */
+hf_network hf_network_load(hf_arena *arena, hf_tensors tensors);
+
+typedef struct {
+    float *fences, *positions; /* in rows of the `outputs` of their matrices */
+} hf_vectors;
+
+/* `rows` has the HF_FEATURES embeddings of each of the n_words + 2 positions, and `states` a
+ * pretrained encoder's state of each, if the network has one. */
+hf_vectors hf_network_run(hf_arena *arena, const hf_routines *routines, const hf_network *network,
+                          const int32_t *rows, const float *states, int n_words);
+
+#endif

@@ -1,0 +1,237 @@
+/* The routines of layers.h, for the instruction set of the file that includes this. That file also
+ * defines ROUTINES, their name, and TILE, the vectors of outputs that fit its registers for
+ * TALLEST_TILE rows. */
+#include <math.h>
+
+#define UNROLLED _Pragma("GCC unroll 16")
+
+enum { TALLEST_TILE = 2 * HF_ROW_STEP, WIDEST_TILE = LANES == 4 ? 8 : HF_OUTPUT_STEP / LANES };
+
+INLINE floats splat(float x) { return x - (floats){0}; }
+INLINE floats load(const float *at) { return *(const floats *)at; }
+INLINE floats where(ints mask, floats x) { return (floats)((ints)x & mask); }
+
+INLINE void store_rounded(uint8_t *codes, floats x) {
+    store_codes(codes, __builtin_convertvector(x + (HF_ZERO_CODE + 0.5f), ints));
+}
+
+ROUTINE float embed(const int8_t *table, int size, const int32_t *rows, int count, uint8_t *codes) {
+    int32_t sums[size], largest = 1;
+    for (int block = 0; block < size; block += HF_BLOCK) {
+        int16_t some[HF_BLOCK] = {0};
+        for (int r = 0; r < count; r++) {
+            const int8_t *row = table + (size_t)rows[r] * size + block;
+            _Pragma("GCC unroll 1") for (int i = 0; i < HF_BLOCK; i++) some[i] += row[i];
+        }
+        for (int i = 0; i < HF_BLOCK; i++) sums[block + i] = some[i];
+    }
+    for (int i = 0; i < size; i++) {
+        int32_t magnitude = sums[i] < 0 ? -sums[i] : sums[i];
+        largest = magnitude > largest ? magnitude : largest;
+    }
+    float factor = HF_LARGEST_CODE / (float)largest;
+    for (int i = 0; i < size; i += LANES) {
+        store_rounded(codes + i, __builtin_convertvector(*(ints *)(sums + i), floats) * factor);
+    }
+    return (float)largest / HF_LARGEST_CODE;
+}
+
+/* `height` rows times `width` vectors of outputs from `first` on, with all sums in registers. */
+INLINE void multiply_tile(const hf_matrix *m, int first, const int width, const int height,
+                          hf_rows rows, const float *start, size_t start_stride, float *out) {
+    ints sums[TALLEST_TILE][WIDEST_TILE];
+    const size_t inputs = (size_t)m->inputs, outputs = (size_t)m->outputs;
+    const int8_t *weights = m->weights + first * inputs;
+    UNROLLED for (int r = 0; r < height; r++) {
+        UNROLLED for (int v = 0; v < width; v++) {
+            sums[r][v] = *(const ints *)(m->offsets + first + v * LANES);
+        }
+    }
+    for (size_t i = 0; i < inputs; i += HF_INPUT_STEP, weights += 2 * GROUP) {
+        UNROLLED for (int r = 0; r < height; r++) {
+            uint32_t x, y;
+            memcpy(&x, rows.codes + r * rows.stride + i, 4);
+            memcpy(&y, rows.codes + r * rows.stride + i + 4, 4);
+            UNROLLED for (int v = 0; v < width; v++) {
+                size_t block = v * LANES / HF_BLOCK * HF_BLOCK, lane = v * LANES % HF_BLOCK;
+                sums[r][v] = add_products(sums[r][v], x, y, weights + block * inputs + 4 * lane);
+            }
+        }
+    }
+    const float *scales = m->scales;
+    UNROLLED for (int r = 0; r < height; r++) {
+        const float scale = rows.scales[r];
+        UNROLLED for (int v = 0; v < width; v++) {
+            int at = first + v * LANES;
+            floats sum = __builtin_convertvector(sums[r][v], floats) * load(scales + at) * scale;
+            *(floats *)(out + r * outputs + at) = load(start + r * start_stride + at) + sum;
+        }
+    }
+}
+
+/* The outputs are the outer loop, so that a tile's weights stay in the nearest cache. */
+ROUTINE void multiply(const hf_matrix *matrix, hf_rows rows, const float *start,
+                      size_t start_stride, float *out) {
+    const hf_matrix m = *matrix;
+    for (int first = 0; first < m.outputs; first += TILE * LANES) {
+        for (int r = 0; r < rows.count; r += TALLEST_TILE) {
+            hf_rows some = {rows.codes + r * rows.stride, rows.scales + r, rows.stride, 0};
+            const float *from = start + r * start_stride;
+            float *to = out + (size_t)r * m.outputs;
+            if (rows.count - r >= TALLEST_TILE) {
+                multiply_tile(&m, first, TILE, TALLEST_TILE, some, from, start_stride, to);
+            } else {
+                multiply_tile(&m, first, TILE, HF_ROW_STEP, some, from, start_stride, to);
+            }
+        }
+    }
+}
+
+/* The Padé approximant of order [5/4], up to where it reaches 1. It is good to 0.0014. */
+INLINE floats tanh_of(floats x) {
+    x = smaller(larger(x, splat(-3.6467f)), splat(3.6467f));
+    floats square = x * x;
+    return x * (945 + square * (105 + square)) / (945 + square * (420 + square * 15));
+}
+
+/* The same approximant as (1 + tanh(x / 2)) / 2, with the halves multiplied out. */
+INLINE floats sigmoid_of(floats x) {
+    x = smaller(larger(x, splat(-7.2934f)), splat(7.2934f));
+    floats square = x * x;
+    return 0.5f + x * (15120 + square * (420 + square)) / (60480 + square * (6720 + square * 60));
+}
+
+/* The gates come in PyTorch's order: input, forget, cell and output. */
+INLINE void update_cells(const float *gates, int size, float *cells, uint8_t *state) {
+    for (int i = 0; i < size; i += LANES) {
+        floats added = sigmoid_of(load(gates + i)) * tanh_of(load(gates + 2 * size + i));
+        *(floats *)(cells + i) = sigmoid_of(load(gates + size + i)) * load(cells + i) + added;
+    }
+    for (int i = 0; i < size; i += LANES) {
+        floats shown = sigmoid_of(load(gates + 3 * size + i)) * tanh_of(load(cells + i));
+        store_rounded(state + i, shown * (float)HF_LARGEST_CODE);
+    }
+}
+
+/* The two directions take turns, so that neither waits for its own last step. */
+ROUTINE void recur(const hf_matrix recurrent[2], float *gates, int count, float *cells,
+                   uint8_t *states) {
+    const float scale = 1.0f / HF_LARGEST_CODE;
+    const int size = recurrent[0].inputs;
+    for (int step = 0; step < count; step++) {
+        float *own[2] = {gates + (size_t)step * 8 * size,
+                         gates + ((size_t)(count - 1 - step) * 8 + 4) * size};
+        uint8_t *state[2] = {states + ((size_t)step * 2 + 1) * size,
+                             states + (size_t)(count - 1 - step) * 2 * size};
+        for (int way = 0; way < 2; way++) {
+            const hf_matrix m = recurrent[way];
+            hf_rows last = {way == 0 ? state[0] - 2 * size : state[1] + 2 * size, &scale, 0, 1};
+            for (int first = 0; first < 4 * size; first += WIDEST_TILE * LANES) {
+                multiply_tile(&m, first, WIDEST_TILE, 1, last, own[way], 0, own[way]);
+            }
+        }
+        for (int way = 0; way < 2; way++) {
+            update_cells(own[way], size, cells + way * size, state[way]);
+        }
+    }
+}
+
+/* Four partial sums for each key, whatever the number of vectors, so that the order is fixed. */
+INLINE void attend_tile(const float *query, const hf_keys *keys, const float *column,
+                        const int vectors, float *scores) {
+    const size_t stride = keys->stride;
+    floats sums[3][4] = {{{0}}};
+    for (int i = 0; i < keys->width; i += 4) {
+        UNROLLED for (int j = 0; j < 4; j++, column += stride) {
+            UNROLLED for (int v = 0; v < vectors; v++) {
+                sums[v][j] += query[i + j] * load(column + v * LANES);
+            }
+        }
+    }
+    UNROLLED for (int v = 0; v < vectors; v++) {
+        *(floats *)(scores + v * LANES) = (sums[v][0] + sums[v][1]) + (sums[v][2] + sums[v][3]);
+    }
+}
+
+ROUTINE void attend(const float *query, const hf_keys *keys, int first, int count, float *scores) {
+    const float *column = keys->columns + first;
+    for (; count > 2 * LANES; count -= 3 * LANES, column += 3 * LANES, scores += 3 * LANES) {
+        attend_tile(query, keys, column, 3, scores);
+    }
+    if (count > LANES) {
+        attend_tile(query, keys, column, 2, scores);
+    } else if (count > 0) {
+        attend_tile(query, keys, column, 1, scores);
+    }
+}
+
+/* For x from -80 to 0, good to 1e-5. */
+INLINE floats exp_of(floats x) {
+    x *= 1.44269504f;
+    ints power = __builtin_convertvector(x - 0.5f, ints);
+    x -= __builtin_convertvector(power, floats);
+    x = 1 + x * (0.69312420f + x * (0.24022349f + x * (0.05590643f + x * 0.00966637f)));
+    return (floats)((ints)x + power * (1 << 23));
+}
+
+ROUTINE void logistic(float *scores, int count) {
+    for (int at = 0; at < count; at += LANES) {
+        floats x = smaller(larger(load(scores + at), splat(-12)), splat(20));
+        floats odds = exp_of(x - 20) * 485165195.0f; /* exp(20) */
+        *(floats *)(scores + at) = where(x > -12, odds / (1 + odds));
+    }
+}
+
+/* Combines the lanes of a block in pairs. */
+#define FOLD(block, combined)                                                \
+    UNROLLED for (int half = HF_BLOCK / 2; half > 0; half /= 2) {            \
+        UNROLLED for (int i = 0; i < half; i++) {                            \
+            float a = (block)[i], b = (block)[i + half];                     \
+            (block)[i] = (combined);                                         \
+        }                                                                    \
+    }
+
+ROUTINE float softmax(float *scores, int count, float total) {
+    const int padded = hf_round_up(count, HF_BLOCK);
+    static const int32_t NUMBERS[HF_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    float tops[HF_BLOCK], sums[HF_BLOCK];
+    for (int lane = 0; lane < HF_BLOCK; lane += LANES) {
+        floats top = splat(-INFINITY);
+        for (int at = lane; at < padded; at += HF_BLOCK) {
+            ints exists = *(const ints *)NUMBERS + at < count;
+            floats x = where(exists, load(scores + at)) + where(~exists, splat(-INFINITY));
+            *(floats *)(scores + at) = x;
+            top = larger(top, x);
+        }
+        *(floats *)(tops + lane) = top;
+    }
+    FOLD(tops, a > b ? a : b)
+    for (int lane = 0; lane < HF_BLOCK; lane += LANES) {
+        floats sum = {0};
+        for (int at = lane; at < padded; at += HF_BLOCK) {
+            floats x = larger(load(scores + at) - tops[0], splat(-12));
+            sum += *(floats *)(scores + at) = where(x > -12, exp_of(x));
+        }
+        *(floats *)(sums + lane) = sum;
+    }
+    FOLD(sums, a + b)
+    const float factor = total / sums[0];
+    for (int at = 0; at < count; at += LANES) *(floats *)(scores + at) *= factor;
+    return tops[0] + hf_log(sums[0]);
+}
+
+ROUTINE int select_from(const float *scores, int count, float least, int *places) {
+    int found = 0;
+    for (int first = 0; first < count; first += 64) {
+        const int left = count - first < 64 ? count - first : 64;
+        uint64_t reach = 0;
+        for (int at = 0; at < left; at += LANES) {
+            reach |= (uint64_t)bits_of(load(scores + first + at) >= least) << at;
+        }
+        reach &= UINT64_MAX >> (64 - left);
+        for (; reach; reach &= reach - 1) places[found++] = first + __builtin_ctzll(reach);
+    }
+    return found;
+}
+
+const hf_routines ROUTINES = {embed, multiply, recur, attend, logistic, softmax, select_from};

@@ -1,0 +1,83 @@
+# The word features of csrc/network, for training.
+
+def plain_word(str word not None):
+    """One spelling of a word, whichever parser escaped it and however its accents are encoded."""
+    cdef hf_word plain
+    cdef char text[<int>HF_LONGEST_WORD * HF_LONGEST_UTF8]
+    hf_plain_word(text_in(word.encode()), &plain)
+    return string_of(hf_text_of(text, hf_word_text(&plain, text)))
+
+
+def word_features(str word not None):
+    """Each is a letter for its kind, and then its text."""
+    cdef hf_word plain
+    cdef hf_features f
+    hf_plain_word(text_in(word.encode()), &plain)
+    hf_word_features(&plain, &f)
+    return tuple([chr(f.kinds[i]) + string_of(f.texts[i]) for i in range(HF_FEATURES)])
+
+
+cdef struct WordBatch:
+    hf_arena arena
+    const hf_vocabulary *vocabulary
+    const hf_text *words
+    int count
+    const int32_t *rows
+
+
+cdef void look_up_rows(void *pointer) noexcept nogil:
+    cdef WordBatch *job = <WordBatch *>pointer
+    job.rows = hf_feature_rows(&job.arena, job.vocabulary, job.words, job.count)
+
+
+cdef void respell(void *pointer) noexcept nogil:
+    cdef WordBatch *job = <WordBatch *>pointer
+    job.words = hf_familiar_words(&job.arena, job.vocabulary, job.words, job.count)
+
+
+@cython.final
+cdef class FeatureTable:
+    """The rows of these features' embeddings, in their order. `slots` is what a model stores."""
+
+    cdef readonly bytearray slots
+    cdef hf_vocabulary vocabulary
+
+    def __cinit__(self, features):
+        cdef size_t size = hf_vocabulary_size(len(features))
+        cdef bytes text
+        self.slots = bytearray(size * sizeof(uint64_t))
+        self.vocabulary = hf_vocabulary(<const uint64_t *><char *>self.slots, size)
+        for row, feature in enumerate(features, HF_FIRST_FEATURE):
+            text = feature[1:].encode()
+            hf_vocabulary_add(
+                <uint64_t *><char *>self.slots, size, ord(feature[0]), text_in(text), row
+            )
+
+    def rows(self, words):
+        """The bytes of `hf_feature_rows`."""
+        return self.run(look_up_rows, words)
+
+    def familiar(self, words):
+        """The words as `hf_familiar_words` spells them."""
+        return self.run(respell, words)
+
+    cdef object run(self, void (*step)(void *) noexcept nogil, words):
+        cdef list encoded = [word.encode() for word in words]
+        cdef bytearray texts = bytearray(len(encoded) * sizeof(hf_text))
+        cdef WordBatch job
+        cdef int i
+        memset(&job, 0, sizeof(job))
+        job.vocabulary, job.count = &self.vocabulary, len(encoded)
+        job.words = <const hf_text *><char *>texts
+        for i in range(job.count):
+            (<hf_text *>job.words)[i] = text_in(encoded[i])
+        try:
+            if hf_protect(&job.arena, step, &job) != HF_OK:
+                raise MemoryError
+            if job.rows == NULL:
+                return [string_of(job.words[i]) for i in range(job.count)]
+            return PyBytes_FromStringAndSize(
+                <const char *>job.rows, <size_t>(job.count + 2) * HF_FEATURES * sizeof(int32_t)
+            )
+        finally:
+            hf_arena_free(&job.arena)

@@ -1,0 +1,34 @@
+"""The paths for Arm, under qemu-user, give the bits of this processor's."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support.networks import with_random_encoder
+
+from hoforest.encoder.sizes import TINY
+
+CSRC = Path(__file__).parents[3] / "csrc"
+CROSS, QEMU = "aarch64-linux-gnu-gcc", "qemu-aarch64"
+FLAGS = ["-std=gnu11", "-O2", "-Wall", "-Wextra", "-Werror", "-ffp-contract=off", f"-I{CSRC}"]
+
+
+@pytest.mark.skipif(not all(map(shutil.which, (CROSS, QEMU))), reason=f"needs {CROSS} and {QEMU}")
+def test_neon_with_and_without_dot_products(tmp_path):
+    sources = [Path(__file__).with_name("paths.c"), *CSRC.glob("network/*.c")]
+    sources += [CSRC / f"{name}.c" for name in ("arena", "model_file", "vector_path", "weights")]
+    chains = [f"L{number}" for number in range(70)]
+    with_random_encoder(None, chains, ["NN"], sizes=TINY).save(model := tmp_path / "m.hfm")
+
+    def hashes(*command):
+        words = ["“", "The", "Cafe\u0301", "of", "書店", "n’t", "fell", "12", "."] * 4
+        found = subprocess.check_output([*command, model, *words], text=True)
+        return dict(map(str.split, found.splitlines()))
+
+    for compiler, more in ("cc", []), (CROSS, ["-static"]):
+        subprocess.check_call([compiler, *FLAGS, *more, *sources, "-lm", "-o", tmp_path / compiler])
+    [expected] = set(hashes(tmp_path / "cc").values())
+    for processor, paths in ("max", ["neon", "neon-dot"]), ("cortex-a53", ["neon"]):
+        found = hashes(QEMU, "-cpu", processor, tmp_path / CROSS)
+        assert found == dict.fromkeys(["portable", *paths], expected)

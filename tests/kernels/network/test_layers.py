@@ -1,0 +1,60 @@
+"""The compiled network against a slow one, bit for bit, on each path that this processor has."""
+
+import numpy as np
+import pytest
+from support.networks import (
+    SIZES,
+    STATES,
+    VOCABULARY,
+    RandomRunner,
+    vectors_of,
+    with_random_encoder,
+)
+from support.slow_network import slow_vectors
+
+from hoforest import InputError, Parser
+from hoforest._kernels.core import vector_path, vector_paths
+from hoforest.encoder.sizes import SMALL, TINY
+from hoforest.encoder.tensors import unpacked_tensors
+from hoforest.model import compiled
+
+WORDS = ["The", "rain", "of", "1999", "fell", "on", "Café", "書店", "-LRB-", "n't", "."]
+
+
+@pytest.fixture(params=vector_paths())
+def _each_path(request, monkeypatch):
+    monkeypatch.setenv("HOFOREST_VECTOR", request.param)
+    assert vector_path() == request.param
+
+
+@pytest.mark.usefixtures("_each_path")
+@pytest.mark.parametrize(
+    ("sizes", "states"),
+    [(SIZES, 0), (SIZES, STATES), (SIZES._replace(layers=1, hidden=80), 0), (TINY, 0), (SMALL, 0)],
+)
+def test_the_vectors(monkeypatch, sizes, states):
+    monkeypatch.setattr("hoforest.encoder.runner.Runner", RandomRunner)
+    model = with_random_encoder(None, ["NP"], ["NN", "VB"], sizes=sizes, states=states)
+    tensors = unpacked_tensors(compiled(model))
+    for count in 1, 2, 3, 4, 33:
+        words = (WORDS * 3)[-count:]
+        given = RandomRunner()(words, False) if states else None
+        expected = slow_vectors(tensors, VOCABULARY.known, words, given)
+        for found, wanted in zip(vectors_of(model, words), expected, strict=True):
+            assert wanted.dtype == np.float32 and wanted.std() > 0.1
+            np.testing.assert_array_equal(found, wanted)
+
+
+def test_a_path_that_the_processor_lacks_gives_its_widest(monkeypatch):
+    monkeypatch.setenv("HOFOREST_VECTOR", "unheard-of")
+    assert vector_path() == vector_paths()[-1] and vector_paths()[0] == "portable"
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, -1e30])
+def test_wild_states_of_a_pretrained_encoder_are_an_error(monkeypatch, value):
+    def runner(*_):
+        return lambda words, _: np.full((len(words) + 2, STATES), value, np.float32)
+
+    monkeypatch.setattr("hoforest.encoder.runner.Runner", runner)
+    with pytest.raises(InputError, match="states are not finite"):
+        Parser(with_random_encoder(None, ["NP"], ["NN"], states=STATES)).parse(["rain"])
