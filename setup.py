@@ -16,7 +16,6 @@ PACKAGE = ".__init__"
 LEXER = ["between_trees", "escapes", "lexer", "text"]
 NETWORK = [f"network/{source.stem}" for source in sorted(Path("csrc/network").glob("*.c"))]
 SOURCES = {  # the files of csrc/ in each extension
-    "chart": ["arena"],
     "core": [*LEXER, *NETWORK, "arena", "heads", "model_file", "vector_path", "weights"],
     "heads": ["heads"],
     "parseval": [*LEXER, "heads", "plain"],

@@ -61,6 +61,15 @@ typedef double (*hf_feature)(void *data, const char *kind, int32_t size, const i
  * on to each call. A model that was trained without one is a bad argument. */
 hf_status hf_model_set_feature(hf_model *model, hf_feature feature, void *data);
 
+/* The same with more to go on. `spans` has two numbers for each role: its first word, and one past
+ * its last. `sentence` is what hf_decoder_set_sentence was given, or NULL. */
+typedef double (*hf_span_feature)(void *data, const void *sentence, const char *kind, int32_t size,
+                                  const int32_t *positions, const int32_t *spans,
+                                  const char *const *words, const char *const *tags,
+                                  const char *const *labels);
+
+hf_status hf_model_set_span_feature(hf_model *model, hf_span_feature feature, void *data);
+
 void hf_model_free(hf_model *model);
 
 /* Make a decoder. The model must outlive it. With a NULL model it decodes the consensus of lists,
@@ -68,6 +77,10 @@ void hf_model_free(hf_model *model);
 hf_status hf_decoder_new(const hf_model *model, size_t beam, hf_decoder **decoder);
 
 void hf_decoder_free(hf_decoder *decoder);
+
+/* Set the pointer that an hf_span_feature gets in this decoder's calls from now on, such as that of
+ * a network's states for the next sentence. The library never reads through it. */
+hf_status hf_decoder_set_sentence(hf_decoder *decoder, const void *sentence);
 
 /* Why the last call on this decoder failed, or "". Valid until the next hf_decode_*. */
 const char *hf_decoder_message(const hf_decoder *decoder);
@@ -83,6 +96,10 @@ hf_status hf_decode_nbest(hf_decoder *decoder, const char *const *lists, const s
 /* Parse one sentence of up to 1,000 words, by the model's encoder. A word is not empty and holds no
  * white space. With no words, the call succeeds and finds no tree. */
 hf_status hf_decode_tokens(hf_decoder *decoder, const char *const *words, size_t n_words, size_t k);
+
+/* The same with a tag for each word, which the trees keep. NULL or "_" leaves one to the model. */
+hf_status hf_decode_tagged(hf_decoder *decoder, const char *const *words, const char *const *tags,
+                           size_t n_words, size_t k);
 
 /* A packed forest. Nodes may come in any order. One without an incoming hyperedge is a preterminal
  * and covers one word. The root is the node that is no hyperedge's tail; if there are several, it
@@ -128,6 +145,7 @@ typedef struct {
     const float *grandchildren;  /* [g][h][m] */
     const float *grand_siblings; /* [g][h][s][m] */
     const char *head_table;      /* the text of the one that they follow, or NULL for the model's */
+    /* A model that was trained with scores has its own weights, in place of these two. */
     float trust;             /* in `spans` and `tag_scores` against the forest, from 0 to 1; try 0.5 */
     float dependency_weight; /* of the mean of those tables' sums, against one bracket; try 0.1 */
 } hf_scores;
@@ -139,12 +157,46 @@ hf_status hf_decode_nbest_scored(hf_decoder *decoder, const char *const *lists, 
 hf_status hf_decode_hyperedges_scored(hf_decoder *decoder, const hf_hyperedges *forest,
                                       const hf_scores *scores, size_t k);
 
+/* A span parser's chart, which is pruned to a forest of flat rules under a TOP node. A tree scores
+ * the sum over the spans of its best binarisation. */
+typedef struct {
+    size_t n_words;
+    const char *const *words;
+    const char *const *tags;
+    size_t n_labels;
+    const char *const *labels; /* as in hf_scores; "" marks the spans that only binarise a rule */
+    const float *scores;       /* of the shape of hf_scores.spans; -infinity forbids */
+    double threshold;          /* the least posterior of a labelled span or a rule; try 0.001 */
+    size_t max_rules;          /* for each labelled span; try 32 */
+} hf_chart;
+
+/* Find the k best trees of a chart. `scores` may be NULL. */
+hf_status hf_decode_chart(hf_decoder *decoder, const hf_chart *chart, const hf_scores *scores,
+                          size_t k);
+
 /* The distinct trees that the last call found, best first; none if it failed. The decoder owns the
  * text, until the next hf_decode_* or its release. A rank out of range gives NULL or NaN. */
 size_t hf_result_count(const hf_decoder *decoder);
 const char *hf_result_tree(const hf_decoder *decoder, size_t rank);
 double hf_result_score(const hf_decoder *decoder, size_t rank);
 double hf_result_confidence(const hf_decoder *decoder, size_t rank); /* expected F1, 0 to 1 */
+
+/* A tree as arrays. Words count from 0. Heads follow the head table of the call's scores, or else
+ * the model's, or else the generic rule. */
+typedef struct {
+    size_t n_words;
+    const char *const *tags;
+    const int32_t *word_heads; /* the word that each depends on, or -1 for the root */
+    size_t n_brackets;         /* the phrases below the root, outer before inner, left to right */
+    const char *const *labels;
+    const int32_t *spans;      /* two for each bracket: its first word, and one past its last */
+    const int32_t *heads;      /* its head word */
+    const double *confidences; /* the probability that it is right */
+} hf_tree;
+
+/* Fill in `tree`, with arrays that last as long as the text. On failure it is all zeros, and the
+ * results stand. A rank out of range is a bad argument. */
+hf_status hf_result_arrays(hf_decoder *decoder, size_t rank, hf_tree *tree);
 
 #if defined(__GNUC__)
 #pragma GCC visibility pop

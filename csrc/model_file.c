@@ -36,11 +36,17 @@ bool hf_any_weight(const float *by_source) {
 
 static uint32_t version_for(const hf_model_file *file) {
     bool has_weights = hf_any_weight(by_source(&file->settings));
+    if (file->fitted.size > 0) return 4;
     if (file->tensors.size > 0) return 3;
     return file->coded || file->archive.size > 0 || has_weights ? 2 : 1;
 }
 
-/* Where the encoder starts, or else the file ends. Zeros before the tensors align them. */
+static hf_text last_section(const hf_model_file *file) {
+    uint32_t version = version_for(file);
+    return version < 3 ? file->archive : version == 3 ? file->tensors : file->fitted;
+}
+
+/* Where the last section starts, or else the file ends. Zeros before the tensors align them. */
 static size_t size_before_encoder(uint32_t version, const hf_model_file *file) {
     size_t size = sizeof(header) + (version > 1 ? BY_SOURCE_SIZE : 0) +
                   hf_weights_size(&file->settings, file->coded) + file->templates.size +
@@ -97,7 +103,7 @@ void hf_code_table(const hf_settings *settings, const float *weights, char *code
 }
 
 size_t hf_model_file_size(const hf_model_file *file) {
-    return size_before_encoder(version_for(file), file) + file->archive.size + file->tensors.size;
+    return size_before_encoder(version_for(file), file) + last_section(file).size;
 }
 
 hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
@@ -129,14 +135,14 @@ hf_model_file hf_model_file_read(hf_arena *arena, hf_text bytes) {
     memcpy((float *)by_source(&file.settings), bytes.data + sizeof h, extra);
     size_t start = plausible(&file.settings) ? size_before_encoder(h.version, &file) : SIZE_MAX;
     if (start > bytes.size || (h.coded && file.settings.bits < 2) ||
-        (h.version == 1 && start != bytes.size) || (h.version == 3 && start == bytes.size)) {
+        (h.version == 1 && start != bytes.size) || (h.version >= 3 && start == bytes.size)) {
         hf_fail(arena, -1, 0, "the model is damaged: its settings are impossible");
     }
     file.weights = (char *)bytes.data + sizeof h + extra;
     file.templates.data = file.weights + hf_weights_size(&file.settings, file.coded);
     file.heads.data = file.templates.data + file.templates.size;
     file.notes.data = file.heads.data + file.heads.size;
-    *(h.version < 3 ? &file.archive : &file.tensors) =
+    *(h.version < 3 ? &file.archive : h.version == 3 ? &file.tensors : &file.fitted) =
         hf_text_of(bytes.data + start, bytes.size - start);
     return file;
 }
@@ -160,9 +166,9 @@ void hf_model_file_write(const hf_model_file *file, char *bytes) {
     at = put(at, file->templates.data, file->templates.size);
     at = put(at, file->heads.data, file->heads.size);
     at = put(at, file->notes.data, file->notes.size);
-    at = put(at, file->archive.data, file->archive.size);
-    at = put(at, NULL, (size_t)(bytes + h.size - at) - file->tensors.size);
-    put(at, file->tensors.data, file->tensors.size);
+    hf_text last = last_section(file);
+    at = put(at, NULL, (size_t)(bytes + h.size - at) - last.size);
+    put(at, last.data, last.size);
     h.checksum = checksum(bytes, h.size);
     memcpy(bytes, &h, sizeof h);
 }

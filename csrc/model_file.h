@@ -5,7 +5,7 @@
 #include "arena.h"
 #include "weights.h"
 
-enum { HF_MODEL_VERSION = 3, HF_KNOTS = 11, HF_MAX_BITS = 28 };
+enum { HF_MODEL_VERSION = 4, HF_KNOTS = 11, HF_MAX_BITS = 28 };
 
 /* What a model searches. */
 enum { HF_RECOMBINED, HF_WHOLE_TREES };
@@ -42,9 +42,10 @@ typedef struct {
     hf_text templates, heads, notes;
     bool coded;
     char *weights; /* a float for each slot; if coded, a byte for each hashed one, and the step */
-    /* An encoder, if there is one, is one of these: */
-    hf_text tensors; /* from version 3 on; see network/tensors.h */
-    hf_text archive; /* in version 2; only Python reads it */
+    /* At most one of these ends the file: */
+    hf_text archive; /* an encoder in version 2; only Python reads it */
+    hf_text tensors; /* an encoder in version 3; see network/tensors.h */
+    hf_text fitted;  /* in version 4, tensors with the weights of a host's scores */
 } hf_model_file;
 
 static inline size_t hf_weight_count(const hf_settings *settings) {

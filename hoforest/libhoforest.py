@@ -71,9 +71,40 @@ class CDecoder:
         given = self._filled("hf_scores", scores)
         return self._results(lib.hf_decode_nbest_scored(*arguments, given[0], k))
 
-    def decode_tokens(self, words: Sequence[bytes], k: int = 1) -> list[tuple[str, float, float]]:
-        texts = [self._ffi.new("char[]", word) for word in words]
-        return self._results(self._lib.hf_decode_tokens(self._decoder, texts, len(texts), k))
+    def decode_tokens(
+        self, words: Sequence[bytes], k: int = 1, *, tags: Sequence[bytes | None] | None = None
+    ) -> list[tuple[str, float, float]]:
+        ffi, lib = self._ffi, self._lib
+        texts = [ffi.new("char[]", word) for word in words]
+        if tags is None:
+            return self._results(lib.hf_decode_tokens(self._decoder, texts, len(texts), k))
+        if len(tags) != len(words):
+            raise InputError(f"there are {len(words)} words but {len(tags)} tags")
+        given = [ffi.NULL if tag is None else ffi.new("char[]", tag) for tag in tags]
+        return self._results(lib.hf_decode_tagged(self._decoder, texts, given, len(texts), k))
+
+    def decode_chart(
+        self, k: int = 1, *, network: Mapping[str, Any] | None = None, **fields: Any
+    ) -> list[tuple[str, float, float]]:
+        """Takes the fields of `hf_chart`, and in `network` any of `hf_scores`."""
+        chart = self._filled("hf_chart", fields)
+        given = [self._ffi.NULL] if network is None else self._filled("hf_scores", network)
+        return self._results(self._lib.hf_decode_chart(self._decoder, chart[0], given[0], k))
+
+    def arrays(self, rank: int = 0) -> dict[str, list[Any]]:
+        """Those of the `hf_tree` of one of the last results."""
+        ffi, lib, tree = self._ffi, self._lib, self._ffi.new("hf_tree *")
+        status = lib.hf_result_arrays(self._decoder, rank, tree)
+        self._check(status, lib.hf_decoder_message(self._decoder))
+        words, brackets = tree.n_words, tree.n_brackets
+        return {
+            "tags": [ffi.string(tag).decode(errors="replace") for tag in tree.tags[0:words]],
+            "word_heads": [*tree.word_heads[0:words]],
+            "labels": [ffi.string(x).decode(errors="replace") for x in tree.labels[0:brackets]],
+            "spans": [*tree.spans[0 : 2 * brackets]],
+            "heads": [*tree.heads[0:brackets]],
+            "confidences": [*tree.confidences[0:brackets]],
+        }
 
     def decode_hyperedges(
         self, k: int = 1, *, scores: Mapping[str, Any] | None = None, **fields: Any
@@ -90,7 +121,7 @@ class CDecoder:
         ffi = self._ffi
         owned = [filled := ffi.new(f"{struct} *")]
         for name, value in fields.items():
-            if name in ("words", "labels", "tags"):
+            if name in ("words", "labels", "tags") and not isinstance(value, ffi.CData):
                 owned.append(value := [ffi.new("char[]", text.encode()) for text in value])
             if isinstance(value, str):
                 owned.append(value := ffi.new("char[]", value.encode()))

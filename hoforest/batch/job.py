@@ -79,7 +79,9 @@ class Job:
         elif self.how.parsing:
             from hoforest.formats.tokens import read_tokens
 
-            with closing(read_tokens(lists[0], self.reading, self.report)) as batches:
+            known = self.how.model.tags if self.how.model and self.how.tags else ()
+            batches = read_tokens(lists[0], self.reading, self.report, self.how.tags, known)
+            with closing(batches):
                 yield batches
         else:
             with Inputs(lists, None, self.reading) as inputs:

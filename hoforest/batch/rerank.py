@@ -21,6 +21,7 @@ class Reranking(NamedTuple):
     sure: float | None = None
     parsing: bool = False  # the input is words, and the model's encoder is the parser
     raw: str | None = None  # the language of those words, if they are yet to be split
+    tags: str | None = None  # the layout of their tags, if they have any
 
     @property
     def layout(self) -> str:

@@ -83,17 +83,28 @@ class Decoder:
         return [Parse(*fields, heads) for fields in found]
 
     def decode_all(
-        self, forests: Iterable[Forest], *, threads: int | None = None
+        self,
+        forests: "Iterable[Forest | tuple[Forest, Scores | None]]",
+        *,
+        threads: int | None = None,
     ) -> Iterator[Parse]:
         """Decode a stream in order, on all cores unless `threads` says otherwise.
 
-        Several threads read a few dozen forests ahead; one reads none. An error, of the stream or
-        of a forest, is raised in its place, after the parses before it.
+        An item is a forest, or a pair of a forest and its `Scores`. Several threads read a few
+        dozen items ahead, so each needs arrays of its own; one reads none. An error, of the stream
+        or of an item, is raised in its place, after the parses before it.
 
         >>> [str(parse) for parse in Decoder().decode_all(map(Forest.from_nbest, ["(N a)", ""]))]
         ['(N a)', '(())']
         """
-        return streamed(self.decode, forests, threads)
+        return streamed(self._decode_item, forests, threads)
+
+    def _decode_item(self, item: "Forest | tuple[Forest, Scores | None]") -> Parse:
+        if not isinstance(item, tuple):
+            return self.decode(item)
+        if len(item) != 2:
+            raise TypeError("expected a hoforest.Forest, or a pair of one and its Scores")
+        return self.decode(item[0], scores=item[1])
 
     def _record(self, forest: Forest) -> bytes:
         record = record_of(forest)
@@ -106,10 +117,9 @@ class Decoder:
 
     def _given(self, forest: Forest, scores: "Scores") -> tuple[GivenScores | None, str]:
         """A host's scores as the kernels take them, and the head table that they follow."""
-        from hoforest.decoder.scores import Scores
+        from hoforest.decoder.scores import checked_scores
 
-        if not isinstance(scores, Scores):
-            raise TypeError(f"expected hoforest.Scores or None, not {type(scores).__name__}")
+        checked_scores(scores)
         return scores._given(forest, self._heads) if record_of(forest) else (None, "")
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -5,13 +5,15 @@ import os
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from hoforest.decoder.arrays import TreeArrays, tree_arrays
 from hoforest.formats.head_tables import head_table
-from hoforest.trees.dependencies import Arc, dependencies, headed_nodes
+from hoforest.trees.dependencies import Arc, dependencies
 from hoforest.trees.dialects import PENN
 from hoforest.trees.heads import HeadTable, guess_head_table
 from hoforest.trees.tree import NO_PARSE, Tree
 
 _compiled_heads = lru_cache(maxsize=8)(HeadTable)
+_DOUBLE = 8  # bytes
 
 
 class _BracketFields(NamedTuple):
@@ -63,21 +65,21 @@ class Parse:
     def brackets(self) -> list[Bracket]:
         """The phrases below the root, outer before inner and from left to right."""
         confidences = memoryview(self._confidences).cast("d").tolist()
-        phrases = [span for span in self.tree.spans() if span[0].word is None]
-        phrases.reverse()  # outer before inner, which a stable sort keeps
-        phrases.sort(key=lambda span: (span[1], -span[2]))
-        shown = phrases[len(phrases) - len(confidences) :]
-        heads = {id(node): word for node, (_, word), _ in headed_nodes(self.tree, self._table())}
-        brackets = []
-        for (node, start, end), confidence in zip(shown, confidences, strict=True):
-            brackets.append(Bracket(node.label, start, end, confidence))
-            brackets[-1].head = heads[id(node)]
+        found = self._arrays()
+        starts, ends = found.spans[::2], found.spans[1::2]
+        brackets = [*map(Bracket, found.labels, starts, ends, confidences)]
+        for bracket, head in zip(brackets, found.heads, strict=True):
+            bracket.head = head
         return brackets
 
     def dependencies(self, heads: str | os.PathLike[str] | None = None) -> list[Arc]:
         """One labelled arc for each word. `heads` names a built-in head table or a file; the
         default is the model's table or, if there is none, the one that fits the labels."""
         return dependencies(self.tree, self._table() if heads is None else head_table(heads))
+
+    def _arrays(self) -> TreeArrays:
+        count = len(self._confidences) // _DOUBLE
+        return tree_arrays(self._text, count, self._heads or self._table().text)
 
     def _table(self) -> HeadTable:
         if self._heads:

@@ -1,7 +1,8 @@
 """From words to trees, by a model's encoder."""
 
-import warnings
 from collections.abc import Iterable, Iterator
+from itertools import repeat
+from typing import Any
 
 from hoforest.decoder.decoder import checked_width
 from hoforest.decoder.parse import Parse, no_parse
@@ -9,19 +10,25 @@ from hoforest.decoder.streams import streamed
 from hoforest.errors import InputError
 from hoforest.forest.from_nbest import encoded
 from hoforest.formats.raw_text import misgiving
+from hoforest.formats.tagged import NO_TAG, TAGGED, UnknownTags
+from hoforest.formats.tokens import TOKENS
 from hoforest.model import Model, check_can_parse, runnable
+from hoforest.runtime.progress import warn_caller
 from hoforest.runtime.threads import worker
 
-Sentence = str | Iterable[str]
+Sentence = str | Iterable[str | tuple[str, str | None]]
+_Line = tuple[bytes, str]  # a sentence as the kernels take it, and its notation
 
 _CHECKED_STRINGS = 20
+_WHITE_SPACE = b" \t\n\v\f\r"
 
 
 class Parser:
     """Parses tokenised sentences as `hoforest parse` does. Threads may share one.
 
     The model must have an encoder. A sentence is a sequence of words, or one string with spaces
-    between them. `beam` overrules the model's.
+    between them. A word may be a pair (word, tag), and then keeps that tag; a warning counts the
+    tags that the model does not know. `beam` overrules the model's.
 
         parser = hoforest.Parser(hoforest.Model.load("m.hfm"))
         print(parser.parse(["Rain", "fell", "."]))
@@ -34,6 +41,7 @@ class Parser:
         self._heads = self._compiled.heads
         self._beam = 0 if beam is None else checked_width(beam, "the beam")
         self._checks = _CHECKED_STRINGS
+        self._tags = frozenset(model.tags)
 
     def parse(self, sentence: Sentence) -> Parse:
         """The best tree; for no words, `(())`."""
@@ -49,16 +57,32 @@ class Parser:
         """Parse a stream in order, as `Decoder.decode_all` decodes one."""
         if isinstance(sentences, str):
             raise TypeError("expected several sentences, not one string")
-        return streamed(self.parse, sentences, threads)
+        unknown = UnknownTags(self._tags)
+        lines = (self._line(sentence, unknown) for sentence in sentences)
+        return _warning_after(streamed(self._best, lines, threads), unknown)
 
     def _parses(self, sentence: Sentence, k: int) -> list[Parse]:
-        if not isinstance(sentence, str):
-            line = b" ".join(map(_word, sentence))
-        else:
-            line = encoded(sentence, "the sentence")
-            self._check(sentence)
-        found = worker().parse(line, self._compiled, self._beam, k, is_text=True)
+        unknown = UnknownTags(self._tags)
+        return [*_warning_after(self._kbest(self._line(sentence, unknown), k), unknown)]
+
+    def _best(self, line: _Line) -> Parse:
+        return (self._kbest(line, 1) or [no_parse()])[0]
+
+    def _kbest(self, line: _Line, k: int) -> list[Parse]:
+        found = worker().parse(line[0], self._compiled, self._beam, k, notation=line[1])
         return [Parse(*fields, self._heads) for fields in found]
+
+    def _line(self, sentence: Sentence, unknown: UnknownTags) -> _Line:
+        if isinstance(sentence, str):
+            self._check(sentence)
+            return encoded(sentence, "the sentence"), TOKENS
+        items: list[Any] = list(sentence)
+        if not any(map(isinstance, items, repeat(tuple))):
+            return _joined(items), TOKENS
+        tokens = [token for item in items for token in _word_and_tag(item)]
+        line = _joined(tokens)
+        unknown.add(tokens[1::2])
+        return line, TAGGED
 
     def _check(self, sentence: str) -> None:
         """Warn, once, if one of the first strings is raw text."""
@@ -66,19 +90,40 @@ class Parser:
             doubt = misgiving([sentence])
             self._checks = 0 if doubt else self._checks - 1
             if doubt:
-                warnings.warn(doubt, stacklevel=4)
+                warn_caller(doubt)
 
     def __reduce__(self) -> tuple[object, ...]:
         return _restored, (self._model, self._beam or None)
 
 
-def _word(word: str) -> bytes:
-    if not isinstance(word, str):
-        raise TypeError(f"a word is a string, not {type(word).__name__}")
-    data = encoded(word, "the sentence")
-    if data.split() != [data]:
-        raise InputError(f"a word must not be empty or hold white space, as {word!r} does")
-    return data
+def _word_and_tag(item: str | tuple[str, str | None]) -> tuple[str, str]:
+    if not isinstance(item, tuple):
+        return item, NO_TAG
+    if len(item) != 2:
+        raise TypeError(f"a word with its tag is a pair, not {len(item)} items")
+    return item[0], NO_TAG if item[1] is None else item[1]
+
+
+def _joined(tokens: list[str]) -> bytes:
+    try:
+        line = encoded(" ".join(tokens), "the sentence")
+    except TypeError:
+        odd = next(token for token in tokens if not isinstance(token, str))
+        raise TypeError(f"a word is a string, not {type(odd).__name__}, and so is a tag") from None
+    if "" in tokens or len(line) - len(line.translate(None, _WHITE_SPACE)) >= len(tokens):
+        for token in tokens:
+            if (data := encoded(token, "the sentence")).split() != [data]:
+                raise InputError(
+                    f"a word must not be empty or hold white space, as {token!r} does, "
+                    "and nor must a tag"
+                )
+    return line
+
+
+def _warning_after(parses: Iterable[Parse], unknown: UnknownTags) -> Iterator[Parse]:
+    yield from parses
+    if warning := unknown.warning():
+        warn_caller(warning)
 
 
 def _restored(model: Model, beam: int | None) -> Parser:

@@ -1,7 +1,8 @@
 """The scores that a host's own network gives a sentence."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import lru_cache
 from numbers import Real
 from typing import Any
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from hoforest._kernels.core import GivenScores, outline
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, record_of
+from hoforest.forest.forest import length_of
 from hoforest.forest.from_chart import chart_by_fences, check_chain_notation
 from hoforest.forest.from_hyperedges import numbers, strings
 from hoforest.formats.head_tables import head_table
@@ -22,7 +24,7 @@ _AXES = {"arcs": 2, "siblings": 3, "grandchildren": 3, "grand_siblings": 4}
 
 
 class Scores:
-    """A network's scores of one sentence of n words, for `Decoder.decode`. All are on a log scale.
+    """A network's scores of a sentence of n words, for a `Decoder` or `train`, all on a log scale.
 
     `spans` and `labels` are a chart, as `Forest.from_chart` takes it with `separator` and `empty`.
     `tag_scores[i, t]` is the score of `tags[t]` for word i. The scores of each span, and of each
@@ -34,6 +36,9 @@ class Scores:
     and g heads h. s is the modifier before m on that side of h, or else h itself; after the last
     modifier, m is that side's end. `dependency_weight` scales the mean of the tables' sums against
     one right bracket. `heads` names the head table that they follow, if that is not the model's.
+
+    A model that was trained with scores has fitted its own weights, and uses neither `trust` nor
+    `dependency_weight`.
 
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest(
@@ -71,28 +76,59 @@ class Scores:
         self._tags: list[str] = strings(tags, "tags")
         if (spans is None) == bool(self._labels) or (tag_scores is None) == bool(self._tags):
             raise UsageError("spans go with labels, and tag_scores with tags")
-        self._spans: ArrayLike | None = spans
-        self._tag_scores: ArrayLike | None = tag_scores
-        self._tables: dict[str, ArrayLike | None] = dict(
-            zip(_AXES, (arcs, siblings, grandchildren, grand_siblings), strict=True)
-        )
+        names = "spans", "tag_scores", *_AXES
+        given = spans, tag_scores, arcs, siblings, grandchildren, grand_siblings
+        self._tables: dict[str, ArrayLike] = {
+            name: table for name, table in zip(names, given, strict=True) if table is not None
+        }
         self._heads: str | None = None if heads is None else head_table(heads).text
         self._weights: tuple[float, float] = float(trust), float(dependency_weight)
 
+    def _checked(self, words: int) -> dict[str, NDArray[np.float32]]:
+        """The tables that were given, in the kernels' layout for so many words."""
+        found = {}
+        for name, table in self._tables.items():
+            if name == "spans":
+                found[name] = chart_by_fences(table, words, len(self._labels))
+            else:
+                shape = (words + 2,) * _AXES[name] if name in _AXES else (words, len(self._tags))
+                found[name] = _floats(table, name, shape)
+        return found
+
+    def _with(self, tables: Mapping[str, ArrayLike]) -> "Scores":
+        changed = copy(self)
+        changed._tables = dict(tables)
+        return changed
+
     def _given(self, forest: Forest, model_heads: str) -> tuple[GivenScores, str]:
         """What the kernels take, and the head table: ours, the model's, or the one that fits."""
-        words, labels = outline(worker(), record_of(forest))
-        spans, heads = self._spans, self._heads
-        if spans is not None:
-            spans = chart_by_fences(spans, words, len(self._labels))
-        if heads is None and not model_heads and any(t is not None for t in self._tables.values()):
-            heads = guess_head_table(labels).text
-        tables = [_floats(self._tables[name], name, (words + 2,) * _AXES[name]) for name in _AXES]
-        tags = _floats(self._tag_scores, "tag_scores", (words, len(self._tags)))
+        words, heads = length_of(forest), self._heads
+        tables = self._checked(words)
+        if heads is None and not model_heads and tables.keys() & _AXES:
+            heads = guess_head_table(outline(worker(), record_of(forest))[1]).text
         given = GivenScores(
-            self._labels, self._tags, words, spans, tags, tables, heads, *self._weights
+            self._labels,
+            self._tags,
+            words,
+            tables.get("spans"),
+            tables.get("tag_scores"),
+            [*map(tables.get, _AXES)],
+            heads,
+            *self._weights,
         )
         return given, heads or model_heads
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases kept two of the tables apart, and None for those not given."""
+        tables = {name: state.get(f"_{name}") for name in ("spans", "tag_scores")}
+        tables |= state["_tables"]
+        vars(self).update(state, _tables={k: v for k, v in tables.items() if v is not None})
+
+
+def checked_scores(scores: object) -> Scores:
+    if not isinstance(scores, Scores):
+        raise TypeError(f"expected hoforest.Scores or None, not {type(scores).__name__}")
+    return scores
 
 
 @lru_cache(maxsize=8)
@@ -109,11 +145,11 @@ def _chains(labels: tuple[str, ...], separator: str, empty: str | None) -> list[
     return ["" if label == empty else label.replace(separator, " ") for label in labels]
 
 
-def _floats(values: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.float32] | None:
-    if values is None:
-        return None
+def _floats(values: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.float32]:
     array = numbers(values, "fiu", name)
     if array.shape != shape:
         raise InputError(f"{name} has shape {array.shape}, but this sentence needs {shape}")
+    if array.dtype == np.float32 and array.flags.c_contiguous and array.flags.aligned:
+        return array
     with np.errstate(over="ignore"):  # the kernel reports what became infinite
         return np.require(array, np.float32, ["C", "A"])

@@ -19,7 +19,8 @@ def departure(
     warning = misreading and f"{program} may print other figures, since it {misreading}"
     if theirs is not ours and (difference := _difference(ours, theirs)):
         line = f"would {difference}: {'; '.join(_causes(ours, theirs, scorer))}"
-        if ours.gold_punctuation or ours.parameters.spans or ours.parameters.unportable:
+        own = ours.parameters
+        if ours.gold_punctuation or own.spans or own.function_tags or own.unportable:
             return warning or f"{program} {line}"
         return f"--literal {line}. {warning}" if warning else f"{program} and --literal {line}"
     if not warning and theirs.parameters.spmrl and scorer.uneven:
@@ -96,11 +97,13 @@ def _causes(ours: Evaluation, theirs: Evaluation, scorer: Scorer) -> list[str]:
         )
     if settings.spans:
         causes.append("it has no --spans")
+    if settings.function_tags:
+        causes.append("it has no --function-tags")
     if settings.unportable:
         causes.append(f"it does not understand {settings.unportable[0]}")
     if settings.spmrl != theirs.parameters.spmrl:
         causes.append("the labels have ## features, so they were scored as by EVALB_SPMRL")
-    elif not settings.unportable and (labels := scorer.relabelled()):
+    elif not (settings.unportable or settings.function_tags) and (labels := scorer.relabelled()):
         names = [label or "an unlabelled root" for label in labels[:_SHOWN_LABELS]]
         names += ["others"] * (len(labels) > _SHOWN_LABELS)
         causes.append(f"EVALB takes {' and '.join(names)} literally")

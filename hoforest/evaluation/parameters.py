@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hoforest.errors import InputError
 from hoforest.files.streams import Path, read_text
+from hoforest.trees.cleaning import function_tags_of
 
 BUILT_IN_PARAMETERS = ("english", "chinese", "spmrl")
 
@@ -43,6 +44,7 @@ class Parameters:
     deleted_words: frozenset[str] = frozenset()
     spmrl: bool = False  # follow EVALB_SPMRL; needs `literal`
     spans: bool = False  # count distinct spans, without single words and whole sentences
+    function_tags: bool = False  # a label matches only with the same ones, in any order
     built_in: bool = field(default=False, compare=False)
     # The settings that EVALB passes over, and what the others come to without them.
     unportable: tuple[str, ...] = field(default=(), compare=False)
@@ -51,7 +53,11 @@ class Parameters:
     def as_in_evalb(self) -> "Parameters":
         """What EVALB makes of the same file, or EVALB_SPMRL if that was asked for."""
         known = replace(self.portable or self, deleted_words=frozenset())
-        return replace(known, literal=True, spmrl=self.spmrl, spans=False)
+        return replace(known, literal=True, spmrl=self.spmrl, spans=False, function_tags=False)
+
+    def function_suffix(self, label: str) -> str:
+        """The function tags of a label, as they are compared."""
+        return "".join(f"-{tag}" for tag in sorted({*function_tags_of(label)}))
 
 
 def read_parameters(

@@ -21,7 +21,7 @@ from hoforest.files.streams import Path, check_standard_input
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.head_tables import head_table
 from hoforest.runtime.progress import progress
-from hoforest.trees.cleaning import clean
+from hoforest.trees.cleaning import clean, function_tags_of
 from hoforest.trees.head_coverage import head_warning
 from hoforest.trees.heads import HeadTable, built_in_head_table, guess_head_table
 from hoforest.trees.tree import Tree
@@ -29,6 +29,7 @@ from hoforest.trees.tree import Tree
 _ROW = np.dtype([(name, np.intc) for name in COLUMNS])
 _GUESS_FROM = 500  # gold trees
 _FEATURES = re.compile(rb"\([^\s()]+##")
+_PHRASE = re.compile(rb"\(([^\s()]+)\s*(?=\()")
 _UNLABELLED = {"unlabelled", "unlabelled-phrases"}
 _PROGRESS_STEP = 10_000
 
@@ -142,6 +143,10 @@ def score(
     for corpus in gold, test:
         if settings.labelled and not settings.spans and corpus.dialects & _UNLABELLED:
             result.warnings.append(f"{corpus.name} has no labels; --spans scores such trees")
+    if settings.function_tags:
+        for corpus in gold, test:
+            if not _has_function_tags(corpus):
+                result.warnings.append(f"{corpus.name} seems to have no function tags")
     theirs = result
     if shadow:
         theirs = Evaluation(np.frombuffer(shadow.rows, _ROW), evalb, False, heads.name, [], [], {})
@@ -180,6 +185,11 @@ def _have_features(*corpora: Corpus) -> bool:
     """Whether labels carry SPMRL's ##features##, so that a parameter file is EVALB_SPMRL's."""
     sample = (block for corpus in corpora for block in corpus.blocks[:_GUESS_FROM])
     return any(b"##" in block and _FEATURES.search(block) for block in sample)
+
+
+def _has_function_tags(corpus: Corpus) -> bool:
+    labels = {label for block in corpus.blocks[:_GUESS_FROM] for label in _PHRASE.findall(block)}
+    return any(function_tags_of(label.decode(errors="replace")) for label in labels)
 
 
 def _guess_heads(gold: Corpus, settings: Parameters) -> HeadTable:

@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 
+from hoforest._kernels.core import HOST_DATA
 from hoforest.errors import InputError
 from hoforest.files.output import open_output
 from hoforest.forest.forest import Forest, record_of, width_of
@@ -66,5 +67,7 @@ def write_forests(path: str | os.PathLike[str], forests: Iterable[Forest]) -> No
                     f"forest {number:,} has {counted(forest.sources, 'source')}, "
                     f"but those before it have {sources}"
                 )
+            if record and record[0] & HOST_DATA:
+                record = worker().attach(record, b"")
             writer.write(record, array("q", [0, len(record)]))
         writer.finish()

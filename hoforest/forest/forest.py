@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Collection, Sequence
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -19,6 +20,7 @@ from hoforest.trees.tree import NO_PARSE, Tree
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+    from typing_extensions import Buffer
 
     from hoforest.drawing.forests import Graph
     from hoforest.forest.arrays import Hypergraph
@@ -134,13 +136,10 @@ class Forest:
         >>> print(Decoder().decode(forest))
         (TOP (S (VP (NP (N time)) (V flies))))
         """
-        from hoforest.forest.from_chart import chart_hyperedges, check_range
+        from hoforest.forest.from_chart import checked_chart
 
-        graph = chart_hyperedges(
-            words, tags, scores, labels, separator, empty, threshold, max_rules
-        )
-        check_range(graph)
-        return cls.from_hyperedges(**graph._asdict())
+        chart = checked_chart(words, tags, scores, labels, separator, empty, threshold, max_rules)
+        return cls(worker().build_chart(chart))
 
     def merge(*forests: "Forest") -> "Forest":
         """Recombine forests of one sentence, of any kind. Each keeps its sources, in this order.
@@ -158,6 +157,28 @@ class Forest:
         merged = Forest(worker().merge(records, widths))
         merged._failed = sum(widths)
         return merged
+
+    def with_data(self, data: "Buffer") -> "Forest":
+        """The same forest with a copy of some bytes, such as an array of your network's states.
+
+        A feature of the type `hf_span_feature` gets their address as its `sentence`, in decoding
+        and in training. An array is copied in row-major order, and aligned to 16 bytes. A pickle
+        keeps the data, but `merge` and `write_forests` do not.
+
+        >>> import numpy as np
+        >>> Forest.from_nbest("(S (N rain))").with_data(np.ones((2, 8), np.float32)).words
+        ['rain']
+        """
+        try:
+            view = memoryview(data)
+        except TypeError:
+            raise TypeError(f"data is bytes or a NumPy array, not {type(data).__name__}") from None
+        if view.format == "O":
+            raise TypeError("data is an array of numbers, not of Python objects")
+        forest = copy(self)
+        forest._record = worker().attach(self._record, view.tobytes())
+        forest._origin = self._origin
+        return forest
 
     @property
     def words(self) -> list[str]:
@@ -276,6 +297,12 @@ def record_of(forest: Forest) -> bytes:
     if not isinstance(forest, Forest):
         raise TypeError(f"expected a hoforest.Forest, not {type(forest).__name__}")
     return forest._record
+
+
+def length_of(forest: Forest) -> int:
+    """The number of a forest's words, which follows its flags and sources in one byte or two."""
+    low, high = record_of(forest)[2:4].ljust(2, b"\0")
+    return low if low < 128 else low - 128 + (high << 7)
 
 
 def width_of(forest: Forest) -> int:

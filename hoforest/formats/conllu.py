@@ -77,12 +77,21 @@ def read_conllu(stream: Input) -> Iterator[DependencyParse]:
         yield _checked(parse, stream.name)
 
 
+def is_word_row(columns: Sequence[str]) -> bool:
+    return not (_NOT_A_WORD.fullmatch(columns[0]) or _FAILED in columns[-1].split("|"))
+
+
+def tag_in(columns: Sequence[str]) -> str:
+    coarse, fine = columns[3:5]
+    return fine if fine not in ("", "_") else coarse or "_"
+
+
 def _add_word(parse: DependencyParse, columns: list[str]) -> str | None:
     if len(columns) < 8:
         found = f"{len(columns)}, in {' '.join(columns)[:60]!r}"
         return f"expected CoNLL's ten columns, parted by tabs, but found {found}"
-    index, word, _, coarse, fine, _, head, label = columns[:8]
-    if _NOT_A_WORD.fullmatch(index) or _FAILED in columns[-1].split("|"):
+    index, word, *_, head, label = columns[:8]
+    if not is_word_row(columns):
         return None
     if index != str(len(parse.words) + 1):
         return f"expected word number {len(parse.words) + 1}, not {index[:20]!r}"
@@ -90,7 +99,7 @@ def _add_word(parse: DependencyParse, columns: list[str]) -> str | None:
         return f"expected the number of the head, not {head[:20]!r}"
     parse.arcs.append(Arc(int(head) - 1, len(parse.words), label))
     parse.words.append(word or "_")
-    parse.tags.append(fine if fine not in ("", "_") else coarse or "_")
+    parse.tags.append(tag_in(columns))
     return None
 
 

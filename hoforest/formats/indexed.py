@@ -41,16 +41,22 @@ def read_indexed(source: Path | Input) -> Iterator[Tree] | None:
     return None
 
 
-def read_marked_trees(path: Path, options: ReadOptions = DETECT) -> Iterator[Tree]:
+def read_marked_trees(
+    path: Path, options: ReadOptions = DETECT, function_tags: bool = False
+) -> Iterator[Tree]:
     """The trees of any treebank in Penn style. Those of a TCT file have their heads as marks."""
     with open_trees(path, options.encoding) as source:
-        indexed = read_indexed(source)
-        yield from read_trees(source, options) if indexed is None else map(encode_heads, indexed)
+        if (indexed := read_indexed(source)) is None:
+            yield from read_trees(source, options, function_tags)
+        else:
+            yield from map(encode_heads, indexed)
 
 
-def training_trees(path: Path, options: ReadOptions = DETECT) -> list[Tree]:
+def training_trees(
+    path: Path, options: ReadOptions = DETECT, function_tags: bool = False
+) -> list[Tree]:
     """All of `read_marked_trees`, of which there must be some."""
-    trees = list(read_marked_trees(path, options))
+    trees = list(read_marked_trees(path, options, function_tags))
     if not any(tree.children for tree in trees):
         raise InputError("there are no trees", os.fspath(path))
     return trees

@@ -37,10 +37,11 @@ def word_tokens(sentence: Any) -> list[Any]:
     return [token for token in sentence if not token.is_space]
 
 
-def word_of(token: Any) -> str:
+def unspaced(texts: list[str]) -> list[str]:
     """A token may hold spaces, as a merged name does, and must stay one word."""
-    text: str = token.text
-    return text if text.isalnum() else _SEPARATOR.sub("\xa0", text)
+    if not _SEPARATOR.search("".join(texts)):
+        return texts
+    return [_SEPARATOR.sub("\xa0", text) for text in texts]
 
 
 @cache
@@ -131,7 +132,7 @@ def _split(
         found = list(filter(None, map(word_tokens, nlp(text[start:end]).sents)))
         for tokens in found:
             bounds = [(at := start + token.idx, at + len(token)) for token in tokens]
-            sentences.append(([*map(word_of, tokens)], bounds))
+            sentences.append((unspaced([token.text for token in tokens]), bounds))
         in_last_paragraph = len(found)
     for held in range(0 if is_last else min(in_last_paragraph, _UNSETTLED), 0, -1):
         _, [(rest, _), *_] = sentences[-held]

@@ -42,7 +42,10 @@ def misgiving(lines: Sequence[str]) -> str | None:
     the text seems not to be tokenised, as in "Well,"; parse takes one sentence a line, ...
     """
     if _are_columns(lines):
-        return f"the text seems to be in columns, such as one word a line with its tag; {_ADVICE}"
+        return (
+            "the text seems to be in columns, such as one word a line with its tag; "
+            f"{_ADVICE}, and reads columns only with --tags"
+        )
     sentences = [words for line in lines if (words := _WORD.findall(line))]
     words = [word for sentence in sentences for word in sentence]
     apart = sum(not word.strip(_MARKS) for word in words)
@@ -57,7 +60,10 @@ def misgiving(lines: Sequence[str]) -> str | None:
         if not others and _ODD_SPACES.match(first):
             return f"only ASCII spaces and tabs part tokens, so {first[:30]!r} is one; {_ADVICE}"
     if len(words) > 2 and sum(bool(_TAGGED.search(word)) for word in words) > 0.8 * len(words):
-        return f'the words seem to have tags, as in "{words[0][:30]}"; {_ADVICE}, and no tags'
+        return (
+            f'the words seem to have tags, as in "{words[0][:30]}"; '
+            f"{_ADVICE}, and reads tags only with --tags"
+        )
     if len(words) == len(sentences) >= _LEAST_PLAIN_ROWS:
         return f"the text seems to be one column, with one word a line; {_ADVICE}"
     return None

@@ -20,7 +20,9 @@ class TreebankReader(ListReader):
         super().__init__(source, options.for_treebank())
 
 
-def read_trees(path: Path | Input, options: ReadOptions = DETECT) -> Iterator[Tree]:
+def read_trees(
+    path: Path | Input, options: ReadOptions = DETECT, function_tags: bool = False
+) -> Iterator[Tree]:
     """The cleaned tree of each sentence. A failed sentence gives a root without children."""
     with TreebankReader(path, options) as reader:
         for (blocks,) in read_aligned([reader]):
@@ -28,4 +30,4 @@ def read_trees(path: Path | Input, options: ReadOptions = DETECT) -> Iterator[Tr
                 if index in blocks.faults:
                     notice(f"passed over {blocks.faults[index]}")
                 candidates = blocks.candidates(index)
-                yield clean(candidates[0][0]) if candidates else Tree(ROOT)
+                yield clean(candidates[0][0], function_tags) if candidates else Tree(ROOT)

@@ -13,6 +13,7 @@ from hoforest.model.model import (
     notes_of,
     runnable,
     with_encoder,
+    with_fitted,
     with_notes,
 )
 
@@ -29,5 +30,6 @@ __all__ = [
     "notes_of",
     "runnable",
     "with_encoder",
+    "with_fitted",
     "with_notes",
 ]

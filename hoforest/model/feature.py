@@ -1,10 +1,10 @@
-"""A host's own feature: the address of a C function of the type `hf_feature` in hoforest.h."""
+"""A host's own feature: the address of an `hf_feature` or `hf_span_feature` of hoforest.h."""
 
 import ctypes
 
-Feature = tuple[int, object]  # the address, and the object that keeps the code alive
+Feature = tuple[int, object, bool]  # the address, what keeps the code alive, and if it takes spans
 
-_ARGUMENTS = 7
+_ARGUMENTS, _ARGUMENTS_WITH_SPANS = 7, 9
 
 
 def function_pointer(given: object) -> Feature | None:
@@ -17,25 +17,22 @@ def function_pointer(given: object) -> Feature | None:
     function = getattr(given, "ctypes", given)  # Numba's
     if isinstance(function, ctypes._CFuncPtr):  # type: ignore[attr-defined]
         address = ctypes.cast(function, ctypes.c_void_p).value
-        fits = function.restype is ctypes.c_double and len(function.argtypes or ()) == _ARGUMENTS
+        count = len(function.argtypes or ()) if function.restype is ctypes.c_double else 0
     elif type(given).__module__ == "_cffi_backend":
         from cffi import FFI
 
         ffi = FFI()
         kind = ffi.typeof(given)
-        fits = kind.kind == "function" and (kind.result.cname, len(kind.args)) == (
-            "double",
-            _ARGUMENTS,
-        )
-        address = int(ffi.cast("uintptr_t", given)) if fits else None
+        count = len(kind.args) if kind.kind == "function" and kind.result.cname == "double" else 0
+        address = int(ffi.cast("uintptr_t", given)) if count else None
     else:
         raise TypeError(
             "a feature is a function pointer of cffi or ctypes, or a Numba cfunc, "
             f"not {type(given).__name__}"
         )
-    if not (fits and address):
+    if not (address and count in (_ARGUMENTS, _ARGUMENTS_WITH_SPANS)):
         raise TypeError(
             f"a feature must point to an hf_feature, which takes {_ARGUMENTS} arguments and "
-            "returns a double"
+            f"returns a double, or to an hf_span_feature, which takes {_ARGUMENTS_WITH_SPANS}"
         )
-    return address, given
+    return address, given, count == _ARGUMENTS_WITH_SPANS

@@ -76,6 +76,26 @@ class Model:
         """The feature templates."""
         return self._compiled.templates.splitlines()
 
+    @property
+    def labels(self) -> list[str]:
+        """The phrase labels that its encoder can give, sorted. With no encoder there are none,
+        since every label then comes from the forest."""
+        return sorted({*self._inventory[1]})
+
+    @property
+    def tags(self) -> list[str]:
+        """Likewise the part-of-speech tags."""
+        return sorted(self._inventory[0])
+
+    @cached_property
+    def _inventory(self) -> tuple[list[str], list[str]]:
+        if not self._compiled.archive:
+            return self._compiled.inventory
+        from hoforest.encoder.legacy import Archive
+
+        archive = Archive.of_model(self._compiled)
+        return archive.tags, [label for chain in archive.chains for label in chain]
+
     @cached_property
     def _notes(self) -> dict[str, Any]:
         """What training recorded. Decoding needs none of it."""
@@ -151,6 +171,11 @@ def with_encoder(model: Model, tensors: bytes | bytearray) -> Model:
     return _changed(model, tensors=tensors, archive=b"")
 
 
+def with_fitted(model: Model, tensors: bytes | bytearray) -> Model:
+    """The same model with these weights for a host's scores."""
+    return _changed(model, fitted=tensors)
+
+
 def compact(model: Model) -> Model:
     """The same model with its hashed weights rounded to 8 bits, which can learn no more."""
     return _changed(model, weights=model._compiled.coded_table(), coded=True)
@@ -158,7 +183,7 @@ def compact(model: Model) -> Model:
 
 def _changed(model: Model, **changes: Any) -> Model:
     old = model._compiled
-    names = "templates", "heads", "notes", "coded", "tensors", "archive"
+    names = "templates", "heads", "notes", "coded", "tensors", "archive", "fitted"
     kept = {name: getattr(old, name) for name in names}
     packed = pack_model(old.settings, **{**kept, "weights": old.table, **changes})
     return Model(packed, None, old.feature)

@@ -1,14 +1,14 @@
 """The step of a spaCy pipeline that parses each sentence of a `Doc`."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from hoforest.decoder.parse import Parse, no_parse
 from hoforest.decoder.parser import Parser
 from hoforest.errors import InputError, UsageError
-from hoforest.formats.plain_text import word_of, word_tokens
+from hoforest.formats.plain_text import unspaced
 from hoforest.model import Model, compiled
 from hoforest.runtime.progress import warn_caller
 from hoforest.runtime.threads import thread_count
@@ -16,6 +16,28 @@ from hoforest.spacy_component.constituents import store
 
 _FILE = "model.hfm"  # in the component's folder of a saved pipeline
 _FEW = 32  # sentences, for which threads are not worth starting
+
+
+class _Sentence(NamedTuple):
+    span: Any
+    places: Sequence[int]  # of its words among its tokens
+    words: list[str]
+    untagged: list[bool]  # by token
+
+
+def _sentences_of(doc: Any) -> Iterator[_Sentence]:
+    """By way of arrays, since making every `Token` would take longer than a small model does."""
+    texts, is_space, tags = doc.to_array(["ORTH", "IS_SPACE", "TAG"]).reshape(-1, 3).T
+    words = [*map(doc.vocab.strings.__getitem__, texts.tolist())]
+    is_space, untagged = is_space.tolist(), (tags == 0).tolist()
+    for span in doc.sents:
+        start, end = span.start, span.end
+        places: Sequence[int] = range(end - start)
+        own = words[start:end]
+        if any(is_space[start:end]):
+            places = [place for place in places if not is_space[start + place]]
+            own = [own[place] for place in places]
+        yield _Sentence(span, places, unspaced(own), untagged[start:end])
 
 
 class Component:
@@ -65,14 +87,14 @@ class Component:
         return self._opened
 
     def _parsed(self, docs: list[Any]) -> list[Any]:
-        sentences = [(sentence, word_tokens(sentence)) for doc in docs for sentence in doc.sents]
-        parses = self._parses([[*map(word_of, tokens)] for _, tokens in sentences])
-        for (sentence, tokens), parse in zip(sentences, parses, strict=True):
-            tags = parse.tree.tags()
-            store(sentence, tokens if tags else [], tags, parse)
-            for token, tag in zip(tokens, tags, strict=False):
-                if not token.tag:
-                    token.tag_ = tag
+        sentences = [found for doc in docs for found in _sentences_of(doc)]
+        parses = self._parses([sentence.words for sentence in sentences])
+        for (span, places, _, untagged), parse in zip(sentences, parses, strict=True):
+            tags = store(span, places, parse)
+            doc, first = span.doc, span.start
+            for place, tag in zip(places, tags, strict=False):
+                if untagged[place]:
+                    doc[first + place].tag_ = tag
         return docs
 
     def _parses(self, sentences: list[list[str]]) -> Iterator[Parse]:

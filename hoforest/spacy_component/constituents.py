@@ -6,7 +6,7 @@ the sentence. So spaCy saves it, sends it between processes, and moves it when i
 
 import json
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -47,20 +47,20 @@ class Analysis(NamedTuple):
         return bisect_left(self.places, start), bisect_left(self.places, end)
 
 
-def store(sentence: Any, words: list[Any], tags: list[str], parse: Parse) -> None:
-    first, brackets = sentence.start, parse.brackets if words else []
-    if brackets and brackets[0].end - brackets[0].start == len(words):
-        head = brackets[0].head
-    else:
-        head = next((arc.modifier for arc in parse.dependencies() if arc.head < 0), 0)
-    record = {
-        "tokens": len(sentence),
-        "places": [token.i - first for token in words],
-        "tags": tags,
-        "root": [parse.tree.label, parse.confidence, head],
-        "brackets": [(*bracket, bracket.head) for bracket in brackets],
-    }
+def store(sentence: Any, places: Sequence[int], parse: Parse) -> list[str]:
+    """Returns the tags. The record is quick to make, and is taken apart only when it is used."""
+    found = parse._arrays()
+    record = [
+        len(sentence),
+        None if found.tags and len(places) == len(sentence) else [*places[: len(found.tags)]],
+        str(parse),
+        parse.confidence,
+        parse._confidences.hex(),
+        found.word_heads.index(-1) if found.tags else 0,
+        found.heads,  # a reader may lack the head table
+    ]
     sentence.doc.user_data[_key(sentence)] = json.dumps(record)
+    return found.tags
 
 
 def stored(sentence: Any) -> Analysis | None:
@@ -74,10 +74,12 @@ def _key(sentence: Any) -> tuple[str, str, int, int]:
 
 @lru_cache(maxsize=64)
 def _analysis(text: str) -> Analysis:
-    record = json.loads(text)
-    length, (root_label, confidence, head) = len(record["places"]), record["root"]
+    tokens, places, tree, confidence, confidences, head, heads = json.loads(text)
+    parse = Parse(tree, 0.0, confidence, bytes.fromhex(confidences), "")
+    places = [*range(tokens)] if places is None else places
+    length = len(places)
     nodes = {(0, length): Constituent(0, length, head, confidence)}
-    for label, start, end, confidence, head in record["brackets"]:  # outer before inner
+    for (label, start, end, confidence), head in zip(parse.brackets, heads, strict=True):
         nodes.setdefault((start, end), Constituent(start, end, head, confidence)).labels += (label,)
     for word in range(length):
         nodes.setdefault((word, word + 1), Constituent(word, word + 1, word, 1.0))
@@ -89,4 +91,4 @@ def _analysis(text: str) -> Analysis:
             node.parent = path[-1]
             node.parent.children.append(node)
         path.append(node)
-    return Analysis(record["tokens"], record["places"], record["tags"], root_label, nodes)
+    return Analysis(tokens, places, parse.tree.tags(), parse.tree.label, nodes)

@@ -4,7 +4,7 @@ import operator
 import os
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from itertools import chain, count, islice
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from hoforest._kernels.core import Learner
 from hoforest.errors import InputError, UsageError
-from hoforest.forest import Forest, as_batch, origin_of, record_of
+from hoforest.forest import Forest, as_batch, origin_of
 from hoforest.forest.from_nbest import tree_text
 from hoforest.formats.head_tables import head_table
 from hoforest.formats.inputs import Batch
@@ -23,6 +23,7 @@ from hoforest.runtime.progress import warn_caller
 from hoforest.runtime.threads import thread_count, worker
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
 from hoforest.training.examples import SAMPLED_TREES, gold_labels, gold_trees
+from hoforest.training.host_scores import Example, HostScores
 from hoforest.training.online.configuration import configure, fit_to_data
 from hoforest.training.options import Options
 from hoforest.training.run import train_system
@@ -39,9 +40,9 @@ _LEAST_TO_WARN = 20  # sentences; a `Trainer` may be asked for its model after e
 
 
 def train(
-    examples: Iterable[tuple[Forest, object]] | None = None,
+    examples: Iterable[Example] | None = None,
     *,
-    dev: Iterable[tuple[Forest, object]] | None = None,
+    dev: Iterable[Example] | None = None,
     system: str = "default",
     heads: str | os.PathLike[str] | None = None,
     templates: str | Iterable[str] = (),
@@ -53,6 +54,7 @@ def train(
     order: int | None = None,
     encoder_epochs: int | None = None,
     device: object = None,
+    function_tags: bool = False,
     feature: object = None,
 ) -> Model:
     """Train on pairs of a forest and its gold tree, as `hoforest train` does on files.
@@ -62,10 +64,14 @@ def train(
     `templates` are feature templates to use beside the system's own: strings, or lines of one.
     `feature` is a C function of your own, which gives the value of those that end in `* host`.
 
+    An example may have its `Scores` as a third item. The model then keeps the weights and the
+    calibration that fit them: on `dev`, or else on every tenth example, which it holds out.
+
     `encoder` adds a network: "tiny", "small", or a Hugging Face encoder's name or folder. It also
     learns from the gold trees in `treebank`, and scores dependency parts up to `order`. With no
     `examples`, it learns from those alone, and the model takes any forests, or parses.
     `device` trains it: "cpu", "cuda", "cuda:N" or a `torch.device`, and by default any GPU.
+    With `function_tags`, it learns those of the gold trees.
 
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
@@ -79,26 +85,28 @@ def train(
         order=None if order is None else operator.index(order),
         encoder_epochs=None if encoder_epochs is None else operator.index(encoder_epochs),
         device=None if device is None else str(device),
+        function_tags=bool(function_tags),
     )
     if isinstance(treebank, str | bytes | os.PathLike):
         raise TypeError("treebank is a sequence of trees, not one tree or the name of a file")
-    more = [clean(Tree.from_string(tree_text(tree))) for tree in treebank]
+    more = [clean(Tree.from_string(tree_text(tree)), function_tags) for tree in treebank]
     if more and encoder is None:
         raise UsageError("only an encoder can learn from trees without forests")
     threads = thread_count(None if threads is None else operator.index(threads))
-    if examples is not None:
-        first, batches = _peeked(examples)
-        if not first:
-            raise InputError(NOTHING_TO_TRAIN_ON)
-        data = Data(first.sources, batches, origin=origin_of(first), treebank=more)
-    elif encoder is None:
+    if examples is None and encoder is None:
         raise UsageError('give examples, or a treebank and encoder="tiny"')
-    else:
-        data = Data(0, (), treebank=more)
-    if dev is not None:
-        first, batches = _peeked(dev)
-        data = data._replace(dev=batches, dev_origin=origin_of(first), dev_sources=first.sources)
-    return train_system(options, data, threads, _warn)
+    with ExitStack() as files:
+        scores, data = HostScores(options, files, dev is not None), Data(0, (), treebank=more)
+        if examples is not None:
+            first, batches = _peeked(scores.training(examples))
+            if not first:
+                raise InputError(NOTHING_TO_TRAIN_ON)
+            data = Data(first.sources, batches, origin=origin_of(first), treebank=more)
+        if dev is not None:
+            first, batches = _peeked(scores.held_out(dev))
+            origin = origin_of(first)
+            data = data._replace(dev=batches, dev_origin=origin, dev_sources=first.sources)
+        return scores.fitted(train_system(options, data, threads, _warn), threads)
 
 
 class Trainer:
@@ -205,18 +213,9 @@ def _options(
     )
 
 
-def _pair(example: tuple[Forest, object]) -> tuple[Forest, object]:
-    try:
-        forest, gold = example
-    except (TypeError, ValueError):
-        raise TypeError("an example is a pair of a forest and its gold tree") from None
-    record_of(forest)
-    return forest, gold
-
-
 def _peeked(examples: Iterable[tuple[Forest, object]]) -> tuple[Forest, Iterator[Batch]]:
     """The first forest with a tree, which shows the sources; and the batches of all examples."""
-    remaining, read = map(_pair, examples), []
+    remaining, read = iter(examples), []
     for pair in remaining:
         read.append(pair)
         if pair[0]:

@@ -7,6 +7,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from hoforest._kernels.core import GivenScores
 from hoforest.evaluation.sources import SourceScores
 from hoforest.files.temporary import in_temporary_folder
 from hoforest.formats.blocks import Blocks
@@ -29,6 +30,7 @@ class Examples:
         self.labels: Counter[str] = Counter()
         self.failed = 0
         self.own = SourceScores()
+        self.scores: list[GivenScores | None] | None = None  # a host's, by example
 
         def build(batch: Batch) -> tuple[Batch, bytes, "array[int]", int, bytes]:
             built = worker().run("example", batch.lists, batch.gold, compiled(searcher))

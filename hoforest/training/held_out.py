@@ -45,7 +45,11 @@ def run_on(step: str, model: Model, examples: Examples, threads: int, words_only
     """The joined output of a kernel step on each example."""
 
     def run(blocks: Blocks) -> bytes:
-        return worker().run(step, [blocks], None, compiled(model), words_only=words_only)[0]
+        first = blocks.line(0) - 1
+        scores = examples.scores and examples.scores[first : first + len(blocks)]
+        return worker().run(
+            step, [blocks], None, compiled(model), words_only=words_only, scores=scores
+        )[0]
 
     return b"".join(map_in_order(run, examples.slices(), threads))
 

@@ -32,6 +32,7 @@ class Options:
     encoder_epochs: int | None = None
     feature: Feature | None = None
     device: str | None = None  # that trains the encoder
+    function_tags: bool = False  # the encoder learns those of the gold
 
     def __post_init__(self) -> None:
         if self.system not in SYSTEMS:
@@ -40,6 +41,8 @@ class Options:
             raise UsageError("the encoder is tiny, small, or a pretrained one's name or folder")
         if self.encoder is None and self.encoder_epochs is not None:
             raise UsageError("the encoder's epochs go with an encoder")
+        if self.encoder is None and self.function_tags:
+            raise UsageError("only an encoder learns function tags; add one, such as tiny")
         if self.device is not None and not re.fullmatch("cpu|cuda(:[0-9]{1,9})?", self.device):
             raise UsageError(f"the device is cpu, cuda or cuda:N, not {self.device!r}")
         if self.encoder is None and self.device not in (None, "cpu"):

@@ -9,6 +9,7 @@ from hoforest.training.head_check import checking_heads
 from hoforest.training.options import Options
 from hoforest.training.survey import Survey
 from hoforest.training.systems import SYSTEMS, WITH_ENCODER, WITHOUT_LISTS
+from hoforest.trees.cleaning import function_tags_of
 
 
 def train_system(options: Options, data: Data, threads: int, report: Report) -> Model:
@@ -16,7 +17,10 @@ def train_system(options: Options, data: Data, threads: int, report: Report) -> 
         data = checking_heads(data, options.heads, report)
     if data.sources == 0:
         model: Model = resolve_name(WITHOUT_LISTS)(options, data, threads, report)
-        return model
-    survey = Survey(data, options.rescored, report)
-    trainer = WITH_ENCODER if options.encoder else SYSTEMS[options.system].trainer
-    return survey.noted(resolve_name(trainer)(options, survey.data, threads, report))
+    else:
+        survey = Survey(data, options.rescored, report)
+        trainer = WITH_ENCODER if options.encoder else SYSTEMS[options.system].trainer
+        model = survey.noted(resolve_name(trainer)(options, survey.data, threads, report))
+    if options.function_tags and not any(map(function_tags_of, model.labels)):
+        report("warning: the gold trees have no function tags, so the model gives none")
+    return model

@@ -39,7 +39,7 @@ def test_bad_words_are_refused(encoded, trained):
         with pytest.raises(InputError):
             parser.parse(words)
     with pytest.raises(TypeError, match="a word is a string"):
-        parser.parse([("Rain", "NN")])
+        parser.parse([b"Rain"])
     with pytest.raises(TypeError, match="several sentences"):
         parser.parse_all("Rain fell .")
     with pytest.raises(InputError, match="has no encoder"):

@@ -2,13 +2,16 @@ import math
 from collections import Counter, defaultdict
 from functools import cache
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from hoforest import Decoder, Forest
+from hoforest._kernels.core import pruned_chart
 from hoforest.errors import InputError, UsageError
-from hoforest.forest.from_chart import SCORE_LIMIT, chart_hyperedges
+from hoforest.forest.from_chart import checked_chart
+from hoforest.runtime.threads import worker
 
 LABELS = ["NP", "", "S::VP"]
 UNPRUNED = {"threshold": 0, "max_rules": 10**12}
@@ -18,7 +21,13 @@ def hyperedges(chart, labels=LABELS, length=None, **options):
     length = chart.shape[1] - 1 if length is None else length
     defaults = {"separator": "::", "empty": "", "threshold": 1e-3, "max_rules": 32}
     words = [f"w{i}" for i in range(length)]
-    return chart_hyperedges(words, ["X"] * length, chart, labels, **defaults | options)
+    given = checked_chart(words, ["X"] * length, chart, labels, **defaults | options)
+    nodes, edges, joined = pruned_chart(worker(), given)
+    heads, arities, scores = map(np.array, zip(*edges, strict=True))
+    tails = np.full((len(edges), arities.max()), -1)
+    tails[np.arange(arities.max()) < arities[:, None]] = joined
+    names, spans = [label for label, *_ in nodes], np.array([span for _, *span in nodes])
+    return SimpleNamespace(labels=names, spans=spans, heads=heads, tails=tails, edge_scores=scores)
 
 
 def random_chart(seed, length, labels=LABELS, scale=1.0):
@@ -265,15 +274,19 @@ def test_bad_arguments(change, error, message):
         Forest.from_chart(**good | {"labels": LABELS} | change)
 
 
-def test_the_limit_on_scores_is_that_of_the_kernels():
+def test_the_limit_on_scores():
     def forest(score):
-        return Forest.from_hyperedges(
-            ["a"], ["N", "S"], [(0, 1)] * 2, [1], [[0]], edge_scores=[score]
-        )
+        return Forest.from_chart(["a"], ["N"], [[[score]]], ["S"], empty=None)
 
-    assert forest(SCORE_LIMIT)
-    with pytest.raises(InputError):
-        forest(SCORE_LIMIT + 1)
+    assert Decoder().decode(forest(-1e6)).score == -1e6
+    with pytest.raises(InputError, match=r"span from 0 to 1 scores -1e\+06, past the limit"):
+        forest(-1e6 - 1)
+
+
+def test_a_label_with_a_space_is_refused_only_if_it_survives():
+    assert Forest.from_chart(["a"], ["N"], [[[0, -99]]], ["S", "no label"], empty=None)
+    with pytest.raises(InputError, match="holds a space"):
+        Forest.from_chart(["a"], ["N"], [[[0, 0]]], ["S", "no label"], empty=None)
 
 
 def test_of_several_empty_labels_the_best_counts():

@@ -48,7 +48,8 @@ def known(pipeline, monkeypatch):
         import numpy as np
 
         parse = Parse(tree, 0.0, 0.25, np.array(confidences, float).tobytes(), "")
-        monkeypatch.setattr(Parser, "parse", lambda self, words: parse)
+        monkeypatch.setattr(Parser, "_kbest", lambda *_: [parse])
+        monkeypatch.setattr(Parser, "parse", lambda *_: parse)
         return next(pipeline()(text).sents)
 
     return run

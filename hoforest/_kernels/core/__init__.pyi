@@ -15,6 +15,7 @@ CONSENSUS_CALIBRATION: tuple[float, ...]
 CONSENSUS_TEMPERATURE: float
 CONSENSUS_THRESHOLD: float
 MERGED: int
+HOST_DATA: int
 MEASURE_NAMES: dict[int, str]
 NETWORK: dict[str, int]
 LEAST_DISTANCES: tuple[int, ...]
@@ -37,12 +38,14 @@ class CompiledModel:
     weights: memoryview[float]
     tensors: memoryview
     archive: memoryview
+    fitted: memoryview
+    inventory: tuple[list[str], list[str]]
     asks_host: bool
     has_encoder: bool
     needs_runner: bool
-    feature: tuple[int, object] | None
+    feature: tuple[int, object, bool] | None
     def __init__(
-        self, data: Buffer, name: str | None = None, feature: tuple[int, object] | None = None
+        self, data: Buffer, name: str | None = None, feature: tuple[int, object, bool] | None = None
     ) -> None: ...
     def coded_table(self) -> Buffer: ...
 
@@ -60,6 +63,17 @@ class GivenScores:
         dependency_weight: float,
     ) -> None: ...
 
+class HeldChart:
+    def __init__(
+        self,
+        words: list[str],
+        tags: list[str],
+        labels: list[str],
+        scores: Any,
+        threshold: float,
+        max_rules: int,
+    ) -> None: ...
+
 class Worker:
     busy: bool
     def run(
@@ -74,6 +88,7 @@ class Worker:
         keep_going: bool = False,
         sure: float | None = None,
         words_only: bool = False,
+        scores: list[GivenScores | None] | None = None,
     ) -> tuple[bytes, array[int], int, list[InputError]]: ...
     def own_counts(self) -> bytes: ...
     def merge(self, records: tuple[bytes, ...], widths: tuple[int, ...]) -> bytes: ...
@@ -91,6 +106,11 @@ class Worker:
         node_scores: Any,
         edge_scores: Any,
     ) -> bytes: ...
+    def build_chart(self, chart: HeldChart) -> bytes: ...
+    def attach(self, record: bytes, data: Buffer) -> bytes: ...
+    def arrays(
+        self, text: str, n_brackets: int, head_table: str
+    ) -> tuple[list[str], list[int], list[str], list[int], list[int]]: ...
     def parse(
         self,
         record: bytes,
@@ -99,7 +119,7 @@ class Worker:
         k: int,
         sure: float | None = None,
         scores: GivenScores | None = None,
-        is_text: bool = False,
+        notation: str = "packed",
     ) -> list[tuple[str, float, float, bytes]]: ...
 
 class Learner:
@@ -146,8 +166,12 @@ def pack_model(
     coded: bool = False,
     tensors: Buffer = b"",
     archive: Buffer = b"",
+    fitted: Buffer = b"",
 ) -> bytes: ...
 def describe(worker: Worker, record: bytes, model: CompiledModel | None) -> dict[str, Any]: ...
+def pruned_chart(
+    worker: Worker, chart: HeldChart
+) -> tuple[list[tuple[str, int, int]], list[tuple[int, int, float]], list[int]]: ...
 def derivations(
     worker: Worker, record: bytes, model: CompiledModel | None, beam: int, k: int
 ) -> list[tuple[float, list[int]]]: ...

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, NAN, exp, expf, fabs, isfinite, isnan, log, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport calloc, free, qsort
-from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strcspn, strlen
+from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strcspn, strlen, strstr
 
 from hoforest._kernels.csrc.arena cimport *
 from hoforest._kernels.csrc.columns cimport *
@@ -44,3 +44,10 @@ cdef inline double *zero_doubles(hf_arena *arena, size_t count) noexcept nogil:
 
 cdef inline hf_text text_of(const char *string) noexcept nogil:
     return hf_text_of(string, strlen(string))
+
+
+cdef inline char *terminated(hf_arena *arena, hf_text text) noexcept nogil:
+    cdef char *copy = <char *>hf_zeroed(arena, text.size + 1, 1)
+    if text.size > 0:
+        memcpy(copy, text.data, text.size)
+    return copy

@@ -95,7 +95,17 @@ cdef public hf_status hf_model_set_feature(
     cdef Model *mine = <Model *>model
     if mine == NULL or feature == NULL or not mine.linear.asks_host:
         return HF_BAD_ARGUMENT
-    mine.linear.feature, mine.linear.feature_data = feature, data
+    mine.linear.feature, mine.linear.span_feature, mine.linear.feature_data = feature, NULL, data
+    return HF_OK
+
+
+cdef public hf_status hf_model_set_span_feature(
+    hf_model *model, hf_span_feature feature, void *data
+) noexcept nogil:
+    cdef Model *mine = <Model *>model
+    if mine == NULL or feature == NULL or not mine.linear.asks_host:
+        return HF_BAD_ARGUMENT
+    mine.linear.feature, mine.linear.span_feature, mine.linear.feature_data = NULL, feature, data
     return HF_OK
 
 
@@ -137,6 +147,15 @@ cdef public void hf_decoder_free(hf_decoder *decoder) noexcept nogil:
     free(decoder)
 
 
+cdef public hf_status hf_decoder_set_sentence(
+    hf_decoder *decoder, const void *sentence
+) noexcept nogil:
+    if not is_ready(<Decoder *>decoder):
+        return HF_BAD_ARGUMENT
+    (<Decoder *>decoder).job.request.host_data = hf_text_of(<const char *>sentence, 0)
+    return HF_OK
+
+
 cdef public const char *hf_decoder_message(const hf_decoder *decoder) noexcept nogil:
     if decoder == NULL:
         return hf_status_message(HF_BAD_ARGUMENT)
@@ -166,7 +185,7 @@ cdef bint is_ready(Decoder *decoder) noexcept nogil:
         )
         return False
     decoder.job.request.hyperedges, decoder.job.request.words = NULL, NULL
-    decoder.job.request.scores = NULL
+    decoder.job.request.chart, decoder.job.request.scores = NULL, NULL
     return True
 
 
@@ -224,6 +243,12 @@ cdef public hf_status hf_decode_nbest_scored(
 cdef public hf_status hf_decode_tokens(
     hf_decoder *decoder, const char *const *words, size_t n_words, size_t k
 ) noexcept nogil:
+    return hf_decode_tagged(decoder, words, NULL, n_words, k)
+
+
+cdef public hf_status hf_decode_tagged(
+    hf_decoder *decoder, const char *const *words, const char *const *tags, size_t n_words, size_t k
+) noexcept nogil:
     cdef Decoder *d = <Decoder *>decoder
     cdef const char *none = NULL
     if not is_ready(d):
@@ -232,7 +257,7 @@ cdef public hf_status hf_decode_tokens(
         return run_decoder(d, "only a model with an encoder can parse", k)
     if words == NULL and n_words > 0:
         return run_decoder(d, "`words` is NULL", k)
-    d.job.request.words, d.job.request.n_words = words, n_words
+    d.job.request.words, d.job.request.tags, d.job.request.n_words = words, tags, n_words
     if words == NULL:
         d.job.request.words = &none
     return run_decoder(d, NULL, k)
@@ -262,6 +287,23 @@ cdef public hf_status hf_decode_hyperedges_scored(
     return run_decoder(d, NULL, k)
 
 
+cdef public hf_status hf_decode_chart(
+    hf_decoder *decoder, const hf_chart *chart, const hf_scores *scores, size_t k
+) noexcept nogil:
+    cdef Decoder *d = <Decoder *>decoder
+    if not is_ready(d):
+        return HF_BAD_ARGUMENT
+    if chart == NULL or chart.words == NULL or chart.tags == NULL or chart.scores == NULL:
+        return run_decoder(d, "`chart`, or its words, tags or scores, is NULL", k)
+    if chart.labels == NULL or not 0 < chart.n_labels < 1 << 20:
+        return run_decoder(d, "a chart needs from 1 to a million labels", k)
+    if not (0 <= chart.threshold <= 1 and chart.max_rules > 0):
+        return run_decoder(d, "`threshold` goes from 0 to 1, and `max_rules` from 1 up", k)
+    cdef GivenChart given = by_fences(chart)
+    d.job.request.chart, d.job.request.scores = &given, scores
+    return run_decoder(d, NULL, k)
+
+
 cdef public size_t hf_result_count(const hf_decoder *decoder) noexcept nogil:
     return 0 if decoder == NULL else (<const Decoder *>decoder).job.sentence.result.trees.size
 
@@ -280,3 +322,38 @@ cdef public double hf_result_score(const hf_decoder *decoder, size_t rank) noexc
 
 cdef public double hf_result_confidence(const hf_decoder *decoder, size_t rank) noexcept nogil:
     return parse_at(decoder, rank).confidence if rank < hf_result_count(decoder) else NAN
+
+
+cdef struct ArraysWanted:
+    Job *job
+    Parse *parse
+
+
+cdef void fill_arrays(void *wanted) noexcept nogil:
+    cdef Job *job = (<ArraysWanted *>wanted).job
+    cdef Parse *parse = (<ArraysWanted *>wanted).parse
+    cdef double *confidences = zero_doubles(&job.arena, parse.brackets.count)
+    put_confidences(&job.sentence.result, parse.brackets, confidences)
+    parse.arrays = arrays_of(&job.arena, parse.tree, job.sentence.heads, parse.brackets.count)
+    parse.arrays.confidences = confidences
+
+
+cdef public hf_status hf_result_arrays(
+    hf_decoder *decoder, size_t rank, hf_tree *tree
+) noexcept nogil:
+    cdef Decoder *d = <Decoder *>decoder
+    if tree != NULL:
+        memset(tree, 0, sizeof(hf_tree))
+    if not is_ready(d):
+        return HF_BAD_ARGUMENT
+    if tree == NULL or rank >= hf_result_count(decoder):
+        snprintf(d.message, sizeof(d.message), "`tree` is NULL, or no result has this rank")
+        return HF_BAD_ARGUMENT
+    cdef ArraysWanted wanted = ArraysWanted(&d.job, &d.job.parses[rank])
+    cdef hf_status status = HF_OK
+    if wanted.parse.arrays.n_words == 0:
+        status = hf_protect(&d.job.arena, fill_arrays, &wanted)
+    d.message[0], tree[0] = 0, wanted.parse.arrays
+    if status != HF_OK:
+        snprintf(d.message, sizeof(d.message), "%s", d.job.arena.fault.cause)
+    return status

@@ -11,6 +11,26 @@ cdef extern from "hoforest.h" nogil:
         void *data, const char *kind, int size, const int *positions, const char *const *words,
         const char *const *tags, const char *const *labels
     ) noexcept
+    ctypedef double (*hf_span_feature)(
+        void *data, const void *sentence, const char *kind, int size, const int *positions,
+        const int *spans, const char *const *words, const char *const *tags,
+        const char *const *labels
+    ) noexcept
+    ctypedef struct hf_chart:
+        size_t n_words, n_labels, max_rules
+        const char *const *words
+        const char *const *tags
+        const char *const *labels
+        const float *scores
+        double threshold
+    ctypedef struct hf_tree:
+        size_t n_words, n_brackets
+        const char *const *tags
+        const int *word_heads
+        const char *const *labels
+        const int *spans
+        const int *heads
+        const double *confidences
     ctypedef struct hf_hyperedges:
         size_t n_words, n_nodes, n_edges, n_scores
         const char *const *words

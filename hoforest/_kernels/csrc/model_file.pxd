@@ -18,7 +18,7 @@ cdef extern from "model_file.h" nogil:
     bint hf_any_weight(const float *by_source)
     ctypedef struct hf_model_file:
         hf_settings settings
-        hf_text templates, heads, notes, tensors, archive
+        hf_text templates, heads, notes, tensors, archive, fitted
         bint coded
         char *weights
     size_t hf_weight_count(const hf_settings *settings)

@@ -117,6 +117,12 @@ cdef class Labels:
         self.names.append(name)
         self.slot(hash)[0] = Slot(hash, index)
         cdef int category = self.find(self.category_of(text)), tag = self.find(self.tag_of(text))
+        cdef int bare = category
+        cdef bytes tagged
+        if self.parameters.function_tags and category != index:
+            suffix = self.parameters.function_suffix(decoded(without_features(text)))
+            tagged = (self.names[bare] + suffix).encode("utf-8", "surrogateescape")
+            category = self.find(text_of(tagged))
 
         cdef Label *label = &self.labels[index]
         memset(label, 0, sizeof(Label))
@@ -129,6 +135,8 @@ cdef class Labels:
         label.deleted_phrase = name in deleted or not deleted.isdisjoint(equivalents)
         if hf_is_root_label(text) and not self.literal:
             label.deleted_phrase |= any([hf_is_root_label(text_of(x.encode())) for x in deleted])
+        if category == index and bare != index:
+            label.deleted_phrase |= self.labels[bare].deleted_phrase
         spellings = {name} if self.literal else {name, self.names[tag]}
         label.listed = not spellings.isdisjoint(deleted)
         label.deleted_tag = label.listed and not self.spmrl or label.trace and self.delete_traces

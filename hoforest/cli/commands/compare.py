@@ -6,10 +6,11 @@ every sentence, as by `eval --gold-punctuation`.
 
 import argparse
 import json
+from dataclasses import replace
 
 from hoforest.cli.flags.paths import INPUT, OUTPUT
 from hoforest.cli.flags.reading import add_read_options, positive, read_options
-from hoforest.cli.flags.scoring import add_gold_and_parameters
+from hoforest.cli.flags.scoring import add_function_tags, add_gold_and_parameters
 from hoforest.errors import UsageError
 from hoforest.evaluation import evaluate, report
 from hoforest.evaluation.corpus import read_gold, read_test
@@ -24,6 +25,7 @@ EXAMPLE = "hoforest compare test.gold baseline.trees reranked.trees"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_gold_and_parameters(parser)
+    add_function_tags(parser)
     add = parser.add_argument
     add("a", type=INPUT, metavar="A", help="the trees of one system")
     add("b", type=INPUT, metavar="B", help="the trees of the other; the difference is B minus A")
@@ -57,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json and args.html == "-":
         raise UsageError("--json and --html cannot both go to standard output")
     # Each is read once, since it may be a pipe.
-    parameters = read_parameters(args.parameters)
+    parameters = replace(read_parameters(args.parameters), function_tags=args.function_tags)
     gold = read_gold(args.gold, read_options(args))
     runs = []
     for path in args.a, args.b:

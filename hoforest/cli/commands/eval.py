@@ -11,12 +11,13 @@ complete_head_f1. TEST is then in TCT too, or has head-marked labels.
 import argparse
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 from hoforest.cli.flags.evalb import add_evalb_flags, evalb_parameters
 from hoforest.cli.flags.paths import INPUT
 from hoforest.cli.flags.reading import add_read_options, read_options
-from hoforest.cli.flags.scoring import add_gold_and_parameters, add_heads
+from hoforest.cli.flags.scoring import add_function_tags, add_gold_and_parameters, add_heads
 from hoforest.errors import InputError, UsageError
 from hoforest.evaluation import report
 from hoforest.evaluation.corpus import read_gold, read_test
@@ -60,6 +61,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="count distinct unlabelled spans, without single words and whole sentences",
     )
+    add_function_tags(parser)
     add("--sentence-f1", action="store_true", help="add the mean of the sentences' own F1")
     add("--summary", action="store_true", help="leave out the table of sentences")
     add("--dependencies", action="store_true", help="add unlabelled dependency accuracy")
@@ -85,7 +87,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _score_heads(args: argparse.Namespace, gold: Iterator[Tree], test: Path | Input) -> None:
     extras = args.literal, args.dependencies, args.heads, args.by_label, args.by_length
-    more = args.spmrl, args.spans, args.sentence_f1, args.evalb_flags
+    more = args.spmrl, args.spans, args.function_tags, args.sentence_f1, args.evalb_flags
     if any(extras + more) or args.parameters != "english":
         raise UsageError("TCT files get only the three scores; for more, convert them to trees")
     if indexed := read_indexed(test):
@@ -106,7 +108,9 @@ def _score_heads(args: argparse.Namespace, gold: Iterator[Tree], test: Path | In
 
 
 def _score_brackets(args: argparse.Namespace, gold: Path | Input, test: Path | Input) -> None:
-    settings = evalb_parameters(args)
+    settings = replace(evalb_parameters(args), function_tags=args.function_tags)
+    if args.function_tags and (args.spans or not settings.labelled):
+        raise UsageError("--function-tags needs labels, which --spans and LABELED 0 leave out")
     dependencies = args.dependencies or args.heads is not None
     result = score(
         read_gold(gold, read_options(args)),

@@ -16,6 +16,7 @@ from hoforest.cli.flags.decoding import add_threads
 from hoforest.cli.flags.paths import INPUT
 from hoforest.cli.flags.reading import add_read_options
 from hoforest.cli.flags.trees import add_tree_options, check_tree_options, write_trees
+from hoforest.formats.tagged import TAG_LAYOUTS
 from hoforest.model import Model, check_can_parse, runnable
 from hoforest.runtime.progress import notice
 
@@ -27,7 +28,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("text", type=INPUT, metavar="TEXT", help="a file, a folder, or - for standard input")
     add("--model", required=True, type=INPUT, metavar="M", help="from `hoforest train --encoder`")
-    add(
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument(
+        "--tags",
+        choices=TAG_LAYOUTS,
+        help="TEXT has tags, which the trees keep: as word/TAG or word_TAG, a word and its tag on "
+        "each line with blank lines between sentences, or in CoNLL-U (XPOS, or else UPOS); "
+        "the model chooses where the tag is _",
+    )
+    kinds.add_argument(
         "--raw",
         metavar="LANG",
         help="have spaCy split TEXT by its rules for a language, such as en; "
@@ -55,7 +64,8 @@ def run(args: argparse.Namespace) -> None:
 
         if doubt := splitting_doubt(args.raw):
             notice(f"warning: {doubt}")
-    tally = write_trees(args, [args.text], Reranking(model, parsing=True, raw=args.raw))
+    how = Reranking(model, parsing=True, raw=args.raw, tags=args.tags)
+    tally = write_trees(args, [args.text], how)
     if tally.faults:
-        unit = "lines" if args.raw is None else "sentences"
+        unit = "lines" if args.raw is None and args.tags is None else "sentences"
         notice(f"{tally.faults:,} of {tally.sentences:,} {unit} were passed over, and gave (())")

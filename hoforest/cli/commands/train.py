@@ -111,6 +111,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="MORE",
         help="more gold trees for the encoder, which need no lists; may be repeated",
     )
+    add("--function-tags", action="store_true", help="learn those of the gold, as in NP-SBJ")
     add("--encoder-epochs", type=positive, metavar="N", help="default: by the treebank's size")
     add("--device", metavar="cpu|cuda|cuda:N", help="to train on (default: a GPU if there is one)")
     add_rescored(parser)
@@ -137,6 +138,7 @@ def run(args: argparse.Namespace) -> None:
             encoder=args.encoder,
             encoder_epochs=args.encoder_epochs,
             device=args.device,
+            function_tags=args.function_tags,
         )
         work = None
         if is_file_path(args.output):
@@ -163,7 +165,9 @@ def _data(args: argparse.Namespace, reading: ReadOptions, threads: int, files: E
         return sound_batches(inputs, name, threads, notice) if args.keep_going else inputs
 
     treebanks = args.treebank if args.lists else [args.gold, *args.treebank]
-    trees = (tree for path in treebanks for tree in training_trees(path, reading))
+    trees = (
+        tree for path in treebanks for tree in training_trees(path, reading, args.function_tags)
+    )
     data = Data(0, (), treebank=trees)
     if args.lists:
         inputs = files.enter_context(Inputs(args.lists + args.rescored, args.gold, reading))

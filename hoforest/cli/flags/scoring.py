@@ -24,6 +24,14 @@ def add_gold_and_parameters(parser: argparse.ArgumentParser) -> None:
     add_parameters(parser)
 
 
+def add_function_tags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--function-tags",
+        action="store_true",
+        help="count a bracket as right only with the gold's function tags, as in NP-SBJ",
+    )
+
+
 def add_heads(parser: "argparse._ActionsContainer", use: str = "") -> None:
     tables = f"{', '.join(BUILT_IN_TABLES)} or a file (default: by the labels)"
     parser.add_argument(

@@ -44,7 +44,7 @@ def train_with_encoder(options: Options, data: Data, threads: int, report: Repor
     held_out: list[Tree] = []
     treebank = list(data.treebank)
     examples, dev = data._replace(
-        train=noting_gold(data.train, gold),
+        train=noting_gold(data.train, gold, options.function_tags),
         dev=None if data.dev is None else noting_gold(data.dev, held_out),
     ).examples(searcher, threads, report)
     if dev is None and (count := min(len(examples) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):

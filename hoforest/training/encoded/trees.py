@@ -12,13 +12,15 @@ _LONGEST = 250  # words; the memory of a training step grows with the square
 _NATURAL_OVERLAP = 0.15  # headings and short sentences recur this often between any two texts
 
 
-def noting_gold(batches: Iterable[Batch], trees: list[Tree]) -> Iterator[Batch]:
+def noting_gold(
+    batches: Iterable[Batch], trees: list[Tree], function_tags: bool = False
+) -> Iterator[Batch]:
     """Pass on the batches, and add the cleaned gold tree of each sentence to `trees`."""
     for batch in batches:
         assert batch.gold is not None
         for index in range(batch.size):
             found = batch.gold.candidates(index)
-            trees.append(clean(found[0][0]) if found else Tree(""))
+            trees.append(clean(found[0][0], function_tags) if found else Tree(""))
         yield batch
 
 

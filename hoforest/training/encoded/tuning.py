@@ -1,5 +1,6 @@
 """Fit a network's interpolation to held-out sentences, as it is overconfident on its own."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -77,10 +78,20 @@ def tuned(
     parsing: bool = False,
 ) -> tuple[Interpolation, Outcomes]:
     """The calibrated interpolation near the encoder's that does best on `dev`, and how it does."""
+    start = encoder.without_lists if parsing else encoder.with_lists
+    return tuned_from(start, partial(trial_model, model, encoder, run), dev, threads, parsing)
 
-    model_with = partial(trial_model, model, encoder, run)
-    best = encoder.without_lists if parsing else encoder.with_lists
-    with progress("Tuning the encoder", unit="passes") as advance:
+
+def tuned_from(
+    best: Interpolation,
+    model_with: Callable[[Interpolation], Model],
+    dev: Examples,
+    threads: int,
+    parsing: bool = False,
+    title: str = "Tuning the encoder",
+) -> tuple[Interpolation, Outcomes]:
+    """The same for any network, a host's too."""
+    with progress(title, unit="passes") as advance:
         rows = run_on("observe", model_with(best), dev, threads, parsing)
         seen = np.frombuffer(rows, dtype_of("Observation"))
         best = replace(

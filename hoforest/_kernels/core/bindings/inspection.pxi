@@ -34,6 +34,21 @@ def describe(Worker worker not None, bytes record not None, CompiledModel model)
         }
 
 
+def pruned_chart(Worker worker not None, HeldChart chart not None):
+    """Its nodes as (label, start, end), its hyperedges as (head, arity, score), and their tails."""
+    cdef const SpanChart *c
+    with worker:
+        worker.start(None, 0, 1)
+        worker.job.request.chart = &chart.given
+        worker.finish(chart_step)
+        c, nodes = worker.job.chart, []
+        for i in range(c.n_nodes):
+            label = string_of(text_of(label_of_chart_node(c, chart.given.settings.tags, i)))
+            nodes.append((label, c.nodes[i].start, c.nodes[i].end))
+        edges = [(c.edges[i].head, c.edges[i].arity, c.edges[i].score) for i in range(c.n_edges)]
+        return nodes, edges, [c.tails[i] for i in range(c.n_tails)]
+
+
 def derivations(Worker worker not None, bytes record not None, CompiledModel model, beam, k):
     """The derivations with the highest summed weights, each as (score, hyperedges)."""
     cdef Beam best

@@ -86,7 +86,7 @@ cdef object failure(hf_status status, const hf_fault *fault, name):
 
 def pack_model(
     dict settings, str templates, str heads, str notes, weights=None, bint coded=False,
-    tensors=b"", archive=b""
+    tensors=b"", archive=b"", fitted=b""
 ):
     """The bytes of a model file. `weights` is a buffer of floats or a `coded` table, or None for
     zeros."""
@@ -97,6 +97,10 @@ def pack_model(
     file.templates, file.heads = text_in(templates_text), text_in(heads_text)
     cdef Borrowed borrowed, section = Borrowed(tensors), zipped = Borrowed(archive)
     file.notes, file.tensors, file.archive = text_in(notes_text), section.text, zipped.text
+    cdef Borrowed interpolation = Borrowed(fitted)
+    file.fitted = interpolation.text
+    if (file.tensors.size > 0) + (file.archive.size > 0) + (file.fitted.size > 0) > 1:
+        raise ValueError("a model has one encoder, or else the weights of a host's scores")
     if not 1 <= file.settings.bits <= HF_MAX_BITS:
         raise ValueError(f"a weight table has from 1 to {HF_MAX_BITS} bits")
     if weights is not None:
@@ -112,7 +116,8 @@ def pack_model(
 cdef class CompiledModel:
     """A model over its own copy of the bytes of its file.
 
-    `feature` is the address of a host's function, and an object that keeps it alive.
+    `feature` is the address of a host's function, an object that keeps it alive, and whether it
+    is an hf_span_feature.
     """
 
     cdef Model *model
@@ -133,8 +138,11 @@ cdef class CompiledModel:
         self.linear = &self.model.linear
         if status != HF_OK:
             raise failure(status, &self.linear.arena.fault, name)
-        if feature is not None:
-            self.feature, self.linear.feature = feature, <hf_feature><size_t>feature[0]
+        self.feature = feature
+        if feature is not None and feature[2]:
+            self.linear.span_feature = <hf_span_feature><size_t>feature[0]
+        elif feature is not None:
+            self.linear.feature = <hf_feature><size_t>feature[0]
 
     def __dealloc__(self):
         free_model(self.model)
@@ -176,6 +184,19 @@ cdef class CompiledModel:
     def archive(self):
         """Likewise of version 2."""
         return memoryview(self.data)[self.model.bytes.size - self.linear.file.archive.size:]
+
+    @property
+    def fitted(self):
+        """Likewise of the weights of a host's scores."""
+        return memoryview(self.data)[self.model.bytes.size - self.linear.file.fitted.size:]
+
+    @property
+    def inventory(self):
+        """The tags of an encoder of version 3 or an opened one, and the labels of its chains."""
+        cdef const Inventory *known = &self.model.encoder.inventory
+        cdef int count = 0 if known.starts == NULL else known.starts[known.n_chains]
+        names = [string_of(known.symbols[i].text) for i in range(count)]
+        return names[:known.n_tags], names[known.n_tags:]
 
     @property
     def coded(self):

@@ -4,8 +4,8 @@ from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 
 from array import array
 
-NOTATIONS = ("log", "probability", "cost", "packed", "tokens")
-MERGED = IS_MERGED  # a flag in the first byte of a record
+NOTATIONS = ("log", "probability", "cost", "packed", "tokens", "tagged")
+MERGED, HOST_DATA = IS_MERGED, HAS_HOST_DATA  # flags in the first byte of a record
 LAYOUTS = ("trees", "nbest", "jsonl")
 LIST_NAMES = tuple([f"list {number + 1}" for number in range(HF_MAX_SOURCES)])
 FOREST_NAMES = tuple([f"forest {number + 1}" for number in range(HF_MAX_SOURCES)])
@@ -128,12 +128,14 @@ cdef class Worker:
 
     def run(
         self, str step_name, list inputs, gold=None, CompiledModel model=None, int beam=0, int k=1,
-        str layout="trees", bint keep_going=False, sure=None, bint words_only=False
+        str layout="trees", bint keep_going=False, sure=None, bint words_only=False,
+        list scores=None
     ):
         """Run a step on each sentence of a batch. Returns the joined output, where each sentence's
         part of it ends, the number of sentences with no tree, and the errors passed over.
 
-        With `keep_going`, a list that is at fault is left out of that sentence.
+        With `keep_going`, a list that is at fault is left out of that sentence. `scores` has a
+        GivenScores or None for each sentence.
         """
         if not 1 <= len(inputs) <= HF_MAX_SOURCES:
             raise InputError(f"from 1 to {HF_MAX_SOURCES} lists can be combined")
@@ -142,9 +144,9 @@ cdef class Worker:
         with self:
             self.start(model, beam, k, sure)
             self.job.request.layout, self.job.request.words_only = LAYOUTS.index(layout), words_only
-            return self.run_batch(step_named(step_name), inputs, gold, keep_going)
+            return self.run_batch(step_named(step_name), inputs, gold, keep_going, scores)
 
-    cdef tuple run_batch(self, Step step, list inputs, gold, bint keep_going):
+    cdef tuple run_batch(self, Step step, list inputs, gold, bint keep_going, list scores):
         cdef list everything = inputs if gold is None else [*inputs, gold]
         cdef Py_ssize_t count = len(inputs[0].bounds) // 3, done = 0, failed = 0, i
         cdef Py_ssize_t n_columns = len(everything)
@@ -158,6 +160,14 @@ cdef class Worker:
         cdef const char *names[<int>HF_MAX_SOURCES + 1]
         for i in range(n_columns):
             pointers[i], names[i] = <void *>columns[i], PyBytes_AS_STRING((<Column>columns[i]).name)
+        cdef bytearray addresses = bytearray(0 if scores is None else count * sizeof(void *))
+        cdef const hf_scores **given = <const hf_scores **><char *>addresses
+        if scores is None:
+            given = NULL
+        elif len(scores) != count:
+            raise ValueError("the inputs of a batch differ in length")
+        for i in range(0 if scores is None else count):
+            given[i] = NULL if scores[i] is None else &(<GivenScores?>scores[i]).scores
         self.job.n_sources = len(inputs)
         memset(self.job.own, 0, sizeof(self.job.own))
         while done < count:
@@ -168,6 +178,8 @@ cdef class Worker:
                         self.job.sources[i].name = names[i]
                         if dropped >> i & 1:
                             self.job.sources[i].text.size = 0
+                    if given != NULL:
+                        self.job.request.scores = given[done]
                     status = run_step(&self.job, step)
                     if status != HF_OK:
                         break
@@ -258,27 +270,67 @@ cdef class Worker:
             self.finish(pack_step)
             return self.output()
 
+    def build_chart(self, HeldChart chart not None):
+        """The record of a chart's forest."""
+        with self:
+            self.start(None, 0, 1)
+            self.job.request.chart = &chart.given
+            self.finish(pack_step)
+            return self.output()
+
+    def attach(self, bytes record, data):
+        """The record with these bytes for a host's feature, in place of any that it has."""
+        cdef Borrowed held = Borrowed(data)
+        if held.text.size >= 1 << 28:
+            raise InputError("a sentence's data must be smaller than 256 MB")
+        with self:
+            self.start(None, 0, 1)
+            self.read_record(record)
+            self.job.request.host_data = held.text if held.text.size > 0 else text_of("")
+            self.finish(pack_step)
+            return self.output()
+
+    def arrays(self, str text, size_t n_brackets, str head_table):
+        """A printed tree's tags and the heads of its words, and its brackets' labels, spans and
+        heads. This is too quick to be worth releasing the GIL."""
+        cdef const hf_tree *tree
+        cdef hf_status status
+        cdef size_t i
+        with self:
+            self.start(None, 0, 1)
+            self.job.sources[0].text = text_of(PyUnicode_AsUTF8(text))
+            self.job.request.head_table = PyUnicode_AsUTF8(head_table)
+            self.job.request.n_brackets = n_brackets
+            status = run_step(&self.job, arrays_step)
+            if status != HF_OK:
+                raise failure(status, &self.job.arena.fault, None)
+            tree = &self.job.parses.arrays
+            return (
+                [string_of(text_of(tree.tags[i])) for i in range(tree.n_words)],
+                [tree.word_heads[i] for i in range(tree.n_words)],
+                [string_of(text_of(tree.labels[i])) for i in range(n_brackets)],
+                [tree.spans[i] for i in range(2 * n_brackets)],
+                [tree.heads[i] for i in range(n_brackets)],
+            )
+
     def parse(
         self, bytes record, CompiledModel model, int beam, int k, sure=None,
-        GivenScores scores=None, bint is_text=False
+        GivenScores scores=None, str notation="packed"
     ):
         """The best trees as (text, score, confidence, the brackets' confidences as doubles).
 
-        If `is_text`, the record is a line of words.
+        In the other notations, the record is a line of words, or of words and their tags in turn.
         """
         cdef const Result *result = &self.job.sentence.result
         with self:
             self.start(model, beam, k, sure, scores)
             self.read_record(record)
-            self.job.sources[0].notation = TOKENS if is_text else PACKED
+            self.job.sources[0].notation = NOTATIONS.index(notation)
             self.finish(parse_step)
             return [parse_fields(result, &self.job.parses[i]) for i in range(result.trees.size)]
 
 
 cdef tuple parse_fields(const Result *result, const Parse *parse):
     confidences = PyBytes_FromStringAndSize(NULL, parse.brackets.count * sizeof(double))
-    cdef double *confidence = <double *>PyBytes_AS_STRING(confidences)
-    cdef int i
-    for i in range(parse.brackets.count):
-        confidence[i] = calibrated(result, parse.brackets.nodes[i])
+    put_confidences(result, parse.brackets, <double *>PyBytes_AS_STRING(confidences))
     return string_of(parse.tree), parse.score, parse.confidence, confidences

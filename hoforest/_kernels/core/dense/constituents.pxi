@@ -170,6 +170,32 @@ cdef void gather_forest(
         item.in_forest = True
 
 
+cdef inline int label_of_symbol(Constituents *c, int number) noexcept nogil:
+    if c.of_symbol[number] < 0:
+        c.of_symbol[number] = intern_label(
+            c.arena, c.forest, &c.labels, c.network.inventory.symbols[number].text
+        )
+    return c.of_symbol[number]
+
+
+cdef void add_function_tags(
+    Constituents *c, Constituent *item, const int *chains, int count, const float *by_chain
+) noexcept nogil:
+    """The bracket takes those of the likeliest chain that has it, unless a source gave it some."""
+    cdef const Inventory *inventory = &c.network.inventory
+    cdef hf_text label = c.forest.labels[item.label]
+    cdef float best = 0
+    cdef int at, i
+    if item.in_forest and hf_category(label).size < label.size:
+        return
+    for i in range(count):
+        for at in range(inventory.starts[chains[i]], inventory.starts[chains[i] + 1]):
+            if by_chain[chains[i]] > best and (
+                inventory.symbols[at].name == item.name and inventory.symbols[at].copy == item.copy
+            ):
+                item.label, best = label_of_symbol(c, at), by_chain[chains[i]]
+
+
 cdef inline void add_probability(
     Constituents *c, int extent, int begin, int end, int number, float probability
 ) noexcept nogil:
@@ -182,10 +208,8 @@ cdef inline void add_probability(
                 found = at
         at = c.items[at].next
     if found < 0:
-        if c.of_symbol[number] < 0:
-            c.of_symbol[number] = intern_label(c.arena, c.forest, &c.labels, symbol.text)
         found = c.count
-        add_constituent(c, extent, begin, end, c.of_symbol[number], symbol.copy, symbol.name)
+        add_constituent(c, extent, begin, end, label_of_symbol(c, number), symbol.copy, symbol.name)
     c.items[found].by_network += probability
     c.items[found].height += probability * symbol.height
 
@@ -256,6 +280,8 @@ cdef void add_network_brackets(Constituents *c, Network *network) noexcept nogil
                     # The network lacks this label, and can judge only its span.
                     item.height += min(by_end[end], item.by_forest) * mean_height(item)
                     item.by_network = min(by_end[end], item.by_forest)
+                if inventory.has_function_tags:
+                    add_function_tags(c, item, likely, count, by_label)
                 item.predictors.network_span, item.predictors.forest_span = by_network, by_forest
                 predict(c, item, &network.interpolation.brackets)
         by_end += n_words - begin - 1
@@ -266,6 +292,11 @@ cdef void add_network_tags(Constituents *c, Network *network) noexcept nogil:
     cdef int *likely = new_ints(c.arena, network.inventory.n_tags)
     cdef int word, count, at, i
     for word in range(c.forest.n_words):
+        if c.forest.tags != NULL and c.forest.tags[word].size > 0:
+            at = intern_label(c.arena, c.forest, &c.labels, c.forest.tags[word])
+            add_constituent(c, word, word, word + 1, at, -1, 0)
+            c.items[c.count - 1].probability = 1
+            continue
         network.tags(network, word, by_tag)
         count = network.path.network.select(by_tag, network.inventory.n_tags, c.negligible, likely)
         for i in range(count):

@@ -58,15 +58,10 @@ cdef void read_rows(
     memcpy(second, rows + size, size)
 
 
-cdef void read_labels_and_interpolations(
-    hf_arena *arena, Encoder *encoder, hf_tensors given
+cdef void read_interpolations(
+    hf_arena *arena, hf_tensors given, Interpolation *a, Interpolation *b
 ) noexcept nogil:
-    cdef int n_chains = 0, n_tags = 0, i
-    cdef const char **chains = strings_named(arena, given, "chains", &n_chains)
-    cdef const char **tags = strings_named(arena, given, "tags", &n_tags)
-    cdef Interpolation *a = &encoder.with_lists
-    cdef Interpolation *b = &encoder.without_lists
-    encoder.inventory = read_inventory(arena, chains, n_chains, tags, n_tags)
+    cdef int i
     read_rows(arena, given, "search.brackets", HF_FLOAT, &a.brackets, &b.brackets, sizeof(a.tags))
     read_rows(arena, given, "search.tags", HF_FLOAT, &a.tags, &b.tags, sizeof(a.tags))
     read_rows(arena, given, "search.threshold", HF_FLOAT, &a.threshold, &b.threshold, 4)
@@ -91,6 +86,23 @@ cdef void read_labels_and_interpolations(
         is_sound &= 0 <= a.calibration[i] <= 1 and 0 <= b.calibration[i] <= 1
     if not is_sound:
         hf_fail(arena, -1, 0, "the model is damaged: its encoder's settings are impossible")
+
+
+cdef const Interpolation *read_fitted(hf_arena *arena, hf_text section) noexcept nogil:
+    """That of a host's scores, which are always beside lists. It is stored as an encoder's is."""
+    cdef Interpolation *both = <Interpolation *>hf_allocate(arena, 2, sizeof(Interpolation))
+    read_interpolations(arena, hf_tensors_read(arena, section), both, both + 1)
+    return both
+
+
+cdef void read_labels_and_interpolations(
+    hf_arena *arena, Encoder *encoder, hf_tensors given
+) noexcept nogil:
+    cdef int n_chains = 0, n_tags = 0
+    cdef const char **chains = strings_named(arena, given, "chains", &n_chains)
+    cdef const char **tags = strings_named(arena, given, "tags", &n_tags)
+    encoder.inventory = read_inventory(arena, chains, n_chains, tags, n_tags, True)
+    read_interpolations(arena, given, &encoder.with_lists, &encoder.without_lists)
 
 
 cdef void read_encoder(hf_arena *arena, Encoder *encoder, hf_text section) noexcept nogil:

@@ -15,10 +15,39 @@ cdef const float *informative(const float *table, size_t rows, size_t choices) n
     return NULL
 
 
+cdef bint has_informative_spans(const hf_scores *given) noexcept nogil:
+    """Likewise, whatever the cells of no span hold."""
+    cdef size_t n = given.n_words, labels = given.n_labels, begin
+    cdef const float *row
+    for begin in range(0 if given.spans == NULL else n):
+        row = given.spans + (begin * (n + 1) + begin + 1) * labels
+        if row[0] != given.spans[labels] or informative(row, n - begin, labels):
+            return True
+    return False
+
+
+cdef void weigh_by_trust(HostNetwork *host) noexcept nogil:
+    """The weights are near those of a trained encoder."""
+    cdef const hf_scores *given = host.given
+    cdef Interpolation *weights = &host.base.interpolation
+    cdef int kind, orders = 0
+    for kind in range(DENSE_KINDS):
+        orders += host.parts[kind] != NULL
+    for kind in range(DENSE_KINDS):
+        weights.dependencies[kind] = given.dependency_weight / max(orders, 1)
+    weights.brackets.network = weights.tags.network = 0.8 * given.trust
+    weights.brackets.forest = weights.tags.forest = 0.8 * (1 - given.trust)
+    weights.least, weights.negligible = LEAST_PROBABILITY, NEGLIGIBLE
+    weights.margin, weights.beam = max(0.7, 7 * given.dependency_weight), 5
+    for kind in range(HF_KNOTS):
+        weights.calibration[kind] = kind / (HF_KNOTS - 1.0)
+
+
 cdef Network *host_network(
-    hf_arena *arena, const hf_vector_path *path, const hf_scores *given, int n_words
+    hf_arena *arena, const hf_vector_path *path, const hf_scores *given, int n_words,
+    const Interpolation *fitted
 ) noexcept nogil:
-    """NULL if the scores can change no tree. The weights are near those of a trained encoder."""
+    """NULL if the scores can change no tree. `fitted` is the model's, or NULL."""
     if given.n_words != <size_t>n_words:
         hf_fail(
             arena, -1, 0, "the scores are for %zu words, but the sentence has %d", given.n_words,
@@ -26,30 +55,28 @@ cdef Network *host_network(
         )
     cdef HostNetwork *host = <HostNetwork *>hf_zeroed(arena, 1, sizeof(HostNetwork))
     cdef Interpolation *weights = &host.base.interpolation
-    cdef size_t size = n_words + 2, fences = (size - 1) * (size - 1)
-    cdef bint has_spans = given.trust > 0 and informative(given.spans, fences, given.n_labels)
-    cdef bint has_tags = given.trust > 0 and informative(given.tag_scores, n_words, given.n_tags)
-    cdef int kind, orders = 0
+    cdef size_t size = n_words + 2
+    cdef int kind
     host.given, host.base.arena, host.base.path, host.base.n_words = given, arena, path, n_words
     host.base.spans, host.base.chains = host_spans, host_chains
     host.base.tags, host.base.part = host_tags, host_part
-    host.base.inventory = read_inventory(
-        arena, given.labels, given.n_labels * has_spans, given.tags, given.n_tags * has_tags
-    )
-    if given.dependency_weight > 0:
-        host.parts[:] = [given.arcs, given.siblings, given.grandchildren, given.grand_siblings]
+    host.parts[:] = [given.arcs, given.siblings, given.grandchildren, given.grand_siblings]
     for kind in range(DENSE_KINDS):
         host.parts[kind] = informative(host.parts[kind], size ** <size_t>((kind + 3) // 2), size)
-        orders += host.parts[kind] != NULL
+    if fitted == NULL:
+        weigh_by_trust(host)
+    else:
+        weights[0] = fitted[0]
     for kind in range(DENSE_KINDS):
-        weights.dependencies[kind] = given.dependency_weight / orders if host.parts[kind] else 0
-    weights.brackets.network = weights.tags.network = 0.8 * given.trust
-    weights.brackets.forest = weights.tags.forest = 0.8 * (1 - given.trust)
-    weights.least, weights.negligible = LEAST_PROBABILITY, NEGLIGIBLE
-    weights.margin, weights.beam = max(0.7, 7 * given.dependency_weight), 5
-    for kind in range(HF_KNOTS):
-        weights.calibration[kind] = kind / (HF_KNOTS - 1.0)
-    return &host.base if has_spans or has_tags or orders > 0 else NULL
+        weights.dependencies[kind] *= host.parts[kind] != NULL
+    cdef bint has_spans = weights.brackets.network != 0 and has_informative_spans(given)
+    cdef bint has_tags = weights.tags.network != 0 and (
+        informative(given.tag_scores, n_words, given.n_tags) != NULL
+    )
+    host.base.inventory = read_inventory(
+        arena, given.labels, given.n_labels * has_spans, given.tags, given.n_tags * has_tags, False
+    )
+    return &host.base if has_spans or has_tags or scores_dependencies(&host.base) else NULL
 
 
 cdef inline float checked_score(Network *network, float score, const char *name) noexcept nogil:

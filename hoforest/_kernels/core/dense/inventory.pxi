@@ -12,6 +12,7 @@ cdef struct Inventory:
     int *starts      # by chain, and one past the last
     int n_tags, n_chains
     hf_index known   # the names in the chains
+    bint has_function_tags  # which the names leave out
 
 
 cdef inline uint64_t name_of(hf_text label, bint is_tag) noexcept nogil:
@@ -26,13 +27,19 @@ cdef inline Symbol symbol_of(hf_text text, bint is_tag) noexcept nogil:
 
 
 cdef Inventory read_inventory(
-    hf_arena *arena, const char *const *labels, int n_labels, const char *const *tags, int n_tags
+    hf_arena *arena, const char *const *labels, int n_labels, const char *const *tags, int n_tags,
+    bint by_category
 ) noexcept nogil:
-    """A label is a chain from the top down, parted by spaces. A root at its top is left out."""
+    """A label is a chain from the top down, parted by spaces. A root at its top is left out.
+
+    With `by_category`, labels that differ only in their function tags have one name, so that their
+    probabilities add up to that of one bracket.
+    """
     cdef Inventory found
     cdef int count = n_tags, capacity = 0, i, at
     cdef hf_text chain, text
     found.symbols, found.starts = NULL, new_ints(arena, n_labels + 1)
+    found.has_function_tags = False
     found.n_tags, found.n_chains, found.known = n_tags, n_labels, hf_index_new(arena, n_labels)
     hf_reserve(arena, found.symbols, capacity, n_tags + n_labels + 1)
     for i in range(n_tags):
@@ -48,9 +55,12 @@ cdef Inventory read_inventory(
                 hf_fail(arena, -1, 0, "label %d of the scores is too long a chain", i)
             hf_reserve(arena, found.symbols, capacity, count + 1)
             found.symbols[count] = symbol_of(text, False)
+            if by_category and hf_category(text).size < text.size:
+                found.symbols[count].name = name_of(hf_category(text), False)
+                found.has_function_tags = True
             hf_intern(arena, &found.known, found.symbols[count].name, 0)
             for at in range(found.starts[i], count):
-                found.symbols[at].copy += hf_text_equal(found.symbols[at].text, text)
+                found.symbols[at].copy += found.symbols[at].name == found.symbols[count].name
                 found.symbols[at].height += 1
             count += 1
     found.starts[n_labels] = count
@@ -63,6 +73,8 @@ cdef hf_text checked_name(
     cdef const char *at = name
     if name == NULL or (name[0] == 0 and not is_chain):
         hf_fail(arena, -1, 0, "%s %d of the scores has no name", what, number)
+    if not is_chain and hf_text_is(text_of(name), "$("):  # of German treebanks; trees escape it
+        return text_of(name)
     while at[0] != 0:
         if at[0] == c'(' or at[0] == c')' or (
             hf_is_space(at[0]) and not (is_chain and at[0] == c' ')

@@ -1,9 +1,9 @@
-# The value that a host's own function gives a part; see hf_feature in hoforest.h.
+# The value that a host's own function gives a part; see hf_span_feature in hoforest.h.
 
 cdef void ask_host(Context *c, int kind, const Part *parts, int count, float *row) noexcept nogil:
     cdef const LinearModel *model = c.model
     cdef const Forest *forest = c.forest
-    if model.feature == NULL:
+    if model.feature == NULL and model.span_feature == NULL:
         hf_fail(
             c.arena, -1, 0, "the model was trained with a host's own feature, and cannot decode "
             "without it; give it to Model.load or hf_model_set_feature"
@@ -16,6 +16,7 @@ cdef void ask_host(Context *c, int kind, const Part *parts, int count, float *ro
     cdef const char *tags[<int>MAX_ROLES]
     cdef const char *labels[<int>MAX_ROLES]
     cdef int positions[<int>MAX_ROLES]
+    cdef int spans[2 * <int>MAX_ROLES]
     cdef int size = model.families[kind].n_roles, i, j
     cdef const Role *role
     cdef double value
@@ -25,7 +26,17 @@ cdef void ask_host(Context *c, int kind, const Part *parts, int count, float *ro
             positions[j] = forest.nodes[role.leaf].begin
             words[j], tags[j] = c.strings[positions[j]], names[forest.nodes[role.leaf].label]
             labels[j] = names[forest.nodes[role.node].label]
-        value = model.feature(model.feature_data, kind_name, size, positions, words, tags, labels)
+            spans[2 * j] = forest.nodes[role.node].begin
+            spans[2 * j + 1] = forest.nodes[role.node].end
+        if model.feature != NULL:
+            value = model.feature(
+                model.feature_data, kind_name, size, positions, words, tags, labels
+            )
+        else:
+            value = model.span_feature(
+                model.feature_data, forest.host_data.data, kind_name, size, positions, spans, words,
+                tags, labels
+            )
         if not fabs(value) <= SCORE_LIMIT:
             hf_fail(
                 c.arena, -1, 0, "the host's feature gave %g for a part of the kind %s at word %d; "
@@ -46,8 +57,6 @@ cdef const char **strings_of(hf_arena *arena, const Forest *forest) noexcept nog
             text = forest.words[i] if i < words else forest.labels[i - words]
         else:
             text = nth_name(kind_names(), i - words - labels)
-        strings[i] = <char *>hf_zeroed(arena, text.size + 1, 1)
-        if text.size > 0:
-            memcpy(<char *>strings[i], text.data, text.size)
+        strings[i] = terminated(arena, text)
     strings[words + forest.nodes[root_of(forest)].label] = "TOP"
     return strings

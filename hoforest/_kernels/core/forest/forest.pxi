@@ -46,6 +46,8 @@ cdef struct Forest:
     int n_candidates, candidate_capacity
     float *evidence  # [edge][source, then their mean][measure]
     float *scores    # [edge][source, then their sum]: the sources' own scores, or NULL
+    hf_text *tags    # that a parser was given for the words, some perhaps empty; or NULL
+    hf_text host_data  # for a host's feature; a C host's pointer has no size
 
 
 cdef Forest *new_forest(hf_arena *arena) noexcept nogil:
@@ -59,6 +61,7 @@ cdef Forest *forest_like(hf_arena *arena, const Forest *other) noexcept nogil:
     forest.labels, forest.n_labels = other.labels, other.n_labels
     forest.label_capacity = other.n_labels
     forest.bare, forest.n_sources, forest.failed = other.bare, other.n_sources, other.failed
+    forest.tags, forest.host_data = other.tags, other.host_data
     return forest
 
 

@@ -12,13 +12,20 @@ cdef void parse_step(Job *job) noexcept nogil:
     cdef const Result *result = decode(job, with_evidence(job, read_forest(job)))
     cdef Derivation *d
     cdef int i
-    job.parses = <Parse *>hf_allocate(&job.arena, result.trees.size, sizeof(Parse))
+    job.parses = <Parse *>hf_zeroed(&job.arena, result.trees.size, sizeof(Parse))
     for i in range(result.trees.size):
         d, job.out.size = result.trees.items[i], 0
         put_tree(&writer, result.forest, d)
         job.parses[i].tree, job.parses[i].score = take_back(&writer, 0), d.score
         job.parses[i].brackets = brackets_of(&job.arena, result.forest, d)
         job.parses[i].confidence = expected_f1(result, job.parses[i].brackets)
+
+
+cdef void arrays_step(Job *job) noexcept nogil:
+    """Of the tree whose text is the one source. Leave them in `job.parses`."""
+    cdef const hf_heads *table = heads_from(job, job.request.head_table)
+    job.parses = <Parse *>hf_zeroed(&job.arena, 1, sizeof(Parse))
+    job.parses.arrays = arrays_of(&job.arena, job.sources[0].text, table, job.request.n_brackets)
 
 
 cdef void pack_step(Job *job) noexcept nogil:

@@ -6,6 +6,10 @@ cdef void read_step(Job *job) noexcept nogil:
         hf_fail(&job.arena, -1, 0, "the forest is empty: no parser had a tree")
 
 
+cdef void chart_step(Job *job) noexcept nogil:
+    job.chart = pruned(&job.arena, job.request.chart)
+
+
 cdef void worth_step(Job *job) noexcept nogil:
     """The hashed features are scored even where an encoder makes them needless."""
     read_step(job)

@@ -13,8 +13,13 @@ cdef struct Request:  # what to do with each sentence
     double sure
     const hf_scores *scores  # a host's, or NULL
     const hf_hyperedges *hyperedges  # in place of the sources, or NULL
+    const GivenChart *chart  # likewise
     const char *const *words  # likewise
+    const char *const *tags  # of those words, or NULL
     size_t n_words
+    hf_text host_data   # in place of the forest's own, unless it is NULL
+    const char *head_table  # for a tree's arrays
+    size_t n_brackets   # likewise
     const int *widths   # for merging: each record's number of sources
     Learning *learning
     int n_gradients     # to apply to the weights from `low` up to `high`
@@ -27,6 +32,7 @@ cdef struct Parse:
     hf_text tree  # terminated
     Brackets brackets
     double score, confidence
+    hf_tree arrays  # of no words, until they are asked for
 
 
 cdef struct Job:
@@ -44,6 +50,7 @@ cdef struct Job:
     const Plan *plan
     Sentence sentence  # its forest is NULL if no parser had a tree
     Parse *parses
+    const SpanChart *chart  # for inspection
     Tally *tally
     SourceCounts own[<int>HF_MAX_SOURCES]
 
@@ -86,16 +93,25 @@ cdef void close_job(Job *job) noexcept nogil:
     hf_arena_free(&job.arena)
 
 
-cdef Forest *read_forest(Job *job) noexcept nogil:
+cdef Forest *read_input(Job *job) noexcept nogil:
+    if job.request.chart != NULL:
+        return from_chart(&job.arena, job.request.chart)
     if job.request.hyperedges != NULL:
         return from_hyperedges(&job.arena, job.request.hyperedges)
     if job.request.words != NULL:
-        return from_words(&job.arena, job.request.words, job.request.n_words)
+        return from_words(&job.arena, job.request.words, job.request.tags, job.request.n_words)
     if job.sources[0].notation == PACKED:
         return unpack(&job.arena, job.sources[0].text)
-    if job.sources[0].notation == TOKENS:
+    if job.sources[0].notation == TOKENS or job.sources[0].notation == TAGGED_TOKENS:
         return read_tokens(&job.arena, &job.sources[0])
     return scan(&job.arena, job.sources, job.n_sources)
+
+
+cdef Forest *read_forest(Job *job) noexcept nogil:
+    cdef Forest *forest = read_input(job)
+    if forest != NULL and job.request.host_data.data != NULL:
+        forest.host_data = job.request.host_data
+    return forest
 
 
 cdef Sentence *start_sentence(Job *job, Forest *forest) noexcept nogil:
@@ -117,25 +133,29 @@ cdef Sentence *start_sentence(Job *job, Forest *forest) noexcept nogil:
     return s
 
 
-cdef void take_host_scores(Job *job, Sentence *s, const hf_scores *scores) noexcept nogil:
+cdef const hf_heads *heads_from(Job *job, const char *table) noexcept nogil:
     cdef const char *cause = NULL
     cdef int line = 0
+    cdef uint64_t hash = hf_hash(text_of(table))
+    if job.heads == NULL or job.heads_hash != hash:
+        hf_heads_free(job.heads)
+        job.heads, job.heads_hash = hf_heads_parse(text_of(table), &cause, &line), hash
+    if job.heads == NULL:
+        hf_fail(&job.arena, -1, 0, "line %d of the scores' head table: %s", line, cause)
+    return job.heads
+
+
+cdef void take_host_scores(Job *job, Sentence *s, const hf_scores *scores) noexcept nogil:
     if not s.model.takes_scores:
         hf_fail(
             s.arena, -1, 0, "a network's scores need a model that gives probabilities: one of the "
             "systems default and recombination, or none"
         )
-    s.network = host_network(s.arena, s.model.linear.path, scores, s.forest.n_words)
-    if s.network == NULL:
-        return
-    job.plan = &s.model.with_scores
+    s.network = host_network(s.arena, s.model.linear.path, scores, s.forest.n_words, s.model.fitted)
+    if s.network != NULL:
+        job.plan = &s.model.with_scores
     if scores.head_table != NULL:
-        if job.heads == NULL or job.heads_hash != hf_hash(text_of(scores.head_table)):
-            hf_heads_free(job.heads)
-            job.heads = hf_heads_parse(text_of(scores.head_table), &cause, &line)
-        s.heads, job.heads_hash = job.heads, hf_hash(text_of(scores.head_table))
-    if s.heads == NULL:
-        hf_fail(s.arena, -1, 0, "line %d of the scores' head table: %s", line, cause)
+        s.heads = heads_from(job, scores.head_table)
 
 
 cdef Sentence *with_evidence(Job *job, Forest *forest) noexcept nogil:

@@ -141,8 +141,7 @@ cdef void put_json_parse(Writer *w, const Result *result, Derivation *d) noexcep
 cdef hf_text take_back(Writer *w, size_t start) noexcept nogil:
     """Move what was written since `start` into the arena."""
     cdef size_t size = w.out.size - start
-    cdef char *text = <char *>hf_zeroed(w.arena, size + 1, 1)
-    memcpy(text, w.out.data + start, size)
+    cdef char *text = terminated(w.arena, hf_text_of(w.out.data + start, size))
     w.out.size = start
     return hf_text_of(text, size)
 

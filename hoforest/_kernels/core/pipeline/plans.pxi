@@ -16,6 +16,8 @@ cdef void make_plans(Model *model) noexcept nogil:
     model.reranking = model.unless_sure = plan
     model.with_scores = Plan(plan.evidence, plan.worth, add_host_scores, search_brackets)
     model.parsing = Plan(do_nothing, keep_only_words, refuse_to_parse, search_brackets)
+    if model.linear.file.fitted.size > 0:
+        model.fitted = read_fitted(&model.linear.arena, model.linear.file.fitted)
     if model.linear.file.tensors.size > 0:
         read_encoder(&model.linear.arena, &model.encoder, model.linear.file.tensors)
         model.encoder.encode = encode

@@ -16,6 +16,7 @@ cdef struct Model:
     # The plan for each kind of call:
     Plan reranking, unless_sure, with_scores, parsing
     bint takes_scores
+    const Interpolation *fitted  # to a host's scores, or NULL
     const float *source_weights  # NULL for equal ones
     bint shares_votes            # see Worth
     bint counts_lists            # the fixed rule gives the sources' weight against the encoder

@@ -44,7 +44,7 @@ cdef void recombine_trees(Sentence *s) noexcept nogil:
 # 2. Worth.
 
 cdef void keep_only_words(Sentence *s) noexcept nogil:
-    s.forest = forest_of_words(s.arena, s.forest.words, s.forest.n_words)
+    s.forest = forest_of_words(s.arena, s.forest.words, s.forest.tags, s.forest.n_words)
 
 
 cdef void take_mean_posteriors(Sentence *s) noexcept nogil:
@@ -128,14 +128,19 @@ cdef void run_encoder_unless_sure(Sentence *s) noexcept nogil:
 
 
 cdef void add_host_scores(Sentence *s) noexcept nogil:
-    """They are interpolated with the model's own worth, under its own threshold."""
+    """They are interpolated with the model's own worth. A fitted threshold and calibration hold
+    only where the spans are there, or not, as they were in training."""
     cdef Interpolation *interpolation = &s.network.interpolation
-    interpolation.threshold = s.model.linear.file.settings.threshold
-    if s.network.inventory.n_chains == 0:
-        memcpy(interpolation.calibration, s.worth.calibration, HF_KNOTS * sizeof(float))
-    if s.network.inventory.n_chains + s.network.inventory.n_tags > 0:
+    cdef float own_threshold = s.model.linear.file.settings.threshold
+    cdef bint has_spans = s.network.inventory.n_chains > 0
+    if s.model.fitted == NULL or has_spans != (s.model.fitted.brackets.network != 0):
+        interpolation.threshold = own_threshold
+        if not has_spans:
+            memcpy(interpolation.calibration, s.worth.calibration, HF_KNOTS * sizeof(float))
+    s.worth.calibration = &interpolation.calibration[0]
+    if has_spans or s.network.inventory.n_tags > 0:
         s.constituents = forest_constituents(s.network, s.forest, s.posteriors)
-        adopt_worth(s.constituents, &s.worth, interpolation.threshold)
+        adopt_worth(s.constituents, &s.worth, own_threshold)
     add_network_scores(s)
 
 

@@ -8,6 +8,7 @@ cdef enum:  # flags
     HAS_EVIDENCE = 8  # in the training cache only
     IS_MERGED = 16
     HAS_FAILURES = 32  # in the training cache only
+    HAS_HOST_DATA = 64  # in no forest file
 
 
 cdef struct Reader:
@@ -79,7 +80,7 @@ cdef void pack(hf_arena *arena, hf_buffer *out, const Forest *forest) noexcept n
         IS_BARE * forest.bare | HAS_CANDIDATES * (forest.n_candidates > 0)
         | HAS_SCORES * (forest.scores != NULL)
         | (<int>IS_MERGED if forest.merged else HAS_EVIDENCE * (forest.evidence != NULL))
-        | HAS_FAILURES * has_failures
+        | HAS_FAILURES * has_failures | HAS_HOST_DATA * (forest.host_data.size > 0)
     ))
     put_number(arena, out, forest.n_sources)
     if has_failures:
@@ -107,6 +108,9 @@ cdef void pack(hf_arena *arena, hf_buffer *out, const Forest *forest) noexcept n
             )
     elif forest.evidence != NULL:
         hf_append(arena, out, forest.evidence, forest.n_edges * columns * MEASURES * sizeof(float))
+    if forest.host_data.size > 0:
+        put_number(arena, out, forest.host_data.size)
+        hf_append(arena, out, forest.host_data.data, forest.host_data.size)
 
 
 cdef inline void require(Reader *r, bint condition) noexcept nogil:
@@ -175,7 +179,7 @@ cdef Forest *unpack(hf_arena *arena, hf_text record) noexcept nogil:
     if record.size == 0:
         return NULL
     cdef Reader r = reader_of(arena, record)
-    cdef int flags = r.at[0] & ~IS_BARE
+    cdef int flags = r.at[0] & ~(IS_BARE | HAS_HOST_DATA)
     require(&r, flags == HAS_CANDIDATES or flags == HAS_SCORES or flags == IS_MERGED)
     cdef Forest *forest = get_forest(&r)
     require(&r, r.at == r.end)
@@ -184,7 +188,7 @@ cdef Forest *unpack(hf_arena *arena, hf_text record) noexcept nogil:
 
 cdef Forest *get_forest(Reader *r) noexcept nogil:
     cdef Forest *forest = new_forest(r.arena)
-    cdef int flags = get_number(r, 0, 63), edge, source
+    cdef int flags = get_number(r, 0, 127), edge, source
     cdef size_t columns, size
     cdef float *row
     forest.bare = flags & IS_BARE
@@ -212,6 +216,11 @@ cdef Forest *get_forest(Reader *r) noexcept nogil:
         forest.evidence = <float *>memcpy(hf_allocate(r.arena, size, 1), get_bytes(r, size), size)
     if flags & IS_MERGED:
         get_merged_evidence(r, forest)
+    if flags & HAS_HOST_DATA:  # copied, so that it is aligned
+        size = get_count(r)
+        forest.host_data = hf_text_of(
+            <char *>memcpy(hf_allocate(r.arena, size, 1), get_bytes(r, size), size), size
+        )
     return forest
 
 

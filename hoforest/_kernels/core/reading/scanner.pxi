@@ -6,6 +6,7 @@ cdef enum:  # notations of a source
     COSTS
     PACKED  # not text, but a record of record.pxi
     TOKENS  # not trees, but the words of tokens.pxi
+    TAGGED_TOKENS  # each of those words is followed by its tag
 
 
 cdef struct Source:
