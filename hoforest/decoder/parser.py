@@ -77,7 +77,7 @@ class Parser:
             self._check(sentence)
             return encoded(sentence, "the sentence"), TOKENS
         items: list[Any] = list(sentence)
-        if not any(map(isinstance, items, repeat(tuple))):
+        if not any(map(isinstance, items, repeat((tuple, list)))):
             return _joined(items), TOKENS
         tokens = [token for item in items for token in _word_and_tag(item)]
         line = _joined(tokens)
@@ -96,8 +96,8 @@ class Parser:
         return _restored, (self._model, self._beam or None)
 
 
-def _word_and_tag(item: str | tuple[str, str | None]) -> tuple[str, str]:
-    if not isinstance(item, tuple):
+def _word_and_tag(item: str | tuple[str, str | None] | list[str]) -> tuple[str, str]:
+    if not isinstance(item, tuple | list):
         return item, NO_TAG
     if len(item) != 2:
         raise TypeError(f"a word with its tag is a pair, not {len(item)} items")

@@ -2,13 +2,14 @@
 
 import mmap
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hoforest._kernels.core import GivenScores
 from hoforest.decoder.scores import Scores, checked_scores
@@ -32,8 +33,7 @@ _HELD_OUT_SHARE, _MOST_HELD_OUT = 10, 1000
 _BATCH = 128
 _DEPENDENCIES = ("arcs", "siblings", "grandchildren", "grand_siblings")
 _EVEN = tuple(0.4 * (name in ("network", "forest")) for name in PREDICTORS)  # a trust of 0.5
-# Of the mean of the dependency tables, whose scale is unknown. The usual one is first, to win ties.
-_WEIGHTS = (0.1, 0.03, 0.3, 0.01, 1.0, 0.003, 3.0, 0.0)
+_WEIGHTS = (0.0, 0.1, 0.03, 0.3, 0.01, 1.0, 0.003, 3.0)  # of a dependency table; the first win ties
 _MARGINS = 0.7, 3.0  # the least and the most; heavier dependencies can outweigh more brackets
 
 
@@ -90,8 +90,12 @@ class HostScores:
         dev.scores = [*self._given(compiled(model).heads)]
         model_with = partial(_with_interpolation, model)
         tables = {name for each in self._kept for name in each.places}
-        starts = [*dict.fromkeys(_start(model, tables, weight) for weight in _WEIGHTS)]
-        start = max(starts, key=lambda each: outcomes(model_with(each), dev, threads).f1)
+
+        @cache
+        def f1(trial: Interpolation) -> float:
+            return outcomes(model_with(trial), dev, threads).f1
+
+        start = _roughly_weighed(model, tables, f1)
         best, found = tuned_from(start, model_with, dev, threads, title="Fitting the scores")
         notes = {"scores": sorted(tables), "dev_f1_with_scores": round(found.f1, 2)}
         return with_notes(model_with(best), **notes)
@@ -144,19 +148,32 @@ class HostScores:
             yield scores._with(tables)._given(forest, heads)[0]
 
 
-def _start(model: Model, tables: set[str], weight: float) -> Interpolation:
-    """A table that training has not seen gets no weight."""
+def _roughly_weighed(
+    model: Model, tables: set[str], f1: Callable[[Interpolation], float]
+) -> Interpolation:
+    """The scale of each dependency table is unknown, so each is tried alone over a wide range.
+    They say much the same, so together they may need less."""
     settings, nothing = compiled(model).settings, (0.0,) * len(_EVEN)
-    count = len(tables.intersection(_DEPENDENCIES))
     start = Interpolation(
-        brackets=_EVEN if "spans" in tables else nothing,
+        brackets=_EVEN if "spans" in tables else nothing,  # a table that is not given has no weight
         tags=_EVEN if "tag_scores" in tables else nothing,
         threshold=settings["threshold"],
-        dependencies=tuple(weight / count if name in tables else 0.0 for name in _DEPENDENCIES),
-        margin=float(np.clip(7 * weight * (count > 0), *_MARGINS)),
         beam=5,
     )
-    return start if "spans" in tables else replace(start, calibration=(*settings["calibration"],))
+    if "spans" not in tables:
+        start = replace(start, calibration=(*settings["calibration"],))
+
+    def weighed(weights: NDArray[np.float64]) -> Interpolation:
+        margin = float(np.clip(7 * weights.sum(), *_MARGINS))
+        return replace(start, dependencies=(*weights.tolist(),), margin=margin)
+
+    def best_of(trials: Iterable[NDArray[np.float64]]) -> NDArray[np.float64]:
+        return max(trials, key=lambda weights: f1(weighed(weights)))
+
+    units = np.diag([float(name in tables) for name in _DEPENDENCIES])
+    alone = [best_of(weight * unit for weight in _WEIGHTS) for unit in units]
+    together = np.sum(alone, axis=0)
+    return weighed(best_of([together / max(np.count_nonzero(together), 1), together, *alone]))
 
 
 def _with_interpolation(model: Model, interpolation: Interpolation) -> Model:

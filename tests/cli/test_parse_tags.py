@@ -86,7 +86,7 @@ def test_open_tags_are_the_models(parser):
     words = ["The", "rain", "fell", "."]
     own = parser.parse(words)
     assert repr(parser.parse([(word, None) for word in words])) == repr(own)
-    found = parser.kbest(["The", ("rain", "VB"), ("fell", "_"), "."], 30)
+    found = parser.kbest(["The", ("rain", "VB"), ["fell", "_"], "."], 30)
     assert found[0].tree.tags()[::2] == own.tree.tags()[::2]
     assert {parse.tree.tags()[1] for parse in found} == {"VB"}
     assert len(parser.parse([("a", "DT")] * 1000).tree.words()) == 1000

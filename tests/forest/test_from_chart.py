@@ -207,6 +207,7 @@ def test_layouts_and_types_agree_and_unused_cells_are_ignored():
     frozen = chart.astype(np.float32)
     frozen.flags.writeable = False
     forms = [chart[:4], chart[:4, 1:], chart.tolist(), np.asfortranarray(chart), frozen]
+    forms.append(frozen.view(frozen.dtype.newbyteorder("<")))  # as h5py and ctypes give it
     for form in [*forms, chart.astype(np.float16), chart.astype(">f4")]:
         assert derivations(hyperedges(form, length=4)) == expected
 

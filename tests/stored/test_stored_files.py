@@ -12,14 +12,17 @@ are empty. v2-encoders/ has their scores and trees for all 100 dev and test sent
 
 v3/ has the same for `tiny` and `pretrained`, both trained with the lists. Every processor gives
 `tiny` the same bits, so it is held to every tree.
+
+v4/ has a `recombination` model whose weights for a host's scores were fitted on the training set.
 """
 
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from hoforest import Model, read_forests
+from hoforest import Decoder, Model, Scores, read_forests
 from hoforest.training.systems import SYSTEMS
 
 STORED = Path(__file__).parent
@@ -60,6 +63,25 @@ def test_a_model_gives_the_same_trees_and_scores(cli, version, system):
     assert (Model.load(model).system, Model.load(model).sources) == (system, 2)
     done = cli("rerank", LISTS, "--model", model, "--format", "jsonl")
     check(done, STORED / version / f"{system}.trees")
+
+
+def simple_scores(forest):
+    """A host that likes short arcs, and noun phrases that start with an article."""
+    places, words = np.arange(len(forest.words) + 2), [*forest.words, ""]
+    spans = np.zeros((len(words), len(words), 2))
+    for start, word in enumerate(words):
+        spans[start, :, 1] = 2 * (word.lower() in ("a", "the")) - abs(places[:-1] - start - 2)
+    arcs = -np.sqrt(abs(places[:, None] - places))
+    return Scores(spans=spans, labels=["", "NP"], arcs=arcs, heads="penn")
+
+
+def test_a_model_keeps_the_weights_of_a_hosts_scores():
+    decoder = Decoder(Model.load(STORED / "v4/scores.hfm.zst"))
+    parses = decoder.decode_all((forest, simple_scores(forest)) for forest in read_forests(LISTS))
+    lines = (STORED / "v4/scores.trees").read_text().splitlines()
+    for parse, (*numbers, tree) in zip(parses, (x.split("\t") for x in lines), strict=True):
+        assert str(parse) == tree
+        assert [parse.score, parse.confidence] == pytest.approx([*map(float, numbers)], abs=1e-3)
 
 
 @pytest.mark.encoder

@@ -55,6 +55,13 @@ def noisy(tree):
     return Scores(arcs=20 * noise, heads="penn")
 
 
+def mixed(tree):
+    """One table is faint and right, and the other loud and wrong."""
+    arcs = arcs_of(tree, 0.2)
+    noise = np.random.default_rng(len(str(tree))).normal(size=(len(arcs),) * 3)
+    return Scores(arcs=arcs, grandchildren=20 * noise, heads="penn")
+
+
 def parses(model, scored):
     return [*Decoder(model).decode_all(((forest, x) for forest, _, x in scored), threads=1)]
 
@@ -78,6 +85,11 @@ def test_fitted_weights_beat_the_usual_ones(plain, scores_of):
     model = train(examples("dev"), dev=examples("train", scores_of), **QUICK)
     test = examples("test", scores_of)
     assert f1_of(model, test) > f1_of(plain, test) + 1
+
+
+def test_each_table_gets_its_own_weight(plain):
+    model = train(examples("dev"), dev=examples("train", mixed), **QUICK)
+    assert f1_of(model, examples("test", mixed)) > f1_of(plain, examples("test", faint)) + 1
 
 
 def test_confidences_are_calibrated(plain, fitted):

@@ -1,5 +1,9 @@
 # A span parser's chart, as Python gives it.
 
+cdef extern from "Python.h":
+    Py_buffer *PyMemoryView_GET_BUFFER(object view)
+
+
 @cython.final
 cdef class HeldChart:
     """`scores` is an array of floats or doubles, by first word, last word and label."""
@@ -14,7 +18,7 @@ cdef class HeldChart:
         cdef size_t n = len(words)
         view = memoryview(scores)
         if view.shape != (n, n, len(labels)) or len(tags) != len(words) or (
-            view.format not in ("f", "d")
+            view.format.lstrip("<=") not in ("f", "d")
         ):
             raise ValueError("the chart does not fit its words and labels")
         self.held = names, view
@@ -23,4 +27,4 @@ cdef class HeldChart:
             labels=names.items + 2 * n, scores=NULL, threshold=threshold, max_rules=max_rules
         )
         self.given.scores.data = <const char *>PyMemoryView_GET_BUFFER(view).buf
-        self.given.scores.strides, self.given.scores.is_double = view.strides, view.format == "d"
+        self.given.scores.strides, self.given.scores.is_double = view.strides, view.itemsize == 8

@@ -5,7 +5,6 @@ cimport cython
 
 cdef extern from "Python.h":
     const char *PyUnicode_AsUTF8(object text) except NULL
-    Py_buffer *PyMemoryView_GET_BUFFER(object view)
 
 
 cdef class Names:
