@@ -29,6 +29,12 @@ void hf_vocabulary_add(uint64_t *slots, size_t size, char kind, hf_text text, in
     slots[slot_of(slots, size, key)] = key | (uint64_t)row;
 }
 
+void hf_vocabulary_copy(uint64_t *slots, size_t size, const hf_vocabulary *other) {
+    for (const uint64_t *old = other->slots; old < other->slots + other->size; old++) {
+        if (*old != 0) slots[slot_of(slots, size, *old & ~ROW_BITS)] = *old;
+    }
+}
+
 bool hf_vocabulary_is_sound(const hf_vocabulary *v, int rows) {
     size_t free = 0, wild = 0;
     for (size_t i = 0; i < v->size; i++) {

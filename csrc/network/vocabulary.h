@@ -21,6 +21,9 @@ size_t hf_vocabulary_size(size_t features);
 /* Give a feature its row, in slots that began as zeros. */
 void hf_vocabulary_add(uint64_t *slots, size_t size, char kind, hf_text text, int32_t row);
 
+/* Give the features of another vocabulary the rows that they have there. */
+void hf_vocabulary_copy(uint64_t *slots, size_t size, const hf_vocabulary *other);
+
 /* Whether every look-up ends, and gives one of so many rows. */
 bool hf_vocabulary_is_sound(const hf_vocabulary *vocabulary, int rows);
 

@@ -74,6 +74,17 @@ def rerank_shards(
     return total
 
 
+def make_shard(job: Job, shard: Shard, resume: bool) -> None:
+    """As `rerank_shards` makes each, but any error is raised."""
+    found = _standing(shard, _receipt(job, shard))
+    if resume and isinstance(found, list) and found:
+        raise ChangedError(found, shard.lists[0])
+    if isinstance(found, Tally):
+        job.report(f"{shard.lists[0]} has been decoded already")
+    elif isinstance(outcome := _attempt(job, shard), InputError):
+        raise outcome
+
+
 def plan_shards(folders: Sequence[str], output: str, layout: str) -> list[Shard]:
     """The outputs are compressed as their folder's name says."""
     if not output or (os.path.exists(output) and not os.path.isdir(output)):

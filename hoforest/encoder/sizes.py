@@ -23,7 +23,7 @@ class Sizes(NamedTuple):
         return 2 * self.arc + len(RANK_VECTORS) * self.rank
 
 
-TINY = Sizes(64, 48, 2, 32, 32, 32, 16)
+TINY = Sizes(64, 48, 2, 32, 64, 32, 16)
 SMALL = Sizes(128, 128, 2, 96, 96, 96, 48)  # also on top of a pretrained encoder
 OWN_ENCODERS = {"tiny": TINY, "small": SMALL}  # those that are learnt from the treebank alone
 

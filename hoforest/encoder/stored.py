@@ -38,6 +38,11 @@ class StoredEncoder:
     def sizes(self) -> Sizes:
         return Sizes(*(self.layers[f"size.{name}"].item() for name in Sizes._fields))
 
+    @property
+    def states(self) -> int:
+        """The size of its pretrained encoder's, or 0."""
+        return int(self.layers["size.pretrained"].item())
+
     def packed(self) -> bytearray:
         """The same encoder always gives the same bytes."""
         return packed_tensors(

@@ -1,7 +1,8 @@
 """The word features that have an embedding. csrc/network/spelling.c defines the features."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from hoforest._kernels.core import NETWORK, FeatureTable, word_features
 
 _LEAST_COUNT = 2
+_MOST_WORDS = 300_000  # that are looked at; the features of rarer ones only fill the memory
 
 
 class Vocabulary:
@@ -20,19 +22,32 @@ class Vocabulary:
     ('w書店', 'suu', 'p書', 'c書', '1店', 'c店', '3', '4')
     """
 
-    def __init__(self, known: Sequence[str]) -> None:
-        self.known, self.table = known, FeatureTable(known)
+    def __init__(
+        self, known: Sequence[str], earlier: bytes = b"", first: int = NETWORK["first_feature"]
+    ) -> None:
+        """The features may follow a stored table of `earlier` ones, from the row `first` on."""
+        self.known, self.table = known, FeatureTable(known, earlier, first)
+        self._size = first + len(known)
 
     @classmethod
     def of_words(cls, words: Iterable[str]) -> "Vocabulary":
-        """The features that recur. The rest teach the network what to do with unknown ones."""
+        return cls([]).grown(Counter(words))
+
+    def grown(self, words: Mapping[str, int], most: int | None = None) -> "Vocabulary":
+        """With the new features that recur in words of these counts, or the `most` frequent ones.
+
+        The rest teach the network what to do with unknown features.
+        """
         counts: Counter[str] = Counter()
-        for word, count in Counter(words).items():
-            counts.update(dict.fromkeys(word_features(word), count))
-        return cls(sorted(each for each, count in counts.items() if count >= _LEAST_COUNT))
+        common = Counter(words).most_common(_MOST_WORDS)
+        is_new = self.numbers(word for word, _ in common)[1:-1] == NETWORK["unknown"]
+        for (word, count), new in zip(common, is_new, strict=True):
+            counts.update(dict.fromkeys(compress(word_features(word), new), count))
+        added = sorted(each for each, count in counts.most_common(most) if count >= _LEAST_COUNT)
+        return Vocabulary(added, bytes(self.table.slots), len(self))
 
     def __len__(self) -> int:
-        return NETWORK["first_feature"] + len(self.known)
+        return self._size
 
     def numbers(self, words: Iterable[str]) -> NDArray[np.int32]:
         """A row for the start of the sentence, one for each word, and one for its end."""

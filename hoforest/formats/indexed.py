@@ -54,12 +54,14 @@ def read_marked_trees(
 
 def training_trees(
     path: Path, options: ReadOptions = DETECT, function_tags: bool = False
-) -> list[Tree]:
-    """All of `read_marked_trees`, of which there must be some."""
-    trees = list(read_marked_trees(path, options, function_tags))
-    if not any(tree.children for tree in trees):
+) -> Iterator[Tree]:
+    """Those of `read_marked_trees`, of which there must be some."""
+    has_trees = False
+    for tree in read_marked_trees(path, options, function_tags):
+        has_trees |= bool(tree.children)
+        yield tree
+    if not has_trees:
         raise InputError("there are no trees", os.fspath(path))
-    return trees
 
 
 def index_by_table(trees: Iterator[Tree], table: HeadTable | None = None) -> Iterator[Tree]:

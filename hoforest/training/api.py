@@ -6,11 +6,17 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import cache
 from itertools import chain, count, islice
+from typing import cast
 
 import numpy as np
 
 from hoforest._kernels.core import Learner
+from hoforest.decoder.decoder import Decoder
+from hoforest.decoder.parse import Parse
+from hoforest.decoder.parser import Parser
+from hoforest.decoder.streams import streamed
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, as_batch, origin_of
 from hoforest.forest.from_nbest import tree_text
@@ -22,6 +28,7 @@ from hoforest.model.templates import check_templates, template_lines
 from hoforest.runtime.progress import warn_caller
 from hoforest.runtime.threads import thread_count, worker
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data
+from hoforest.training.encoded.teaching import encoder_to_train
 from hoforest.training.examples import SAMPLED_TREES, gold_labels, gold_trees
 from hoforest.training.host_scores import Example, HostScores
 from hoforest.training.online.configuration import configure, fit_to_data
@@ -55,6 +62,10 @@ def train(
     encoder_epochs: int | None = None,
     device: object = None,
     function_tags: bool = False,
+    init: Model | None = None,
+    teacher: Model | None = None,
+    unlabelled: Iterable[Forest | str | Iterable[str]] | None = None,
+    silver: Iterable[object] | None = None,
     feature: object = None,
 ) -> Model:
     """Train on pairs of a forest and its gold tree, as `hoforest train` does on files.
@@ -72,6 +83,9 @@ def train(
     `examples`, it learns from those alone, and the model takes any forests, or parses.
     `device` trains it: "cpu", "cuda", "cuda:N" or a `torch.device`, and by default any GPU.
     With `function_tags`, it learns those of the gold trees.
+    It starts from the encoder of the model `init`, if one is given. It also learns from
+    model-labelled trees: any in `silver`, and those that a `teacher` finds for the `unlabelled`
+    sentences or forests.
 
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
@@ -81,19 +95,24 @@ def train(
     """
     options = replace(
         _options(system, heads, templates, feature, epochs, seed),
-        encoder=None if encoder is None else os.fspath(encoder),
+        encoder=encoder_to_train(None if encoder is None else os.fspath(encoder), init),
         order=None if order is None else operator.index(order),
         encoder_epochs=None if encoder_epochs is None else operator.index(encoder_epochs),
         device=None if device is None else str(device),
         function_tags=bool(function_tags),
     )
-    if isinstance(treebank, str | bytes | os.PathLike):
-        raise TypeError("treebank is a sequence of trees, not one tree or the name of a file")
-    more = [clean(Tree.from_string(tree_text(tree)), function_tags) for tree in treebank]
-    if more and encoder is None:
-        raise UsageError("only an encoder can learn from trees without forests")
     threads = thread_count(None if threads is None else operator.index(threads))
-    if examples is None and encoder is None:
+    more, labelled = _trees(treebank, "treebank", function_tags), None
+    if (teacher is None) != (unlabelled is None):
+        raise UsageError("teacher and unlabelled go together")
+    if silver is not None or teacher is not None:
+        labelled = chain(
+            _trees(() if silver is None else silver, "silver", function_tags),
+            _labelled(teacher, () if unlabelled is None else unlabelled, threads, function_tags),
+        )
+    if options.encoder is None and (labelled or next(more, None) is not None):
+        raise UsageError("only an encoder can learn from trees without forests")
+    if examples is None and options.encoder is None:
         raise UsageError('give examples, or a treebank and encoder="tiny"')
     with ExitStack() as files:
         scores, data = HostScores(options, files, dev is not None), Data(0, (), treebank=more)
@@ -106,7 +125,32 @@ def train(
             first, batches = _peeked(scores.held_out(dev))
             origin = origin_of(first)
             data = data._replace(dev=batches, dev_origin=origin, dev_sources=first.sources)
+        data = data._replace(silver=labelled, teacher=teacher, init=init)
         return scores.fitted(train_system(options, data, threads, _warn), threads)
+
+
+def _trees(given: Iterable[object], name: str, function_tags: bool) -> Iterator[Tree]:
+    if isinstance(given, str | bytes | os.PathLike):
+        raise TypeError(f"{name} is a sequence of trees, not one tree or the name of a file")
+    return (clean(Tree.from_string(tree_text(tree)), function_tags) for tree in given)
+
+
+def _labelled(
+    teacher: Model | None,
+    unlabelled: Iterable[Forest | str | Iterable[str]],
+    threads: int,
+    function_tags: bool,
+) -> Iterator[Tree]:
+    if isinstance(unlabelled, str | bytes | os.PathLike):
+        raise TypeError(
+            "unlabelled is a sequence of sentences or forests, not one or a file's name"
+        )
+    decoder, parser = Decoder(teacher), cache(lambda: Parser(cast(Model, teacher)))
+
+    def decode(item: Forest | str | Iterable[str]) -> Parse:
+        return decoder.decode(item) if isinstance(item, Forest) else parser().parse(item)
+
+    return (clean(parse.tree, function_tags) for parse in streamed(decode, unlabelled, threads))
 
 
 class Trainer:

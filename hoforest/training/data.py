@@ -27,6 +27,9 @@ class Data(NamedTuple):
     treebank: Iterable[Tree] = ()  # cleaned gold trees that have no lists, for an encoder
     dev_treebank: Iterable[Tree] = ()  # held-out ones, where there are no lists at all
     dev_sources: int = 0  # which only a model without training lists cannot take from `sources`
+    silver: Iterable[Tree] | None = None  # cleaned model-labelled trees, for an encoder
+    teacher: Model | None = None  # that made them, if it is one of ours
+    init: Model | None = None  # whose encoder and head table training goes on from
 
     def examples(
         self, searcher: Model, threads: int, report: Report

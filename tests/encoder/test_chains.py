@@ -50,7 +50,7 @@ def test_a_training_that_began_with_400_chains_goes_on_with_them(
 
     arguments = *command("(P{} (N a))"), "--resume"
     with monkeypatch.context() as patch:
-        patch.setattr(fitting, "Inventory", lambda trees: targets.Inventory(trees, 400))
+        patch.setattr(fitting, "Inventory", lambda corpus, *_: targets.Inventory(corpus, None, 400))
         patch.setattr("hoforest.cli.commands.train.notice", interrupt)
         assert cli(*arguments).status == 130
     messages = cli(*arguments).err

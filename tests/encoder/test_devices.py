@@ -131,16 +131,17 @@ def test_a_training_goes_on_whatever_the_device(torch, cli, few, monkeypatch, tm
 def test_every_tensor_of_a_step_is_on_the_networks_device(torch, few):
     """Like a GPU's, the tensors of the device "meta" cannot be mixed with those of the CPU."""
     from hoforest.encoder.learning.batches import make_batch
+    from hoforest.encoder.learning.corpus import Corpus
     from hoforest.encoder.learning.network import Network
     from hoforest.encoder.learning.targets import Inventory
     from hoforest.encoder.sizes import TINY
     from hoforest.encoder.vocabulary import Vocabulary
 
     trees, device = [*map(Tree.from_string, few.trees[:2])], torch.device("meta")
-    inventory, vocabulary = Inventory(trees), Vocabulary([])
-    targets = [inventory.targets(tree, built_in_head_table("penn")) for tree in trees]
+    inventory, vocabulary = Inventory(Corpus(built_in_head_table("penn"), trees)), Vocabulary([])
+    targets = [*map(inventory.targets, range(2))]
     counts = torch.ones(len(vocabulary))
-    network = Network(TINY, counts, len(inventory.tags), len(inventory.chains), 0.2, None)
+    network = Network(TINY, counts, len(inventory.tags), len(inventory.chains), 0.2, 0)
     network.to(device)
     batch = make_batch(targets, vocabulary, None, device)
     network.scorer.loss(*network(batch), batch).backward()

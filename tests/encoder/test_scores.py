@@ -1,5 +1,6 @@
 """One network in PyTorch and in the kernels: its vectors, and the scores that are made of them."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -86,17 +87,24 @@ def test_the_kernels_score_all_that_training_does(torch, n):
 @pytest.mark.parametrize("kind", ["tiny", "small", "bert"])
 def test_the_compiled_network_gives_the_trained_ones_vectors(torch, few, bert, kind):
     from hoforest.encoder.learning.batches import make_batch
-    from hoforest.encoder.learning.fitting import Fitting
+    from hoforest.encoder.learning.body import exported_body
+    from hoforest.encoder.learning.corpus import Corpus
+    from hoforest.encoder.learning.epochs import Epochs
+    from hoforest.encoder.learning.fitting import Fitting, Start
     from hoforest.encoder.learning.pretrained import open_pretrained
 
     trees, table = [*map(Tree.from_string, few.trees)], built_in_head_table("penn")
     pretrained = open_pretrained(str(bert)) if kind == "bert" else None
-    fitting = Fitting(trees, table, TINY if kind == "tiny" else SMALL, pretrained, 0, epochs=6)
-    fitting.run(1, lambda state, step: None, print)
-    model = with_encoder(voter(CONSENSUS), fitting.encoder(kind).packed())
+    start = Start(kind, TINY if kind == "tiny" else SMALL, pretrained)
+    Epochs(fitting := Fitting(Corpus(table, trees), start, 0, 6)).run(1, lambda *_: None, print)
+    encoder = fitting.encoder()
+    if pretrained:
+        body, tokenizer = exported_body(pretrained, kind).graph, pretrained.tokenizer.encode()
+        encoder = replace(encoder, body=body, tokenizer=tokenizer, window=pretrained.window)
+    model = with_encoder(voter(CONSENSUS), encoder.packed())
     splitter = pretrained and Splitter(pretrained.tokenizer, pretrained.window)
-    for tree in trees[:4]:
-        targets = fitting.inventory.targets(tree, table)
+    for number, tree in enumerate(trees[:4]):
+        targets = fitting.inventory.targets(number)
         batch = make_batch([targets], fitting.vocabulary, splitter, torch.device("cpu"))
         with torch.no_grad():
             expected = [vectors[0].numpy() for vectors in fitting.network(batch)]

@@ -19,7 +19,7 @@ pytestmark = [pytest.mark.encoder, pytest.mark.usefixtures("torch")]
 # Saves after every step, and is killed in the middle of an epoch.
 DOOMED = """
 import os, signal, hoforest.cli
-from hoforest.encoder.learning import fitting
+from hoforest.encoder.learning import epochs
 from hoforest.training.checkpoint import Checkpoint
 
 def keep(self, pieces, moment, keep=Checkpoint.keep):
@@ -27,7 +27,7 @@ def keep(self, pieces, moment, keep=Checkpoint.keep):
     if moment == "step 2":
         os.kill(os.getpid(), signal.SIGKILL)
 
-fitting._SAVING_INTERVAL, Checkpoint.keep = -1, keep
+epochs._SAVING_INTERVAL, Checkpoint.keep = -1, keep
 hoforest.cli.main()
 """
 
@@ -136,7 +136,7 @@ def test_lists_that_have_seen_the_gold_are_warned_of_before_the_long_work(cli, f
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("hoforest.encoder.learning.fitting.Fitting.run", interrupt)
+    monkeypatch.setattr("hoforest.encoder.learning.epochs.Epochs.run", interrupt)
     done = cli("train", few.gold, "--gold", few.gold, "--encoder", "small", "-o", os.devnull)
     assert done.status == 130 and "seems to have seen the gold" in done.err
     with pytest.warns(UserWarning) as heard, pytest.raises(KeyboardInterrupt):

@@ -65,6 +65,7 @@ cdef extern from "network/network.h" nogil:
         size_t size
     size_t hf_vocabulary_size(size_t features)
     void hf_vocabulary_add(uint64_t *slots, size_t size, char kind, hf_text text, int32_t row)
+    void hf_vocabulary_copy(uint64_t *slots, size_t size, const hf_vocabulary *other)
     int32_t *hf_feature_rows(hf_arena *arena, const hf_vocabulary *, const hf_text *words, int)
     const hf_text *hf_familiar_words(hf_arena *, const hf_vocabulary *, const hf_text *words, int)
 

@@ -10,10 +10,12 @@ does so only on the same kind of CPU with the same --threads.
 import argparse
 from collections.abc import Iterable
 from contextlib import ExitStack
+from itertools import chain
 
+from hoforest.batch.labelling import Labelling, labelling_folder
 from hoforest.cli.flags.batch import add_resume, check_resume
 from hoforest.cli.flags.decoding import add_lists, add_prune, add_rescored, add_threads
-from hoforest.cli.flags.paths import GOLD, INPUT, RESUMABLE_OUTPUT, TREEBANK, input_unless
+from hoforest.cli.flags.paths import GOLD, INPUT, RESUMABLE_OUTPUT, TREEBANK, Role, input_unless
 from hoforest.cli.flags.reading import positive, read_options
 from hoforest.cli.flags.scoring import add_heads
 from hoforest.encoder.sizes import OWN_ENCODERS
@@ -25,12 +27,13 @@ from hoforest.formats.head_tables import head_table
 from hoforest.formats.indexed import training_trees
 from hoforest.formats.inputs import Batch, Inputs
 from hoforest.formats.nbest.origin import Origin
-from hoforest.model import compiled
+from hoforest.model import Model, compiled, runnable
 from hoforest.model.templates import read_templates
 from hoforest.runtime.progress import notice
 from hoforest.runtime.threads import thread_count
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
+from hoforest.training.encoded.teaching import encoder_to_train
 from hoforest.training.options import LEARNERS, Options
 from hoforest.training.run import train_system
 from hoforest.training.skipping import sound_batches
@@ -39,7 +42,10 @@ from hoforest.training.systems import SYSTEMS
 EXAMPLE = """hoforest train train.charniak train.berkeley --gold train.gold -o m.hfm \\
     --dev dev.charniak --dev dev.berkeley --dev-gold dev.gold
 hoforest train train.charniak --gold train.gold --encoder tiny --treebank more.gold -o m.hfm
-hoforest train --gold treebank/ --encoder tiny -o m.hfm"""
+hoforest train --gold treebank/ --encoder tiny -o m.hfm
+hoforest train --gold treebank/ --encoder tiny --teacher slow.hfm --unlabelled text -o m.hfm"""
+
+UNLABELLED = Role(reads=lambda paths, args: paths)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -112,7 +118,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="more gold trees for the encoder, which need no lists; may be repeated",
     )
     add("--function-tags", action="store_true", help="learn those of the gold, as in NP-SBJ")
-    add("--encoder-epochs", type=positive, metavar="N", help="default: by the treebank's size")
+    add(
+        "--init",
+        type=INPUT,
+        metavar="MODEL",
+        help="go on from this model's encoder, with its words and labels",
+    )
+    add(
+        "--teacher",
+        type=INPUT,
+        metavar="MODEL",
+        help="a slower, better model, whose trees for --unlabelled the encoder also learns from",
+    )
+    add(
+        "--unlabelled",
+        action="append",
+        nargs="+",
+        default=[],
+        type=UNLABELLED,
+        metavar="FILE",
+        help="tokenised text, or the parsers' lists of the same sentences; may be repeated",
+    )
+    add(
+        "--silver",
+        action="extend",
+        nargs="+",
+        default=[],
+        type=INPUT,
+        metavar="FILE",
+        help="model-labelled trees that any other parser wrote",
+    )
+    add("--encoder-epochs", type=positive, metavar="N", help="default: by the amount of data")
     add("--device", metavar="cpu|cuda|cuda:N", help="to train on (default: a GPU if there is one)")
     add_rescored(parser)
     add_prune(parser)
@@ -122,7 +158,8 @@ def run(args: argparse.Namespace) -> None:
     _check(args)
     threads = thread_count(args.threads)
     with ExitStack() as files:
-        data = _data(args, read_options(args), threads, files)
+        init = Model.load(args.init) if args.init else None
+        data = _data(args, read_options(args), threads, files)._replace(init=init)
         options = Options(
             system=args.system,
             heads=args.heads,
@@ -135,11 +172,12 @@ def run(args: argparse.Namespace) -> None:
             learner=args.learner,
             rescored=bool(args.rescored),
             seed=args.seed,
-            encoder=args.encoder,
+            encoder=encoder_to_train(args.encoder, init),
             encoder_epochs=args.encoder_epochs,
             device=args.device,
             function_tags=args.function_tags,
         )
+        data = _with_model_labelled(data, args, threads, files)
         work = None
         if is_file_path(args.output):
             work = files.enter_context(open_unfinished(args.output))
@@ -153,11 +191,29 @@ def _check(args: argparse.Namespace) -> None:
         raise UsageError("--dev and --dev-gold go together")
     if args.rescored and len(args.rescored) != len(args.lists):
         raise UsageError("give --rescored once for each LIST")
-    if (args.treebank or not args.lists) and args.encoder is None:
+    if bool(args.teacher) != bool(args.unlabelled):
+        raise UsageError("--teacher and --unlabelled go together")
+    if (args.treebank or args.silver or args.teacher or not args.lists) and not (
+        args.encoder or args.init
+    ):
         raise UsageError("only an encoder can learn from trees without lists; add --encoder tiny")
     check_resume(args)
     if args.heads:
         head_table(args.heads)  # fail now, not after reading the lists
+
+
+def _with_model_labelled(
+    data: Data, args: argparse.Namespace, threads: int, files: ExitStack
+) -> Data:
+    reading = read_options(args)
+    sources = [training_trees(path, reading, args.function_tags) for path in args.silver]
+    if args.teacher:
+        data = data._replace(teacher=(teacher := Model.load(args.teacher)))
+        runnable(teacher)  # fail now, and not after reading the gold
+        labelling = Labelling(teacher, args.unlabelled, reading, notice)
+        folder = files.enter_context(labelling_folder(args.output, notice))
+        sources.append(labelling.trees(folder, threads, args.resume, args.function_tags))
+    return data._replace(silver=chain(*sources)) if sources else data
 
 
 def _data(args: argparse.Namespace, reading: ReadOptions, threads: int, files: ExitStack) -> Data:

@@ -12,6 +12,7 @@ from hoforest._kernels.core import NETWORK
 from hoforest.encoder.learning.targets import IGNORED, Targets
 from hoforest.encoder.padding import padded_batches
 from hoforest.encoder.pieces import Splitter, Windows
+from hoforest.encoder.runner import Run
 from hoforest.encoder.vocabulary import Vocabulary
 
 
@@ -33,7 +34,8 @@ class Batch(NamedTuple):
     spans: Tensor
     heads: Tensor
     steps: Tensor
-    pieces: Pieces | None
+    pieces: Pieces | None  # for a pretrained encoder that learns
+    states: Tensor | None  # of one that does not
 
 
 def plan_batches(sizes: Sequence[int], words: int, seed: Sequence[int]) -> list[list[int]]:
@@ -49,6 +51,7 @@ def make_batch(
     vocabulary: Vocabulary,
     splitter: Splitter | None,
     device: torch.device,
+    frozen: Run | None = None,
 ) -> Batch:
     """A short sentence repeats its end, which is all that the network sees of the padding."""
     spans = [np.insert(each.spans, 0, row, axis=1) for row, each in enumerate(sentences)]
@@ -60,11 +63,21 @@ def make_batch(
         torch.from_numpy(np.concatenate(spans)).to(device),
         _padded([each.heads for each in sentences], IGNORED, device),
         _padded([each.steps for each in sentences], IGNORED, device),
-        _pieces(windows, device) if windows else None,
+        pieces_of(windows, device) if windows else None,
+        None if frozen is None else _states(sentences, frozen).to(device),
     )
 
 
-def _pieces(sentences: list[Windows], device: torch.device) -> Pieces:
+def _states(sentences: Sequence[Targets], frozen: Run) -> Tensor:
+    longest = max(len(each.words) for each in sentences)
+    padded = [
+        np.pad(frozen(each.words, True), ((0, longest - len(each.words)), (0, 0)), "edge")
+        for each in sentences
+    ]
+    return torch.from_numpy(np.stack(padded))
+
+
+def pieces_of(sentences: list[Windows], device: torch.device) -> Pieces:
     windows = [window for each in sentences for window in each.pieces]
     width, positions = max(map(len, windows)), max(len(each.first) for each in sentences)
     places, row = [], 0

@@ -1,7 +1,7 @@
 """A pretrained encoder as an ONNX graph with weights of 8 bits."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,13 +10,20 @@ import numpy as np
 import torch
 
 from hoforest.encoder.learning.pretrained import Pretrained, refusing
-from hoforest.encoder.learning.quantisation import graph_file, quantised, quietly, scale_rows
+from hoforest.encoder.learning.quantisation import (
+    graph_file,
+    quantised,
+    quietly,
+    scale_rows,
+    weight_shapes,
+)
 from hoforest.encoder.runner import open_session
 from hoforest.errors import InputError
 from hoforest.runtime.extras import import_extra
 
 _OPSET = 20  # the first with GELU, and old enough for any ONNX Runtime that the extra allows
 _MOST_BYTES = 2**31 - 1  # of a protocol buffer, and so of a graph that holds its weights
+_FLOAT_BYTES = 4
 _HARMLESS_ERROR = 0.25  # MiniLM has 0.18, and ModernBERT 0.48 unless its rows are scaled
 
 
@@ -31,7 +38,7 @@ class Body(NamedTuple):
             return None
         return (
             f"warning: rounding this encoder to 8 bits changes its states by {self.error:.0%}, "
-            "so another may give a better model"
+            "so the model may keep more bits, and be slower"
         )
 
 
@@ -44,8 +51,11 @@ class _States(torch.nn.Module):
         return self.body(input_ids=ids)[0]
 
 
-def exported_body(pretrained: Pretrained, name: str) -> Body:
-    """An export can fix a length by mistake, so it is checked on several.
+def exported_body(
+    pretrained: Pretrained, name: str, is_accurate: Callable[[bytes, str], bool] | None = None
+) -> Body:
+    """An export can fix a length by mistake, so it is checked on several. It keeps more bits until
+    `is_accurate`, which is given a graph and some words for its rounding, is content.
 
     As floats the weights may exceed what a graph can hold, so until they are rounded they lie in a
     file beside it.
@@ -66,19 +76,39 @@ def exported_body(pretrained: Pretrained, name: str) -> Body:
         for found, wanted in zip(_states(path, samples), expected, strict=True):
             if found.shape != wanted.shape or not np.allclose(found, wanted, rtol=0.01, atol=0.01):
                 raise ValueError(f"its graph gives other states for {wanted.shape[1]} pieces")
-        body = _rounded(path, samples, expected)
-        if body.error > _HARMLESS_ERROR:  # or else scaling is not worth its time
-            scale_rows(path)
-            body = min(body, _rounded(path, samples, expected), key=lambda each: each.error)
+        for body, rounding in _roundings(path, samples, expected, weights):
+            if is_accurate is None or is_accurate(body.graph, rounding):
+                break
         return body
 
 
-def _rounded(path: Path, samples: list[torch.Tensor], expected: list[Any]) -> Body:
-    graph = quantised(path)
-    found, wanted = (np.concatenate(each, axis=1) for each in (_states(graph, samples), expected))
-    if not np.isfinite(found).all():
-        raise ValueError("with weights of 8 bits, its states are not finite")
-    return Body(graph, float(np.linalg.norm(found - wanted) / np.linalg.norm(wanted)))
+def _roundings(
+    path: Path, samples: list[torch.Tensor], expected: list[Any], weights: int
+) -> Iterator[tuple[Body, str]]:
+    """Ever more exact ones, which are also ever larger and slower."""
+
+    def rounded(kept: Sequence[str] = ()) -> Body:
+        graph = quantised(path, kept)
+        found, wanted = (np.concatenate(x, axis=1) for x in (_states(graph, samples), expected))
+        if not np.isfinite(found).all():
+            raise ValueError("with weights of 8 bits, its states are not finite")
+        return Body(graph, float(np.linalg.norm(found - wanted) / np.linalg.norm(wanted)))
+
+    if (plain := rounded()).error <= _HARMLESS_ERROR:  # then scaling may not be worth its time
+        yield plain, "8 bits"
+    scale_rows(path)
+    scaled = rounded()
+    yield (
+        (scaled, "8 bits and a scale for each piece")
+        if scaled.error < plain.error
+        else (plain, "8 bits")
+    )
+    if _FLOAT_BYTES * weights <= _MOST_BYTES:
+        # The largest activations are those that a feed-forward layer narrows again.
+        shapes = weight_shapes(path)
+        narrowing = [node for node, (inputs, outputs) in shapes.items() if inputs > outputs]
+        yield rounded(narrowing), "floats where a layer narrows"
+        yield rounded([*shapes]), "floats in all layers"
 
 
 @contextmanager

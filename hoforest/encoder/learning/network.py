@@ -15,7 +15,10 @@ _FEATURE_DROPOUT = 0.1
 
 
 class Network(nn.Module):
-    """`counts` says how often the treebank has each feature of the vocabulary."""
+    """`counts` says how often the treebank has each feature of the vocabulary.
+
+    `pretrained` is an encoder that learns too, or the size of the states of one that does not.
+    """
 
     forgetting: Tensor
 
@@ -26,15 +29,15 @@ class Network(nn.Module):
         tags: int,
         chains: int,
         dropout: float,
-        pretrained: nn.Module | None,
+        pretrained: nn.Module | int,
     ) -> None:
         super().__init__()
-        self.sizes, self.pretrained = sizes, pretrained
+        self.sizes, self.pretrained = sizes, None if isinstance(pretrained, int) else pretrained
         self._dropped = round(256 * dropout)
         self.register_buffer("forgetting", _FEATURE_DROPOUT + 1 / (1 + counts), persistent=False)
         self.embedding = nn.Embedding(len(counts), sizes.embedding)
         nn.init.normal_(self.embedding.weight, std=0.1)
-        given: int = pretrained.config.hidden_size if pretrained else 0  # type: ignore
+        given: int = pretrained.config.hidden_size if self.pretrained else pretrained  # type: ignore
         self.layers = nn.ModuleList(
             nn.LSTM(size, sizes.hidden, batch_first=True, bidirectional=True)
             for size in [sizes.embedding + given, *[2 * sizes.hidden] * (sizes.layers - 1)]
@@ -49,7 +52,9 @@ class Network(nn.Module):
         states = nn.functional.embedding_bag(
             features.flatten(0, 1), self.embedding.weight, mode="sum"
         ).unflatten(0, features.shape[:2])
-        given = states[..., :0] if batch.pieces is None else self._word_states(batch.pieces)
+        given = states[..., :0] if batch.states is None else batch.states
+        if batch.pieces is not None:
+            given = self.word_states(batch.pieces)
         states = torch.cat([states, given], -1)
         for layer in self.layers:
             states = layer(self._thinned(states))[0]
@@ -59,7 +64,7 @@ class Network(nn.Module):
         fences = torch.cat([left[:, :-1], right[:, 1:]], -1)
         return self.fences(fences), self.words(torch.cat([forward, right], -1))
 
-    def _word_states(self, pieces: Pieces) -> Tensor:
+    def word_states(self, pieces: Pieces) -> Tensor:
         assert self.pretrained is not None
         states: Tensor = self.pretrained(input_ids=pieces.ids, attention_mask=pieces.mask)[0]
         return (selected(states, pieces.first) + selected(states, pieces.last)) / 2

@@ -4,7 +4,7 @@ import errno
 import logging
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,14 +16,30 @@ from hoforest.errors import InputError
 from hoforest.runtime.extras import import_extra
 
 
-def quantised(graph: onnx.ModelProto | Path) -> bytes:
-    """Weights use 7 of their bits, or sums would saturate on processors without VNNI."""
+def quantised(graph: Path, kept: Sequence[str] = ()) -> bytes:
+    """Weights use 7 of their bits, or sums would saturate on processors without VNNI.
+
+    The nodes of the `kept` names stay in floats.
+    """
     tools = import_extra("onnxruntime.quantization", "train-encoder")
     with quietly(), graph_file() as path:
         tools.quantize_dynamic(
-            graph, path, per_channel=True, reduce_range=True, weight_type=tools.QuantType.QInt8
+            graph,
+            path,
+            per_channel=True,
+            reduce_range=True,
+            weight_type=tools.QuantType.QInt8,
+            nodes_to_exclude=[*kept],
         )
         return path.read_bytes()
+
+
+def weight_shapes(path: Path) -> dict[str, tuple[int, ...]]:
+    """The inputs and outputs of each node that multiplies by a matrix of weights, by its name."""
+    graph = onnx.load(path, load_external_data=False).graph
+    shapes = {each.name: tuple(each.dims) for each in graph.initializer if len(each.dims) == 2}
+    products = (node for node in graph.node if node.op_type in ("MatMul", "Gemm"))
+    return {node.name: shapes[node.input[1]] for node in products if node.input[1] in shapes}
 
 
 def scale_rows(path: Path) -> None:

@@ -1,19 +1,15 @@
-"""What the network learns from a gold tree: its tags, labelled spans and dependencies."""
+"""What the network learns from a tree: its tags, labelled spans and dependencies."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hoforest.encoder.learning.corpus import Corpus
 from hoforest.encoder.parts import steps_of
+from hoforest.encoder.stored import StoredEncoder
 from hoforest.runtime.progress import counted
-from hoforest.trees.dependencies import dependencies
-from hoforest.trees.heads import HeadTable
-from hoforest.trees.tree import Tree
-
-Chain = tuple[str, ...]  # the labels over one span, from the top down
 
 IGNORED = -100  # by PyTorch's losses
 _LEAST_COUNT, _LONGEST_CHAIN = 3, 6  # for a chain of several labels
@@ -33,20 +29,22 @@ class Targets(NamedTuple):
 
 
 class Inventory:
-    """The tags and unary chains that the network can give."""
+    """The tags and unary chains that the network can give: any that it has, and the gold's."""
 
-    def __init__(self, trees: Sequence[Tree], most_chains: int | None = None) -> None:
-        self.tags = sorted({tag for tree in trees for tag in tree.tags()})
-        counts = Counter(chain for tree in trees for chain in chains_of(tree).values())
-        usual = (
+    def __init__(
+        self, corpus: Corpus, start: StoredEncoder | None = None, most_chains: int | None = None
+    ) -> None:
+        self._corpus, self._counts = corpus, corpus.chains.counts(corpus.gold)
+        usual = {
             chain
-            for chain, count in counts.most_common(most_chains)
+            for chain, count in self._counts.most_common(most_chains)
             if len(chain) == 1 or (count >= _LEAST_COUNT and len(chain) <= _LONGEST_CHAIN)
-        )
-        self.chains = sorted(usual) or [("X",)]
+        }
+        tags, chains = (start.tags, [*map(tuple, start.chains)]) if start else ([], [])
+        self.tags = tags + sorted(corpus.tags.counts(corpus.gold).keys() - tags)
+        self.chains = chains + sorted(usual.difference(chains)) or [("X",)]
         self._tag_numbers = _numbered(self.tags)
         self._chain_numbers = _numbered(self.chains)
-        self._counts = counts
 
     def omission(self) -> str | None:
         """A report of the chains that the network cannot give. If they are many, it warns."""
@@ -60,29 +58,36 @@ class Inventory:
             f"on {sum(lost):,} of the treebank's {self._counts.total():,} spans"
         )
 
-    def targets(self, tree: Tree, table: HeadTable) -> Targets:
-        """A span whose chain is too rare to be known is still a span."""
-        spans = [
-            (*span, self._chain_numbers.get(chain, IGNORED))
-            for span, chain in chains_of(tree).items()
-        ]
-        heads = [arc.head + 1 for arc in dependencies(tree, table)]
-        return Targets(
-            tree.words(),
-            np.array([self._tag_numbers[tag] for tag in tree.tags()], np.int64),
-            np.array(spans, np.int64).reshape(-1, 3),
-            np.array(heads, np.int64),
-            np.array(steps_of(heads), np.int64),
+    def disagreement(self) -> str | None:
+        """A warning if the model-labelled trees have many labels or tags that the gold lacks."""
+        corpus, shares = self._corpus, []
+        for column, known in (corpus.chains, self._chain_numbers), (corpus.tags, self._tag_numbers):
+            counts = column.counts(corpus.model_labelled)
+            lost = sum(count for item, count in counts.items() if item not in known)
+            shares.append(lost / max(counts.total(), 1))
+        if max(shares) <= _HARMLESS_SHARE:
+            return None
+        return (
+            f"warning: {shares[0]:.0%} of the model-labelled spans and {shares[1]:.0%} of the tags "
+            "have labels that the gold lacks; the encoder does not learn those labels"
         )
 
-
-def chains_of(tree: Tree) -> dict[tuple[int, int], Chain]:
-    """The phrases below the root of a cleaned tree, by span."""
-    chains: dict[tuple[int, int], Chain] = {}
-    for node, begin, end in tree.spans():
-        if node.word is None and node is not tree and node.label:
-            chains[begin, end] = (node.label, *chains.get((begin, end), ()))
-    return chains
+    def targets(self, sentence: int) -> Targets:
+        """A span whose chain is unknown is still a span."""
+        corpus = self._corpus
+        spans = [
+            (begin, end, self._chain_numbers.get(chain, IGNORED))
+            for begin, end, chain in corpus.spans(sentence)
+        ]
+        return Targets(
+            corpus.words[sentence],
+            np.array(
+                [self._tag_numbers.get(tag, IGNORED) for tag in corpus.tags[sentence]], np.int64
+            ),
+            np.array(spans, np.int64).reshape(-1, 3),
+            np.array(heads := corpus.heads(sentence), np.int64),
+            np.array(steps_of(heads), np.int64),
+        )
 
 
 def _numbered(items: Iterable[object]) -> dict[object, int]:

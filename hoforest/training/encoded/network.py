@@ -1,81 +1,178 @@
-"""The network's part of a training, which is the same with lists and without."""
+"""The network's part of a training, which is the same with lists and without.
+
+It learns from the gold alone first. That is where it starts from to learn from any model-labelled
+trees, and what tells whether those did it any good.
+"""
 
 import os
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from hoforest.encoder.learning.corpus import Corpus
+from hoforest.encoder.runner import Runner
 from hoforest.encoder.sizes import SMALL, own_sizes
 from hoforest.encoder.stored import StoredEncoder
 from hoforest.errors import InputError
 from hoforest.files.provenance import Fields, digest, fields
+from hoforest.model import compiled, with_encoder
+from hoforest.model.consensus import CONSENSUS, voter
 from hoforest.runtime.extras import import_extra
-from hoforest.runtime.progress import Report
-from hoforest.training.checkpoint import Checkpoint
-from hoforest.training.encoded.tuning import ORDERS, with_order
+from hoforest.runtime.progress import Report, counted
+from hoforest.training.data import Data
+from hoforest.training.encoded.judge import Judge
+from hoforest.training.encoded.spool import Spool, Trees, watched
+from hoforest.training.encoded.teaching import Teacher, initial_encoder
+from hoforest.training.encoded.trees import model_labelled_trees
+from hoforest.training.encoded.tuning import ORDERS, remembering_runner, with_order
 from hoforest.training.options import Options
 from hoforest.trees.heads import HeadTable
 from hoforest.trees.tree import Tree
 
+if TYPE_CHECKING:
+    from hoforest.encoder.learning.fitting import Fitting, Start
+
 # The network is the same for any order, beam or lists, and the rest is quickly learnt. Its saved
 # state suits any device.
 _FREE_ON_RESUMING = ("order", "beam", "epochs", "templates", "heads", "prune", "device")
+_SECOND_STAGE = b"taught\0\0"  # starts its states, which hold the first stage's encoder too
+_HARMLESS_ROUNDING = 0.15  # points of F1
 
 
 class NetworkTraining:
     """Make one before reading the data, so that whatever is missing fails at once."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, data: Data, threads: int, report: Report) -> None:
         assert options.encoder is not None
-        sizes = own_sizes(options.encoder)
+        name, earlier = options.encoder, None if data.init is None else initial_encoder(data.init)
+        sizes = earlier.sizes if earlier else own_sizes(name)
         for library in "torch", "safetensors", *(() if sizes else ("onnx", "onnxruntime")):
             import_extra(library, "train-encoder")
         from hoforest.encoder.learning.devices import chosen_device
+        from hoforest.encoder.learning.fitting import Start
 
-        self._options, self._name, self._sizes = options, options.encoder, sizes or SMALL
-        self._device = chosen_device(options.device)
-        self._pretrained, self._doubt = None, None
+        self._options, self._data, self._threads, self._report = options, data, threads, report
+        self._device, self.teacher = chosen_device(options.device), Teacher(data.teacher, report)
+        self._start = Start(_portable(name), sizes or SMALL, earlier=earlier)
+        self.sizes = self._start.sizes
         if sizes is None:
             from hoforest.encoder.learning.body import exported_body
             from hoforest.encoder.learning.pretrained import open_pretrained
 
-            self._pretrained = open_pretrained(self._name)
+            self._start = self._start._replace(pretrained=(pretrained := open_pretrained(name)))
             # An export is tried now, or it could fail after hours of training.
-            self._doubt = exported_body(self._pretrained, self._name).warning()
+            if doubt := exported_body(pretrained, name).warning():
+                report(doubt)
 
     def run(
-        self, trees: list[Tree], heads: str, checkpoint: Checkpoint, threads: int, report: Report
+        self, spool: Spool, gold: Trees, held_out: list[Tree], heads: str
     ) -> tuple[StoredEncoder, dict[str, object]]:
         """The network with the usual interpolations, and the model's notes on it."""
+        if not gold:
+            raise InputError("the encoder has no tree left to learn from; hold out other sentences")
+        options, report, table = self._options, self._report, HeadTable(heads)
+        silver = spool.read(self._data.silver or (), "Reading model-labelled trees", report)
+        silver = model_labelled_trees(silver, held_out, report)
+        if self._data.silver is not None and not silver:
+            raise InputError("there is no model-labelled tree left to learn from")
+        held_out, votes = (
+            [tree for tree in held_out if tree.children],
+            replace(CONSENSUS, heads=heads),
+        )
+        self.judge = Judge(voter(votes), held_out, self._threads) if held_out else None
+        self.teacher.examine(self.judge)
+
+        state = self._data.checkpoint.begin(self._settings(table, gold, silver), (None, None))
+        corpus = Corpus(table, watched(gold, "Packing the trees", report))
+        start, self._start = self._start, self._start._replace(pretrained=None)
+        if state is not None and state.startswith(_SECOND_STAGE):
+            encoder, state = _split(state)
+        else:
+            encoder, state = self._learn(corpus, start, state), None
+        notes: dict[str, object] = {"encoder": encoder.name, "encoder_trees": len(gold)}
+        if silver:
+            untaught = self._f1(encoder)
+            self.teacher.compare_with_gold(untaught)
+            corpus.extend(watched(silver, "Packing the model-labelled trees", report))
+            taught = self._learn(corpus, start := self._start._replace(earlier=encoder), state)
+            if self.teacher.has_helped(untaught, self._f1(taught), self.judge):
+                encoder, notes["model_labelled_trees"] = taught, len(silver)
+        notes["order"] = order = len(ORDERS) - 1 if options.order is None else options.order
+        return with_order(encoder, order, options.beam), notes
+
+    def _settings(self, table: HeadTable, gold: Trees, silver: Trees) -> Fields:
+        options = fields(self._options, but=_FREE_ON_RESUMING)
+        settings = Fields(options=options, trees=digest(table.text, map(str, gold)))
+        if silver:
+            settings["model-labelled trees"] = digest(None, silver.records())
+        if self._data.init is not None:
+            settings["init"] = bytes(memoryview(compiled(self._data.init).data)[:32]).hex()
+        return settings
+
+    def _learn(self, corpus: Corpus, start: "Start", state: bytes | None) -> StoredEncoder:
+        from hoforest.encoder.learning.epochs import RELEASED_CHAINS, Epochs, chains_in
         from hoforest.encoder.learning.fitting import Fitting
 
-        if not trees:
-            raise InputError("the encoder has no tree left to learn from; hold out other sentences")
-        options, table = self._options, HeadTable(heads)
-        settings = Fields(
-            options=fields(options, but=_FREE_ON_RESUMING),
-            trees=digest(table.text, map(str, trees)),
-        )
-        fitting = Fitting(
-            trees,
-            table,
-            self._sizes,
-            self._pretrained,
-            options.seed,
-            options.encoder_epochs,
-            self._device,
-            checkpoint.begin(settings, (None, None)),
-        )
-        kind = "encoder" if self._pretrained is None else "pretrained encoder"
-        self._pretrained = None  # so that its memory goes with the fitting's
-        for message in filter(None, (self._doubt, fitting.inventory.omission())):
-            report(message)
-        report(f"training the {kind} {self._name} on {fitting}")
+        report, judge = self._report, self.judge
+        arguments = corpus, start, self._options.seed, self._options.encoder_epochs, self._device
+        fitting = Fitting(*arguments)
+        if state is not None and chains_in(state) != len(fitting.inventory.chains):
+            fitting = Fitting(*arguments, RELEASED_CHAINS)
+        epochs = Epochs(fitting)
+        if judge is not None:
+            epochs = Epochs(
+                fitting, lambda: judge.f1(fitting.encoder(), fitting.runner()), judge.can_decide
+            )
+        if state is not None:
+            epochs.restore(state)
+        prefix, trees = b"", counted(len(corpus.gold), "tree")
+        doubt = fitting.inventory.omission()
+        if corpus.model_labelled and start.earlier is not None:
+            prefix, doubt = _prefix(start.earlier), fitting.inventory.disagreement()
+            trees += f" and {counted(len(corpus.model_labelled), 'model-labelled one')}"
+        if doubt:
+            report(doubt)
+        kind = "encoder" if start.pretrained is None else "pretrained encoder"
+        place = f"the GPU {self._device}" if self._device.type == "cuda" else "the CPU"
+        report(f"training the {kind} {start.name} on {trees}, on {place}")
 
         def keep(state: bytes, step: int) -> None:
-            checkpoint.keep([memoryview(state)], f"step {step:,}")
+            self._data.checkpoint.keep([memoryview(prefix), memoryview(state)], f"step {step:,}")
 
-        fitting.run(threads, keep, report)
-        order = len(ORDERS) - 1 if options.order is None else options.order
-        encoder = with_order(fitting.encoder(_portable(self._name)), order, options.beam)
-        return encoder, {"encoder": encoder.name, "encoder_trees": len(trees), "order": order}
+        return self._finished(fitting, start, epochs.run(self._threads, keep, report))
+
+    def _finished(self, fitting: "Fitting", start: "Start", f1: float | None) -> StoredEncoder:
+        """A pretrained encoder, whose F1 in floats that is, gets as few bits as keep it."""
+        encoder, judge = fitting.encoder(), self.judge
+        if (pretrained := start.pretrained) is None:
+            return encoder
+        from hoforest.encoder.learning.body import exported_body
+
+        tokenizer, window = pretrained.tokenizer.encode(), pretrained.window
+
+        def is_accurate(graph: bytes, rounding: str) -> bool:
+            if judge is None or f1 is None or not judge.can_decide:
+                return True
+            found = judge.f1(encoder, Runner(graph, tokenizer, window))
+            self._report(f"with {rounding}: dev F1 {found:.2f}, against {f1:.2f} in floats")
+            return found >= f1 - _HARMLESS_ROUNDING
+
+        fitting.network.cpu()
+        graph = exported_body(pretrained, start.name, is_accurate).graph
+        return replace(encoder, body=graph, tokenizer=tokenizer, window=window)
+
+    def _f1(self, encoder: StoredEncoder) -> float | None:
+        return None if self.judge is None else self.judge.f1(encoder, remembering_runner(encoder))
+
+
+def _prefix(encoder: StoredEncoder) -> bytes:
+    packed = encoder.packed()
+    return _SECOND_STAGE + len(packed).to_bytes(8, "little") + packed
+
+
+def _split(state: bytes) -> tuple[StoredEncoder, bytes]:
+    end = 16 + int.from_bytes(state[8:16], "little")
+    model = with_encoder(voter(CONSENSUS), state[16:end])
+    return StoredEncoder.of_model(compiled(model)), state[end:]
 
 
 def _portable(name: str) -> str:

@@ -5,7 +5,7 @@ Beside `tiny`, hashed features would take as long as all the rest, so it has the
 
 from dataclasses import replace
 
-from hoforest.encoder.sizes import TINY, own_sizes
+from hoforest.encoder.sizes import TINY
 from hoforest.errors import UsageError
 from hoforest.model import Model, with_encoder, with_notes
 from hoforest.model.consensus import CONSENSUS, voter
@@ -13,6 +13,8 @@ from hoforest.runtime.progress import Report, counted
 from hoforest.training.checkpoint import Checkpoint
 from hoforest.training.data import Data
 from hoforest.training.encoded.network import NetworkTraining
+from hoforest.training.encoded.spool import open_spool
+from hoforest.training.encoded.teaching import with_initial_heads
 from hoforest.training.encoded.trees import encoder_trees, noting_gold
 from hoforest.training.encoded.tuning import remembering_runner, tuned
 from hoforest.training.online.configuration import configure, fit_to_data
@@ -28,33 +30,35 @@ _MOST_HELD_OUT = 1000
 
 
 def train_with_encoder(options: Options, data: Data, threads: int, report: Report) -> Model:
-    is_tiny = own_sizes(options.encoder or "") == TINY
+    network = NetworkTraining(options, data, threads, report)
+    is_tiny = network.sizes == TINY
     if is_tiny and (options.epochs or options.templates or options.feature):
         raise UsageError(
             "epochs, templates and a feature are for the hashed features, which tiny does without"
         )
-    network = NetworkTraining(options)
     prune = _PRUNE if options.prune is None else options.prune
     system = configure(replace(options, beam=None, prune=prune), data.sources)
     system = system._replace(blueprint=replace(system.blueprint, enlarge=_ENLARGE))
     votes = replace(CONSENSUS, sources=data.sources, prune=prune, temperature=_TINY_TEMPERATURE)
     searcher = voter(votes) if is_tiny else system.blueprint.model()
 
-    gold: list[Tree] = []
     held_out: list[Tree] = []
-    treebank = list(data.treebank)
-    examples, dev = data._replace(
-        train=noting_gold(data.train, gold, options.function_tags),
-        dev=None if data.dev is None else noting_gold(data.dev, held_out),
-    ).examples(searcher, threads, report)
-    if dev is None and (count := min(len(examples) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):
-        # The last ones, so that whole documents are as new to the network as a user's will be.
-        examples, dev = examples.split(len(examples) - count)
-        gold, held_out = gold[:-count], gold[-count:]
-        report(f"with no dev data, the last {counted(count, 'sentence')} will tune the encoder")
-    trees = encoder_trees(gold, treebank, held_out, report)
-    system = fit_to_data(system, options, examples.labels, len(examples))
-    encoder, notes = network.run(trees, system.blueprint.heads, data.checkpoint, threads, report)
+    if data.dev is not None:
+        dev_batches = network.teacher.reranking(data.dev, data.sources)
+        data = data._replace(dev=noting_gold(dev_batches, held_out.append))
+    with open_spool() as spool:
+        treebank = spool.read(data.treebank, "Reading the treebank", report)
+        noted = data._replace(train=noting_gold(data.train, spool.add, options.function_tags))
+        (examples, dev), gold = noted.examples(searcher, threads, report), spool.taken()
+        if dev is None and (count := min(len(examples) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):
+            # The last ones, so that whole documents are as new to the network as a user's will be.
+            examples, dev = examples.split(len(examples) - count)
+            gold, held_out = gold[:-count], list(gold[-count:])
+            report(f"with no dev data, the last {counted(count, 'sentence')} will tune the encoder")
+        trees = encoder_trees(gold, treebank, held_out, report)
+        system = fit_to_data(system, options, examples.labels, len(examples))
+        system = system._replace(blueprint=with_initial_heads(system.blueprint, options, data.init))
+        encoder, notes = network.run(spool, trees, held_out, system.blueprint.heads)
 
     if is_tiny:
         equal = (1.0,) * data.sources

@@ -1,32 +1,29 @@
 """A model from gold trees alone. It parses, and interpolates its network with any lists."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hoforest.errors import InputError, UsageError
-from hoforest.forest import Forest, as_batch
 from hoforest.formats.head_tables import head_table
-from hoforest.formats.inputs import Batch
 from hoforest.model import Model, with_encoder
 from hoforest.model.blueprint import Blueprint
 from hoforest.model.consensus import CONSENSUS, voter
 from hoforest.runtime.progress import Report, counted
 from hoforest.training.data import NOTHING_TO_TRAIN_ON, Data, report_sources
 from hoforest.training.encoded.network import NetworkTraining
-from hoforest.training.encoded.trees import encoder_trees, noting_gold
+from hoforest.training.encoded.spool import Trees, open_spool
+from hoforest.training.encoded.teaching import with_initial_heads
+from hoforest.training.encoded.trees import as_batches, encoder_trees, noting_gold
 from hoforest.training.encoded.tuning import for_any_lists, remembering_runner, tuned
 from hoforest.training.examples import Examples
 from hoforest.training.options import Options
 from hoforest.training.survey import Sample
 from hoforest.trees.heads import guess_head_table
-from hoforest.trees.tree import Tree
 
 # The network learns nothing from these, and to fit its confidence takes few.
 _HELD_OUT_SHARE = 20
 _MOST_HELD_OUT = 250
 _MOST_SURVEYED = 2000  # trees, for the labels that tell another treebank's lists
 _LABEL_NOTES = ("labels", "new_labels", "treebank")
-_BATCH = 128
 
 
 def train_on_treebank(options: Options, data: Data, threads: int, report: Report) -> Model:
@@ -34,28 +31,34 @@ def train_on_treebank(options: Options, data: Data, threads: int, report: Report
         raise UsageError(
             "epochs, templates and a feature are for the hashed features, which need lists"
         )
-    network = NetworkTraining(options)
-    if not (treebank := [tree for tree in data.treebank if tree.children]):
-        raise InputError(NOTHING_TO_TRAIN_ON)
-    blueprint = _blueprint(options, treebank)
-    votes = voter(blueprint)
+    network = NetworkTraining(options, data, threads, report)
+    with open_spool() as spool:
+        parsed = (tree for tree in data.treebank if tree.children)
+        if not (treebank := spool.read(parsed, "Reading the treebank", report)):
+            raise InputError(NOTHING_TO_TRAIN_ON)
+        blueprint = with_initial_heads(_blueprint(options, treebank), options, data.init)
+        votes = voter(blueprint)
 
-    held_out, dev = [tree for tree in data.dev_treebank if tree.children], None
-    if data.dev is not None:
-        dev = Examples(noting_gold(data.dev, held_out), votes, threads, "Reading dev data")
-        if len(dev) == dev.failed:
-            raise InputError("the dev data has no sentences")
-        report_sources("dev", dev, data.dev_sources, report)
-    if not held_out and (count := min(len(treebank) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):
-        treebank, held_out = treebank[:-count], treebank[-count:]
-        report(f"with no dev data, the last {counted(count, 'tree')} will calibrate the encoder")
-    trees = encoder_trees(treebank, [], held_out, report)
-    encoder, notes = network.run(trees, blueprint.heads, data.checkpoint, threads, report)
+        held_out, dev = [tree for tree in data.dev_treebank if tree.children], None
+        if data.dev is not None:
+            batches = network.teacher.reranking(data.dev, data.dev_sources)
+            dev = Examples(
+                noting_gold(batches, held_out.append), votes, threads, "Reading dev data"
+            )
+            if len(dev) == dev.failed:
+                raise InputError("the dev data has no sentences")
+            report_sources("dev", dev, data.dev_sources, report)
+        if not held_out and (count := min(len(treebank) // _HELD_OUT_SHARE, _MOST_HELD_OUT)):
+            treebank, held_out = treebank[:-count], list(treebank[-count:])
+            report(
+                f"with no dev data, the last {counted(count, 'tree')} will calibrate the encoder"
+            )
+        trees = encoder_trees(treebank, treebank[:0], held_out, report)
+        encoder, notes = network.run(spool, trees, held_out, blueprint.heads)
 
     run = remembering_runner(encoder)
-    if held_out:
-        sentences = Examples(_as_batches(held_out), votes, threads, "Reading held-out trees")
-        parser, found = tuned(votes, encoder, run, sentences, threads, parsing=True)
+    if network.judge is not None:
+        parser, found = tuned(votes, encoder, run, network.judge.sentences, threads, parsing=True)
         encoder = replace(encoder, without_lists=parser)
         notes["dev_f1_alone"] = round(found.f1, 2)
         report(f"as a parser: dev F1 {found.f1:.2f}, exact match {found.exact:.1f}")
@@ -69,10 +72,10 @@ def train_on_treebank(options: Options, data: Data, threads: int, report: Report
     return with_encoder(voter(blueprint), encoder.packed())
 
 
-def _blueprint(options: Options, treebank: Sequence[Tree]) -> Blueprint:
+def _blueprint(options: Options, treebank: Trees) -> Blueprint:
     """The consensus of any lists, with the treebank's head table and labels."""
     sample = Sample(1)
-    for batch in _as_batches(treebank[:: len(treebank) // _MOST_SURVEYED + 1]):
+    for batch in as_batches(list(treebank[:: len(treebank) // _MOST_SURVEYED + 1])):
         sample.add(batch)
     table = head_table(options.heads) if options.heads else guess_head_table(sample.traits.labels)
     surveyed = sample.traits.notes()
@@ -87,10 +90,3 @@ def _blueprint(options: Options, treebank: Sequence[Tree]) -> Blueprint:
             "heads": table.name.rpartition("/")[2],
         },
     )
-
-
-def _as_batches(trees: Sequence[Tree]) -> Iterator[Batch]:
-    """Each tree is its own list, which gives the network its words."""
-    for first in range(0, len(trees), _BATCH):
-        some = trees[first : first + _BATCH]
-        yield as_batch([(Forest.from_nbest(str(tree)), tree) for tree in some], first + 1)

@@ -1,51 +1,79 @@
-"""The gold trees that the network learns from, and the sentences that it must not see."""
+"""The trees that the network learns from, and the sentences that it must not see."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from hoforest._kernels.core import plain_word
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hoforest.encoder.learning.corpus import LONGEST
+from hoforest.forest import Forest, as_batch
 from hoforest.formats.inputs import Batch
 from hoforest.runtime.progress import Report, counted
+from hoforest.training.encoded.spool import Trees, sentence_key
 from hoforest.trees.cleaning import clean
 from hoforest.trees.tree import Tree
 
-_LONGEST = 250  # words; the memory of a training step grows with the square
 _NATURAL_OVERLAP = 0.15  # headings and short sentences recur this often between any two texts
+_BATCH = 128
 
 
 def noting_gold(
-    batches: Iterable[Batch], trees: list[Tree], function_tags: bool = False
+    batches: Iterable[Batch], note: Callable[[Tree], None], function_tags: bool = False
 ) -> Iterator[Batch]:
-    """Pass on the batches, and add the cleaned gold tree of each sentence to `trees`."""
+    """Pass on the batches, and note the cleaned gold tree of each sentence."""
     for batch in batches:
         assert batch.gold is not None
         for index in range(batch.size):
             found = batch.gold.candidates(index)
-            trees.append(clean(found[0][0], function_tags) if found else Tree(""))
+            note(clean(found[0][0], function_tags) if found else Tree(""))
         yield batch
 
 
-def encoder_trees(
-    gold: list[Tree], treebank: list[Tree], held_out: list[Tree], report: Report
-) -> list[Tree]:
+def as_batches(trees: Sequence[Tree]) -> Iterator[Batch]:
+    """Each tree is its own list, which gives the network its words."""
+    for first in range(0, len(trees), _BATCH):
+        some = trees[first : first + _BATCH]
+        yield as_batch([(Forest.from_nbest(str(tree)), tree) for tree in some], first + 1)
+
+
+def encoder_trees(gold: Trees, treebank: Trees, held_out: list[Tree], report: Report) -> Trees:
     """The trees of `gold` and `treebank`. A whole treebank may be given, so the part that repeats
     `gold` or the held-out sentences is left out."""
-    trees = gold + _apart(treebank, gold, str)
+    trees = gold + _apart(treebank, "tree", gold.rows["tree"])
     if repeated := len(gold) + len(treebank) - len(trees):
         report(f"the treebank repeats the gold of the lists: {counted(repeated, 'tree')} left out")
-    unseen = _apart(trees, held_out, lambda tree: tuple(map(plain_word, tree.words())))
+    unseen = _apart(trees, "sentence", _sentences(held_out))
     if seen := len(trees) - len(unseen):
         report(
             f"the encoder must not learn the held-out sentences: {counted(seen, 'tree')} left out"
         )
-    sizes = [len(tree.words()) for tree in unseen]
-    if long := sum(size > _LONGEST for size in sizes):
-        report(f"the encoder does not learn from {counted(long, 'tree')} of over {_LONGEST} words")
-    return [tree for tree, size in zip(unseen, sizes, strict=True) if 0 < size <= _LONGEST]
+    return _of_usable_length(unseen, "tree", report)
 
 
-def _apart(trees: list[Tree], others: list[Tree], key: Callable[[Tree], Hashable]) -> list[Tree]:
+def model_labelled_trees(trees: Trees, held_out: list[Tree], report: Report) -> Trees:
+    """A dump is large, so every repeat of a held-out sentence is left out."""
+    is_repeat = np.isin(trees.rows["sentence"], _sentences(held_out))
+    if repeats := int(is_repeat.sum()):
+        report(f"left out {counted(repeats, 'model-labelled tree')} of held-out sentences")
+    if failed := int((trees.rows["words"] == 0).sum()):
+        report(f"left out {counted(failed, 'model-labelled sentence')} with no tree")
+    return _of_usable_length(trees[~is_repeat], "model-labelled tree", report)
+
+
+def _sentences(trees: list[Tree]) -> list[int]:
+    return [sentence_key(words) for tree in trees if (words := tree.words())]
+
+
+def _of_usable_length(trees: Trees, noun: str, report: Report) -> Trees:
+    sizes = trees.rows["words"]
+    if long := int((sizes > LONGEST).sum()):
+        report(f"the encoder does not learn from {counted(long, noun)} of over {LONGEST} words")
+    return trees[(sizes > 0) & (sizes <= LONGEST)]
+
+
+def _apart(trees: Trees, key: str, others: ArrayLike) -> Trees:
     """The trees less those among `others`, if more of `others` recur than would by chance."""
-    keys, barred = [*map(key, trees)], set(map(key, others))
-    if len(barred.intersection(keys)) <= _NATURAL_OVERLAP * len(barred):
+    barred = np.unique(others)
+    if np.isin(barred, trees.rows[key]).sum() <= _NATURAL_OVERLAP * len(barred):
         return trees
-    return [tree for tree, each in zip(trees, keys, strict=True) if each not in barred]
+    return trees[~np.isin(trees.rows[key], barred)]

@@ -37,17 +37,26 @@ cdef void respell(void *pointer) noexcept nogil:
 
 @cython.final
 cdef class FeatureTable:
-    """The rows of these features' embeddings, in their order. `slots` is what a model stores."""
+    """The rows of these features' embeddings, in their order. `slots` is what a model stores.
+
+    They may follow the `earlier` slots of another table, from the row `first` on.
+    """
 
     cdef readonly bytearray slots
     cdef hf_vocabulary vocabulary
 
-    def __cinit__(self, features):
-        cdef size_t size = hf_vocabulary_size(len(features))
+    def __cinit__(self, features, bytes earlier=b"", int first=HF_FIRST_FEATURE):
+        cdef hf_vocabulary old
+        cdef size_t count = len(features), at
+        old.slots, old.size = <const uint64_t *>PyBytes_AS_STRING(earlier), len(earlier) // 8
+        for at in range(old.size):
+            count += old.slots[at] != 0
+        cdef size_t size = hf_vocabulary_size(count)
         cdef bytes text
         self.slots = bytearray(size * sizeof(uint64_t))
         self.vocabulary = hf_vocabulary(<const uint64_t *><char *>self.slots, size)
-        for row, feature in enumerate(features, HF_FIRST_FEATURE):
+        hf_vocabulary_copy(<uint64_t *><char *>self.slots, size, &old)
+        for row, feature in enumerate(features, first):
             text = feature[1:].encode()
             hf_vocabulary_add(
                 <uint64_t *><char *>self.slots, size, ord(feature[0]), text_in(text), row

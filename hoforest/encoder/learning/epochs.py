@@ -1,0 +1,135 @@
+"""The training loop of the network: its epochs, the choice among them, and its saved state."""
+
+import time
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import torch
+from safetensors.torch import load, save
+
+from hoforest.encoder.learning.devices import working_on
+from hoforest.encoder.learning.fitting import Fitting
+from hoforest.runtime.progress import Report, counted, progress
+
+RELEASED_CHAINS = 400  # earlier releases knew no more, and a training of theirs keeps to that
+
+_SAVING_INTERVAL = 120  # seconds
+_BEST = "best:"
+_CURVE = "curve"  # the states of earlier releases lack it
+
+
+class Epochs:
+    """`judge` gives the network's F1 on held-out trees. If it `decides`, the best epoch is kept."""
+
+    def __init__(
+        self, fitting: Fitting, judge: Callable[[], float] | None = None, decides: bool = True
+    ) -> None:
+        self._fitting, self._judge, self._decides = fitting, judge, decides
+        self._done = 0  # steps
+        self._curve: list[float] = []
+        self._best: dict[str, torch.Tensor] = {}
+
+    def run(self, threads: int, keep: Callable[[bytes, int], None], report: Report) -> float | None:
+        """`keep` is given a state now and then, and its step. Returns the kept epoch's F1."""
+        schedule, first_step, began = self._fitting.schedule, self._done, time.monotonic()
+        if first_step:
+            report(f"going on after step {first_step:,} of the encoder's {schedule.steps:,}")
+        with working_on(self._fitting.device), own_settings(threads):
+            for epoch in range(bisect_right(schedule.starts, first_step) - 1, schedule.epochs):
+                title = f"Encoder, epoch {epoch + 1} of {schedule.epochs}"
+                figures = f"loss {self._run_epoch(epoch, title, keep):.3f} a word"
+                if self._judge is not None:
+                    self._note(self._judge())
+                    figures += f", dev F1 {self._curve[-1]:.2f}"
+                keep(self._state(), self._done)
+                pace = (time.monotonic() - began) / (self._done - first_step)
+                report(f"{title.lower()}: {figures}{_left(pace * (schedule.steps - self._done))}")
+        self._fitting.network.eval()
+        if not self._best or self._curve[-1] == max(self._curve):
+            return self._curve[-1] if self._curve else None
+        for name, parameter in self._fitting.learnt.items():
+            parameter.data.copy_(self._best[name])
+        behind = self._curve[::-1].index(best := max(self._curve))
+        report(f"kept the encoder's epoch {schedule.epochs - behind}: dev F1 {best:.2f}")
+        return best
+
+    def restore(self, state: bytes) -> None:
+        """Go on from a state that `run` has given to be kept."""
+        tensors, fitting = load(state), self._fitting
+        self._done = int(tensors.pop("done"))
+        if _CURVE in tensors:
+            self._curve = tensors.pop(_CURVE).tolist()
+        else:  # those releases did not self-normalise, which takes an epoch to learn
+            self._done = min(self._done, fitting.schedule.starts[-2])
+        with working_on(fitting.device):
+            for key, tensor in tensors.items():
+                name, _, history = key.partition("/")
+                if key.startswith(_BEST):
+                    self._best[key.removeprefix(_BEST)] = tensor
+                elif history:
+                    state_of = fitting.optimiser.state[fitting.learnt[name]]
+                    state_of[history] = tensor.to(fitting.device).clone()
+                else:
+                    fitting.learnt[name].data.copy_(tensor)
+
+    def _run_epoch(self, epoch: int, title: str, keep: Callable[[bytes, int], None]) -> float:
+        """The loss for a word."""
+        batches, saved_at = self._fitting.schedule.batches(epoch), time.monotonic()
+        skipped, total, words = self._done - self._fitting.schedule.starts[epoch], 0.0, 0
+        self._fitting.network.train()
+        with progress(title, len(batches), "batches") as advance:
+            advance(skipped)
+            for batch in batches[skipped:]:
+                loss, size = self._fitting.step(batch.tolist(), self._done)
+                total, words, self._done = total + loss, words + size, self._done + 1
+                advance(1)
+                if time.monotonic() - saved_at > _SAVING_INTERVAL and batch is not batches[-1]:
+                    keep(self._state(), self._done)
+                    saved_at = time.monotonic()
+        self._fitting.network.eval()
+        return total / words
+
+    def _note(self, f1: float) -> None:
+        self._curve.append(f1)
+        if self._decides and f1 == max(self._curve):
+            learnt = self._fitting.learnt
+            self._best = {name: each.detach().to("cpu", copy=True) for name, each in learnt.items()}
+
+    def _state(self) -> bytes:
+        tensors = {_BEST + name: each for name, each in self._best.items()}
+        tensors["done"] = torch.tensor(self._done)
+        tensors[_CURVE] = torch.tensor(self._curve, dtype=torch.float64)
+        for name, parameter in self._fitting.learnt.items():
+            history = self._fitting.optimiser.state.get(parameter, {})
+            tensors |= {name: parameter, **{f"{name}/{key}": history[key] for key in history}}
+        return save({name: tensor.detach().cpu().contiguous() for name, tensor in tensors.items()})
+
+
+def chains_in(state: bytes) -> int:
+    """The number of chains that a state's network has."""
+    return len(load(state)["scorer.chains.bias"])
+
+
+def _left(seconds: float) -> str:
+    if seconds == 0:
+        return ""
+    if seconds > 2 * 3600:
+        return f"; about {seconds / 3600:.1f} hours left"
+    if seconds > 90:
+        return f"; about {round(seconds / 60)} minutes left"
+    return f"; about {counted(max(round(seconds), 1), 'second')} left"
+
+
+@contextmanager
+def own_settings(threads: int) -> Iterator[None]:
+    """The caller may be a parser that uses PyTorch itself, so all is put back afterwards."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(threads)
+    torch.set_flush_denormal(True)  # small gradients would be many times as slow
+    try:
+        with torch.enable_grad():
+            yield
+    finally:
+        torch.set_flush_denormal(False)
+        torch.set_num_threads(before)

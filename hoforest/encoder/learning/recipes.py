@@ -1,0 +1,75 @@
+"""How long, how fast and on which sentences a network learns. That follows the amount of data."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hoforest.encoder.learning.batches import plan_batches
+from hoforest.encoder.sizes import SMALL, TINY
+
+_WARM_UP = 0.04  # of all steps
+_LEAST_BATCH = 50
+_GOLD_SHARE, _MOST_COPIES = 0.25, 20  # beside model-labelled trees, the gold is repeated
+
+
+class Recipe(NamedTuple):
+    """A small treebank gets more epochs and smaller batches. Sizes count words, or their pieces."""
+
+    rate: float
+    effort: int  # the size of all epochs together
+    least_epochs: int
+    most_epochs: int
+    batch: int
+    least_batches: int  # in an epoch
+    dropout: dict[int, float]  # by the number of epochs, and linear in between
+    gold_epochs: int = 0  # more of them at the end, on the gold alone
+
+
+FROM_SCRATCH = {
+    TINY: Recipe(6e-3, 10_500_000, 10, 50, 500, 40, {20: 0.15, 50: 0.3}),
+    SMALL: Recipe(6e-3, 7_000_000, 10, 40, 500, 40, {10: 0.2, 30: 0.4}),
+}
+FINE_TUNING = Recipe(2e-3, 4_500_000, 3, 10, 600, 300, {10: 0.2, 30: 0.4})
+ADAPTING = Recipe(3e-3, 3_000_000, 3, 20, 500, 20, {3: 0.15, 20: 0.2})
+TAUGHT = Recipe(5e-3, 40_000_000, 1, 20, 1000, 40, {4: 0.03, 20: 0.1})
+
+
+class Schedule:
+    """The batches of each epoch, and the rate at each step.
+
+    `sizes` has the size of each sentence, of which the first `gold` are not model-labelled.
+    """
+
+    def __init__(
+        self, recipe: Recipe, sizes: Sequence[int], gold: int, seed: int, epochs: int | None
+    ) -> None:
+        self._sizes, self._seed = np.array(sizes), seed
+        odds = self._sizes[gold:].sum() / self._sizes[:gold].sum()
+        copies = min(max(round(odds * _GOLD_SHARE / (1 - _GOLD_SHARE)), 1), _MOST_COPIES)
+        mixed = np.concatenate([np.tile(np.arange(gold), copies), np.arange(gold, len(sizes))])
+        size = int(self._sizes[mixed].sum())
+        usual = min(max(round(recipe.effort / size), recipe.least_epochs), recipe.most_epochs)
+        self.batch_size = max(min(recipe.batch, size // recipe.least_batches), _LEAST_BATCH)
+        self.dropout = float(
+            np.interp(epochs or usual, [*recipe.dropout], [*recipe.dropout.values()])
+        )
+        self._sentences: list[NDArray[np.int64]] = []  # by epoch
+        self.starts = [0]  # the first step of each epoch, and then the number of steps
+        for sentences, count in (mixed, epochs or usual), (np.arange(gold), recipe.gold_epochs):
+            self._sentences += [sentences] * count
+            steps = len(self.batches(len(self._sentences) - 1))
+            self.starts += [self.starts[-1] + steps * (each + 1) for each in range(count)]
+        self.epochs, self.steps = len(self._sentences), self.starts[-1]
+
+    def batches(self, epoch: int) -> list[NDArray[np.int64]]:
+        sentences = self._sentences[epoch]
+        planned = plan_batches(
+            self._sizes[sentences].tolist(), self.batch_size, [self._seed, epoch]
+        )
+        return [sentences[batch] for batch in planned]
+
+    def share_of_rate(self, step: int) -> float:
+        rising = (step + 1) / (_WARM_UP * self.steps)
+        return min(rising, (1 - step / self.steps) / (1 - _WARM_UP), 1)

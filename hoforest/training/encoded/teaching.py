@@ -1,0 +1,108 @@
+"""The models that a network learns from: a teacher, and one that it starts from."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from hoforest.encoder.stored import StoredEncoder
+from hoforest.errors import InputError, UsageError
+from hoforest.evaluation import bracket_counts, f1
+from hoforest.formats.inputs import Batch
+from hoforest.model import Model, compiled, has_encoder, notes_of, runnable
+from hoforest.model.blueprint import Blueprint
+from hoforest.runtime.progress import Report
+from hoforest.runtime.threads import worker
+from hoforest.training.options import Options
+
+if TYPE_CHECKING:
+    from hoforest.training.encoded.judge import Judge
+
+_FAR_BELOW = 3.0  # points of F1
+
+
+class Teacher:
+    """Tells the user what the model-labelled trees are worth. `model` made them, if it is known."""
+
+    def __init__(self, model: Model | None, report: Report) -> None:
+        self._model, self._report = model, report
+        self._f1: float | None = None
+        self._reranked: list[str] = []
+        self._gold: list[str] = []
+
+    def reranking(self, dev: Iterable[Batch], sources: int) -> Iterator[Batch]:
+        """Pass on the dev batches. A teacher that cannot parse is examined on their lists."""
+        model = self._model
+        for batch in dev:
+            yield batch  # first, so that the student's kernels report any fault in it
+            if model and not has_encoder(model) and model.sources in (0, sources) and batch.gold:
+                trees = worker().run("rerank", batch.lists, None, runnable(model))[0]
+                self._reranked += trees.decode().split("\n")[:-1]
+                self._gold += (str(batch.gold.candidates(i)[0][0]) for i in range(batch.size))
+
+    def examine(self, judge: "Judge | None") -> None:
+        if self._model is None:
+            return
+        if has_encoder(self._model) and judge is not None:
+            self._f1 = judge.f1_of(self._model)
+            self._report(f"the teacher as a parser: dev F1 {self._f1:.2f}")
+        elif self._gold:
+            self._f1 = f1(bracket_counts(self._gold, self._reranked))
+            self._report(f"the teacher with the dev lists: dev F1 {self._f1:.2f}")
+        else:
+            self._report("the teacher's F1 is unknown, as there is no dev data that it can decode")
+
+    def compare_with_gold(self, untaught: float | None) -> None:
+        if self._f1 is not None and untaught is not None and self._f1 <= untaught:
+            self._report(
+                f"warning: the teacher is no better than the gold alone: its dev F1 is "
+                f"{self._f1:.2f}, and the untaught encoder's {untaught:.2f}"
+            )
+
+    def has_helped(
+        self, untaught: float | None, taught: float | None, judge: "Judge | None"
+    ) -> bool:
+        """Whether to keep the taught encoder, as it is kept where too few trees could tell."""
+        if untaught is None or taught is None or judge is None:
+            return True
+        self._report(f"as a parser: dev F1 {taught:.2f} taught, and {untaught:.2f} untaught")
+        if self._f1 is not None and taught < self._f1 - _FAR_BELOW:
+            self._report(
+                f"warning: the student ends {self._f1 - taught:.1f} points below its teacher; give "
+                "it more text or a larger encoder, unless the teacher has learnt the dev sentences"
+            )
+        if taught > untaught or not judge.can_decide:
+            return True
+        self._report(
+            "warning: the model-labelled trees did not help, so the model has the untaught encoder"
+        )
+        return False
+
+
+def initial_encoder(model: Model) -> StoredEncoder:
+    """The one that a training goes on from."""
+    if not compiled(model).has_encoder:
+        raise InputError("training can go on only from a model with an encoder", model._name)
+    if compiled(model).archive:
+        raise InputError(
+            "training cannot go on from a model of format version 2, whose network is an ONNX "
+            "graph; train a new one, or let this one teach with --teacher",
+            model._name,
+        )
+    return StoredEncoder.of_model(compiled(model))
+
+
+def encoder_to_train(given: str | None, init: Model | None) -> str | None:
+    """The name of the encoder, which is that of `init` if there is one."""
+    if init is None:
+        return given
+    if given not in (None, name := initial_encoder(init).name):
+        raise UsageError(f"the model to go on from has the encoder {name}, and not {given}")
+    return name
+
+
+def with_initial_heads(blueprint: Blueprint, options: Options, init: Model | None) -> Blueprint:
+    """An encoder goes on with the head table that it has learnt, unless the user names another."""
+    if init is None or options.heads:
+        return blueprint
+    notes = blueprint.notes | {"heads": notes_of(init).get("heads")}
+    return replace(blueprint, heads=compiled(init).heads, notes=notes)
