@@ -114,7 +114,7 @@ def report_speed(folder: Path, paths: list[Path], peers: Path, rounds: int, scra
     for path in paths:
         model = hoforest.Model.load(path)
         jobs = {"rerank": inputs[: model.sources or None], "parse": [words]}
-        for job in jobs if has_encoder(model) else ["rerank"]:
+        for job in jobs if has_encoder(model) and model.sources != 1 else ["rerank"]:
             rows[name := f"{path.name} {job}"] = []
             for vectors, threads in ("avx2", 1), (widest, 1), (widest, 2):
                 rows[name].append(key := f"{name} {vectors} {threads}")
