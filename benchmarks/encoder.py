@@ -34,7 +34,6 @@ from hoforest.training.encoded.tuning import (
 from hoforest.training.examples import Examples
 
 SURE = (0.95, 0.9, 0.85)
-TIMES = 3
 
 
 def counts(result: Evaluation) -> list[np.ndarray]:
@@ -103,9 +102,11 @@ def report_accuracy(folder: Path, path: Path, threads: int) -> None:
         row(f"`--sure {sure}`: {share:.0%} of the words", decoder(encoder.with_lists, sure))
 
 
-def report_speed(folder: Path, paths: list[Path], peers: Path, rounds: int, scratch: Path) -> None:
-    inputs = [unpack(folder, f"test.{parser}", scratch, TIMES) for parser in PARSERS]
-    gold, words = unpack(folder, "test.gold", scratch, TIMES), scratch / "words"
+def report_speed(
+    folder: Path, paths: list[Path], peers: Path, rounds: int, copies: int, scratch: Path
+) -> None:
+    inputs = [unpack(folder, f"test.{parser}", scratch, copies) for parser in PARSERS]
+    gold, words = unpack(folder, "test.gold", scratch, copies), scratch / "words"
     run([*HOFOREST, "convert", gold, "--to", "tokens"], words)
     (first := scratch / "first").write_bytes(words.read_bytes().splitlines(True)[0])
     widest = vector_paths()[-1]
@@ -128,7 +129,7 @@ def report_speed(folder: Path, paths: list[Path], peers: Path, rounds: int, scra
     print("|---|--:|--:|--:|--:|--:|--:|")
     for name, keys in rows.items():
         trees, *others = {(scratch / f"{key}.out").read_bytes() for key in keys}
-        if others or trees != trees[: len(trees) // TIMES] * TIMES:
+        if others or trees != trees[: len(trees) // copies] * copies:
             sys.exit(f"{name}: a tree depends on the path, the threads or its place in the input")
         avx2, best, two = (trees.count(b"\n") / found[key].seconds for key in keys)
         rates = " | ".join(f"{each:,.0f} | {each / rate:.0f}" for each in (avx2, best))
@@ -147,13 +148,16 @@ def main() -> None:
     parser.add_argument("--speed", action="store_true")
     parser.add_argument("--threads", type=int, default=1, help="for accuracy")
     parser.add_argument("--rounds", type=int, default=3, help="of each rerank command")
+    parser.add_argument("--copies", type=int, default=3, help="of the test set, in each command")
     parser.add_argument("--peers", type=Path, help="for --speed: the folder of the peers' models")
     args = parser.parse_args()
     if args.speed and not args.peers:
         parser.error("--speed needs --peers")
     if args.speed:
         with tempfile.TemporaryDirectory() as scratch:
-            report_speed(args.folder, args.models, args.peers, args.rounds, Path(scratch))
+            report_speed(
+                args.folder, args.models, args.peers, args.rounds, args.copies, Path(scratch)
+            )
     for path in () if args.speed else args.models:
         report_accuracy(args.folder, path, args.threads)
 

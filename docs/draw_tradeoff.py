@@ -36,7 +36,7 @@ def points() -> list[Point]:
 
     lists, encoder, peer = "Reranking lists", "With an encoder", "The Charniak-Johnson reranker"
     return [
-        Point("Charniak-Johnson", False, False, f1(lists, peer), rate("Reranking", peer)),
+        Point("Charniak-Johnson", False, False, f1(lists, peer), rate("The encoder", "The peer")),
         Point(
             "Berkeley parser",
             False,
@@ -59,18 +59,33 @@ def points() -> list[Point]:
             rate("benepar", "With hoforest"),
         ),
         Point(
-            "parse",
+            "parse, small",
             True,
             True,
             f1(encoder, "The `small` network alone"),
-            rate("Parsing", "`hoforest parse`"),
+            rate("The encoder", "`small`, parsing"),
+        ),
+        Point(
+            "parse, tiny",
+            True,
+            True,
+            f1(encoder, "The `tiny` network alone"),
+            rate("The encoder", "`tiny`, parsing"),
+            -1,
+        ),
+        Point(
+            "two lists, tiny",
+            True,
+            False,
+            f1(encoder, "Order 3, with `tiny`"),
+            rate("The encoder", "`tiny`, both lists"),
         ),
         Point(
             "one list",
             True,
             False,
             f1(lists, "`default`"),
-            rate("Reranking", "Charniak lists, with a model"),
+            rate("The encoder", "`default`, Charniak lists"),
             -1,
         ),
         Point(
@@ -78,7 +93,8 @@ def points() -> list[Point]:
             True,
             False,
             f1(lists, "`default`", 3),
-            rate("Reranking", "Both lists, with a model"),
+            rate("The encoder", "`default`, both lists"),
+            -1,
         ),
         Point(
             "two lists, no model",
@@ -93,14 +109,14 @@ def points() -> list[Point]:
             True,
             False,
             f1(encoder, "Order 3"),
-            rate("The encoder", "`small`"),
+            rate("The encoder", "`small`, both lists"),
         ),
         Point(
             "two lists, MiniLM",
             True,
             False,
             f1(encoder, "Order 3, with MiniLM"),
-            rate("The encoder", "MiniLM"),
+            rate("A pretrained encoder", "MiniLM"),
         ),
     ]
 

@@ -92,16 +92,18 @@ def test_the_readme_repeats_the_manuals_figures():
     def f1(row, *columns, heading="Reranking lists"):
         return [cell("results.md", heading, row, column) for column in columns]
 
-    def rate(row, heading="Reranking"):
-        return cell("performance.md", heading, row)
+    def rate(row):
+        return cell("performance.md", "The encoder", row)
 
-    peer = "The Charniak-Johnson reranker"
+    tiny = {"heading": "`tiny` on the same trees as `default`"}
     expected = [
         f1("The parser's own choice", 1, 4),
-        [*f1(peer, 1), rate(peer)],
-        [*f1("`default`", 1, 4), rate("Charniak lists, with a model")],
-        [*f1("`default`", 3, 6), rate("Both lists, with a model")],
-        [*f1("Order 3", 1, 4, heading="With an encoder"), rate("`small`", "The encoder")],
+        [*f1("The Charniak-Johnson reranker", 1), rate("The peer")],
+        [*f1("`default`", 1, 4), rate("`default`, Charniak lists")],
+        [*f1("`first` and `train`", 1, 4, **tiny), rate("`tiny`, Charniak lists")],
+        [*f1("`default`", 3, 6), rate("`default`, both lists")],
+        [*f1("`first` and `train`", 2, 5, **tiny), rate("`tiny`, both lists")],
+        [*f1("Order 3", 1, 4, heading="With an encoder"), rate("`small`, both lists")],
     ]
     rows = (re.findall(r"\| \**(\d[\d,.]*)\** (?=\|)", line) for line in PAGES[0].open())
     assert [[float(x.replace(",", "")) for x in row] for row in rows if row] == expected
