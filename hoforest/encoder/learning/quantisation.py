@@ -1,6 +1,5 @@
 """An ONNX graph with its weights rounded to 8 bits."""
 
-import errno
 import logging
 import tempfile
 import warnings
@@ -13,6 +12,7 @@ import onnx
 from onnx import helper, numpy_helper
 
 from hoforest.errors import InputError
+from hoforest.files.output import NO_ROOM
 from hoforest.runtime.extras import import_extra
 
 
@@ -81,7 +81,7 @@ def graph_file() -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="hoforest-") as folder:
             yield Path(folder, "graph.onnx")
     except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        if error.errno not in NO_ROOM:
             raise
         cause = "the temporary folder has no room for the encoder; TMPDIR chooses another"
         raise InputError(cause, tempfile.gettempdir()) from None

@@ -24,7 +24,6 @@ class Recipe(NamedTuple):
     batch: int
     least_batches: int  # in an epoch
     dropout: dict[int, float]  # by the number of epochs, and linear in between
-    gold_epochs: int = 0  # more of them at the end, on the gold alone
 
 
 FROM_SCRATCH = {
@@ -52,23 +51,17 @@ class Schedule:
         size = int(self._sizes[mixed].sum())
         usual = min(max(round(recipe.effort / size), recipe.least_epochs), recipe.most_epochs)
         self.batch_size = max(min(recipe.batch, size // recipe.least_batches), _LEAST_BATCH)
-        self.dropout = float(
-            np.interp(epochs or usual, [*recipe.dropout], [*recipe.dropout.values()])
-        )
-        self._sentences: list[NDArray[np.int64]] = []  # by epoch
-        self.starts = [0]  # the first step of each epoch, and then the number of steps
-        for sentences, count in (mixed, epochs or usual), (np.arange(gold), recipe.gold_epochs):
-            self._sentences += [sentences] * count
-            steps = len(self.batches(len(self._sentences) - 1))
-            self.starts += [self.starts[-1] + steps * (each + 1) for each in range(count)]
-        self.epochs, self.steps = len(self._sentences), self.starts[-1]
+        self._sentences, self.epochs = mixed, epochs or usual
+        self.dropout = float(np.interp(self.epochs, [*recipe.dropout], [*recipe.dropout.values()]))
+        steps = len(self.batches(self.epochs - 1))
+        # The first step of each epoch, and then the number of steps.
+        self.starts = [steps * epoch for epoch in range(self.epochs + 1)]
+        self.steps = self.starts[-1]
 
     def batches(self, epoch: int) -> list[NDArray[np.int64]]:
-        sentences = self._sentences[epoch]
-        planned = plan_batches(
-            self._sizes[sentences].tolist(), self.batch_size, [self._seed, epoch]
-        )
-        return [sentences[batch] for batch in planned]
+        sizes = self._sizes[self._sentences].tolist()
+        planned = plan_batches(sizes, self.batch_size, [self._seed, epoch])
+        return [self._sentences[batch] for batch in planned]
 
     def share_of_rate(self, step: int) -> float:
         rising = (step + 1) / (_WARM_UP * self.steps)
