@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 import torch
+from torch.nn.attention import SDPBackend, sdpa_kernel
 
 from hoforest.errors import UsageError
 from hoforest.runtime.progress import counted
@@ -50,6 +51,25 @@ def working_on(device: torch.device) -> Iterator[None]:
             f"the device {device} has too little to train this encoder; "
             f"free some, or choose a smaller encoder{others}"
         ) from error
+
+
+@contextmanager
+def mixed_precision(device: torch.device) -> Iterator[None]:
+    """Multiply in bfloat16 where the hardware has it, which is some three times as fast."""
+    with ExitStack() as stack:
+        if has_bfloat16(device):
+            stack.enter_context(torch.autocast(device.type, torch.bfloat16))
+            if device == CPU:  # there the gradient of fused attention is slow in 16 bits
+                stack.enter_context(sdpa_kernel(SDPBackend.MATH))
+        yield
+
+
+def has_bfloat16(device: torch.device) -> bool:
+    """Without instructions of its own it is emulated, and is slower than 32 bits."""
+    if device != CPU:
+        return torch.cuda.is_bf16_supported(including_emulation=False)
+    features = getattr(torch.cpu, "get_capabilities", dict)()  # older versions cannot tell
+    return bool(features.get("avx512_bf16") or features.get("amx_bf16"))
 
 
 def set_seed(device: torch.device, seed: int) -> None:

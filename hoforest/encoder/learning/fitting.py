@@ -1,6 +1,6 @@
 """A network in training: where it starts, one step, and what it has become."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,10 +8,10 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from hoforest._kernels.core import NETWORK
+from hoforest._kernels.core import NETWORK, plain_word
 from hoforest.encoder.layers import layer_tensors
 from hoforest.encoder.learning import recipes
-from hoforest.encoder.learning.batches import make_batch, pieces_of
+from hoforest.encoder.learning.batches import make_batch, pieces_of, plan_batches
 from hoforest.encoder.learning.corpus import Corpus
 from hoforest.encoder.learning.devices import CPU, set_seed, working_on
 from hoforest.encoder.learning.network import Network
@@ -28,6 +28,7 @@ from hoforest.errors import InputError
 # Model-labelled text adds this share to the features, so that the file does not double, or else
 # brings them to this number.
 _MORE_FEATURES, _ENOUGH_FEATURES = 0.9, 20_000
+_MOST_EXPECTED = 5000  # sentences whose states are held at once, at some 100 kB each
 _FAMILIAR = 20  # the count that a feature brings from the encoder that training starts from
 
 
@@ -115,17 +116,34 @@ class Fitting:
             return encoder
         return replace(encoder, body=old.body, tokenizer=old.tokenizer, window=old.window)
 
-    def runner(self) -> Run | None:
-        """Gives the states of any pretrained encoder as it stands, to one thread at a time."""
-        if (splitter := self._splitter) is None:
+    def runner(self, expected: Sequence[list[str]]) -> Run | None:
+        """Gives the states of any pretrained encoder as it stands, to one thread at a time.
+
+        Those of the `expected` sentences are made at once, since batches are far quicker.
+        """
+        if self._splitter is None:
             return self._frozen
+        ready = dict(self._states(expected[:_MOST_EXPECTED]))
 
         def run(words: list[str], is_parsing: bool) -> NDArray[np.float32]:
-            with torch.no_grad():
-                states = self.network.word_states(pieces_of([splitter.windows(words)], self.device))
-            return states[0].cpu().numpy()
+            key = tuple(map(plain_word, words))
+            return ready[key] if key in ready else next(self._states([words]))[1]
 
         return run
+
+    def _states(
+        self, sentences: Sequence[list[str]]
+    ) -> Iterator[tuple[tuple[str, ...], NDArray[np.float32]]]:
+        assert self._splitter is not None
+        windows = [*map(self._splitter.windows, sentences)]
+        sizes = [sum(map(len, each.pieces)) for each in windows]
+        for batch in plan_batches(sizes, self.schedule.batch_size, [0]):
+            with torch.no_grad():
+                pieces = pieces_of([windows[number] for number in batch], self.device)
+                states = self.network.word_states(pieces).cpu().numpy()
+            for number, padded in zip(batch, states, strict=True):
+                words = sentences[number]
+                yield tuple(map(plain_word, words)), padded[: len(words) + 2]
 
     def _sizes(self, corpus: Corpus) -> Sequence[int]:
         """What the costliest layers read, which is therefore what a batch should not pad."""

@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from hoforest._kernels.core import NETWORK
 from hoforest.encoder.learning.batches import Batch, Pieces
+from hoforest.encoder.learning.devices import mixed_precision
 from hoforest.encoder.learning.scorer import Scorer, selected
 from hoforest.encoder.sizes import Sizes
 
@@ -66,7 +67,8 @@ class Network(nn.Module):
 
     def word_states(self, pieces: Pieces) -> Tensor:
         assert self.pretrained is not None
-        states: Tensor = self.pretrained(input_ids=pieces.ids, attention_mask=pieces.mask)[0]
+        with mixed_precision(pieces.ids.device):
+            states = self.pretrained(input_ids=pieces.ids, attention_mask=pieces.mask)[0].float()
         return (selected(states, pieces.first) + selected(states, pieces.last)) / 2
 
     def _thinned(self, states: Tensor) -> Tensor:

@@ -20,6 +20,7 @@ class Judge:
     def __init__(self, votes: Model, trees: Sequence[Tree], threads: int) -> None:
         self._votes, self._threads = votes, threads
         self.sentences = Examples(as_batches(trees), votes, threads, "Reading held-out trees")
+        self.words = [tree.words() for tree in trees]
         self.can_decide = len(trees) >= _LEAST_TO_DECIDE
 
     def f1(self, encoder: StoredEncoder, run: Run | None) -> float:

@@ -120,7 +120,9 @@ class NetworkTraining:
         epochs = Epochs(fitting)
         if judge is not None:
             epochs = Epochs(
-                fitting, lambda: judge.f1(fitting.encoder(), fitting.runner()), judge.can_decide
+                fitting,
+                lambda: judge.f1(fitting.encoder(), fitting.runner(judge.words)),
+                judge.can_decide,
             )
         if state is not None:
             epochs.restore(state)
