@@ -11,6 +11,7 @@ void fuzz_start(const char *folder);
 void fuzz_lists(const uint8_t *data, size_t size);
 void fuzz_record(const uint8_t *data, size_t size);
 void fuzz_forest(const hf_hyperedges *forest, const hf_scores *scores, int model, int options);
+void fuzz_chart(const hf_chart *chart, int model, int options);
 void fuzz_model(char *bytes, size_t size, int options);
 
 /* Frame the text as a file, in every state that a reader can be in. */
@@ -153,6 +154,36 @@ static void hyperedges(const uint8_t *data, size_t size) {
     }
 }
 
+/* Counts of words and labels, the threshold, the most rules and the scale; then the labels, and
+ * the scores, which are read round and round. */
+static void chart(const uint8_t *data, size_t size) {
+    enum { MOST_WORDS = 16, MOST_LABELS = 8 };
+    static const char *const CHAINS[16] = {
+        "", "NP", "S VP", "VP", "TOP", "TOP S", "NP NP", "S",
+        "", "ROOT ", "A  B", "(", "A\tB", "S1 S VP", "PP", NULL,
+    };
+    static const double THRESHOLDS[4] = {0, 0.001, 0.3, 1};
+    const char *words[MOST_WORDS], *tags[MOST_WORDS], *labels[MOST_LABELS];
+    const uint8_t *at = data + 2, *end = data + size;
+    size_t n_words = next(&at, end) & (MOST_WORDS - 1);
+    size_t n_labels = 1 + (next(&at, end) & (MOST_LABELS - 1));
+    double threshold = THRESHOLDS[next(&at, end) & 3];
+    size_t max_rules = 1 + (next(&at, end) & 7);
+    float scale = ldexpf(1, next(&at, end) / 4 - 4);
+    for (size_t i = 0; i < n_words; i++) {
+        words[i] = i % 3 ? "word" : "(";
+        tags[i] = i % 2 ? "NN" : "VB";
+    }
+    for (size_t i = 0; i < n_labels; i++) labels[i] = CHAINS[next(&at, end) & 15];
+    if (at == end) return;
+    size_t count = (n_words + 1) * (n_words + 1) * n_labels;
+    float *scores = table_of(at, (size_t)(end - at), 0, count);
+    for (size_t i = 0; i < count; i++) scores[i] *= scale;
+    hf_chart given = {n_words, words, tags, n_labels, labels, scores, threshold, max_rules};
+    fuzz_chart(&given, data[0], data[1]);
+    free(scores);
+}
+
 static void (*target)(const uint8_t *, size_t);
 
 int LLVMFuzzerInitialize(int *argc, char ***argv) {
@@ -163,6 +194,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) {
     if (strcmp(name, "model") == 0) target = model;
     if (strcmp(name, "record") == 0) target = fuzz_record;
     if (strcmp(name, "hyperedges") == 0) target = hyperedges;
+    if (strcmp(name, "chart") == 0) target = chart;
     if (!target) abort();
     fuzz_start(models);
     return 0;

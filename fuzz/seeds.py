@@ -100,6 +100,13 @@ def hyperedges(seed):
     return bytes(numbers)
 
 
+def chart(seed):
+    rng = random.Random(seed)
+    labels = rng.sample(range(1, 8), rng.randrange(1, 5))
+    sizes = [rng.randrange(1, 12), len(labels), seed, rng.randrange(8), 0]
+    return bytes([*sizes, 0, *labels, *(rng.randrange(-40, 40) % 256 for _ in range(101))])
+
+
 def write(path, data):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(data)
@@ -112,7 +119,7 @@ def main(folder):
     write(folder / f"models/{number + 1}.hfm", with_network(field))
     tokens = [*TOKENS.split("|"), "|||"]
     write(folder / "tokens", "".join(f'"{token}"\n' for token in tokens).encode())
-    for target in (lists, model, record, hyperedges):
+    for target in (lists, model, record, hyperedges, chart):
         for seed in range(96):
             options = random.Random(seed).randbytes(2)
             write(folder / "corpus" / target.__name__ / f"seed-{seed}", options + target(seed))

@@ -47,7 +47,7 @@ cdef hf_text output_of(Step step) noexcept nogil:
 
 cdef void read_record(hf_text record) noexcept nogil:
     job.sources[0] = source_of(record, "record", 1, PACKED)
-    job.n_sources, job.request.hyperedges = 1, NULL
+    job.n_sources, job.request.hyperedges, job.request.chart = 1, NULL, NULL
 
 
 cdef void exercise(Model *model, int options) noexcept nogil:
@@ -132,6 +132,13 @@ cdef public void fuzz_forest(
     job.request.hyperedges, job.request.scores = forest, scores
     exercise(models[model % (MODELS + 1)], options)
     job.request.scores = NULL
+
+
+cdef public void fuzz_chart(const hf_chart *chart, int model, int options) noexcept nogil:
+    cdef GivenChart given = by_fences(chart)
+    job.request.chart = &given
+    exercise(models[model % (MODELS + 1)], options)
+    job.request.chart = NULL
 
 
 cdef public void fuzz_model(char *bytes, size_t size, int options) noexcept nogil:

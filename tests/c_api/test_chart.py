@@ -1,6 +1,9 @@
 """A chart through the C door, and results as arrays."""
 
 import math
+import platform
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -129,3 +132,18 @@ def test_arrays_outlast_the_input_and_other_ranks():
         door.arrays(3)
     assert [door.arrays(rank)["tags"] for rank in (0, 0)] == [["N"], ["N"]]
     assert door.arrays(1) != door.arrays(0) and ffi.string(first.labels[1]) == b"NP"
+
+
+def test_a_flat_rule_over_many_words_needs_no_stack():
+    """Its best binarisation is as deep as the sentence is long."""
+    words = 600
+    chart = np.zeros((words + 1, words + 1, 2), np.float32)
+    chart[..., 1], chart[0, :, 0], chart[0, words, 1] = -math.inf, 5, 20
+    fields = fields_of(chart, ["", "NP"], max_rules=2)
+    usual = threading.stack_size(1 << 16 if platform.machine() == "x86_64" else 1 << 17)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            [(tree, *_)] = pool.submit(lambda: CDecoder().decode_chart(**fields)).result()
+    finally:
+        threading.stack_size(usual)
+    assert tree == f"(TOP (NP {' '.join(f'(X {word})' for word in fields['words'])}))"

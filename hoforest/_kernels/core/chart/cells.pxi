@@ -34,6 +34,12 @@ cdef struct Siblings:
 cdef struct SiblingList:
     Siblings *items
     int size, capacity
+    bint is_whole  # no more will be found
+
+
+cdef struct Wanted:  # a span's rule or piece of some rank
+    int start, end, rank
+    bint is_rule
 
 
 cdef struct SpanCell:
@@ -75,11 +81,12 @@ cdef struct SpanChart:
     const char **symbols
     SpanItem *items
     SpanItem **agenda
+    Wanted *wanted
     ChartNode *nodes
     ChartEdge *edges
     int *tails
-    int n_items, n_agenda, n_nodes, n_edges, n_tails
-    int item_capacity, agenda_capacity, node_capacity, edge_capacity, tail_capacity
+    int n_items, n_agenda, n_wanted, n_nodes, n_edges, n_tails
+    int item_capacity, agenda_capacity, wanted_capacity, node_capacity, edge_capacity, tail_capacity
 
 
 cdef inline Py_ssize_t span_at(SpanChart *c, int start, int end) noexcept nogil:

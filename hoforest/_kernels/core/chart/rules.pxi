@@ -1,4 +1,7 @@
 # The best flat rules of each surviving span, found lazily, and the hypergraph that they make.
+#
+# A rule waits for its pieces, and a piece for a rule, on a stack in the arena: a sentence may have
+# more words than a host's thread has room for calls.
 
 
 cdef inline void add_siblings(SpanChart *c, SiblingList *entries, Siblings found) noexcept nogil:
@@ -16,87 +19,143 @@ cdef void offer_rule(
         hf_heap_push(c.arena, cell.heap.items, cell.heap.size, cell.heap.capacity, &candidate)
 
 
-cdef void offer_pieces(
-    SpanChart *c, int start, int split, int end, int left, int right
-) noexcept nogil:
-    cdef Siblings *first = nth_piece(c, start, split, left)
-    cdef Siblings *second = nth_piece(c, split, end, right)
+cdef inline SiblingList *list_of(SpanChart *c, Wanted wanted) noexcept nogil:
+    cdef SpanCell *cell = cell_of_span(c, wanted.start, wanted.end)
+    return &cell.rules if wanted.is_rule else &cell.pieces
+
+
+cdef inline Siblings *wanted_entry(SpanChart *c, Wanted wanted) noexcept nogil:
+    """NULL if it has not been found. The next entry of its list may move it."""
+    cdef SiblingList *entries = list_of(c, wanted)
+    return &entries.items[wanted.rank] if wanted.rank < entries.size else NULL
+
+
+cdef inline void push_wanted(SpanChart *c, Wanted wanted) noexcept nogil:
+    hf_reserve(c.arena, c.wanted, c.wanted_capacity, c.n_wanted + 1)
+    c.wanted[c.n_wanted] = wanted
+    c.n_wanted += 1
+
+
+cdef inline bint must_wait(SpanChart *c, Wanted wanted) noexcept nogil:
+    """Whether it has yet to be looked for. If so, it goes on the stack."""
+    cdef SiblingList *entries = list_of(c, wanted)
+    if wanted.rank < entries.size or entries.is_whole:
+        return False
+    push_wanted(c, wanted)
+    return True
+
+
+cdef inline Wanted nth_piece(int start, int end, int rank) noexcept nogil:
+    return Wanted(start, end, rank, False)
+
+
+cdef inline Wanted nth_rule(int start, int end, int rank) noexcept nogil:
+    return Wanted(start, end, rank, True)
+
+
+cdef void offer_pieces(SpanChart *c, Wanted left, Wanted right) noexcept nogil:
+    cdef Siblings *first = wanted_entry(c, left)
+    cdef Siblings *second = wanted_entry(c, right)
     if first and second:
         offer_rule(
-            c, cell_of_span(c, start, end), first.rank.score + second.rank.score, split, left, right
+            c, cell_of_span(c, left.start, right.end), first.rank.score + second.rank.score,
+            left.end, left.rank, right.rank
         )
 
 
-cdef Siblings *nth_rule(SpanChart *c, int start, int end, int rank) noexcept nogil:
-    """Return the span's rule of this rank, or NULL. The span's next rule may move it.
+cdef void start_rules(SpanChart *c, SpanCell *cell, int start, int end) noexcept nogil:
+    cdef int split
+    cell.started = True
+    if end - start == 1:
+        add_siblings(c, &cell.rules, Siblings(hf_rank(0, 0), 0, 0, 0, 0, 0))
+    for split in range(start + 1, end):
+        offer_rule(
+            c, cell, c.viterbi[span_at(c, start, split)] + c.viterbi[span_at(c, end, split)],
+            split, 0, 0
+        )
+
+
+cdef void seek_rule(SpanChart *c, int start, int end) noexcept nogil:
+    """Take one step towards the span's next rule, unless that must wait for a piece.
 
     Candidates leave the heap best first, so the first binarisation of a rule is its best.
     """
     cdef SpanCell *cell = cell_of_span(c, start, end)
-    cdef Siblings found
-    cdef Siblings *first
-    cdef Siblings *second
-    cdef int split, earlier
+    cdef Siblings found = cell.popped
+    cdef Wanted left, right
+    cdef int earlier
     if not cell.started:
-        cell.started = True
-        if end - start == 1:
-            add_siblings(c, &cell.rules, Siblings(hf_rank(0, 0), 0, 0, 0, 0, 0))
-        for split in range(start + 1, end):
-            offer_rule(
-                c, cell, c.viterbi[span_at(c, start, split)] + c.viterbi[span_at(c, end, split)],
-                split, 0, 0
-            )
-    while cell.rules.size <= rank:
-        if cell.pending:
-            found, cell.pending = cell.popped, False
-            offer_pieces(c, start, found.split, end, found.left, found.right + 1)
-            if found.right == 0:
-                offer_pieces(c, start, found.split, end, found.left + 1, 0)
-        if cell.heap.size == 0:
-            return NULL
-        hf_heap_pop(cell.heap.items, cell.heap.size, &found)
-        first = nth_piece(c, start, found.split, found.left)
-        second = nth_piece(c, found.split, end, found.right)
-        if not (first and second):
-            return NULL
-        found.empties, found.key = first.empties + second.empties, first.key + second.key
-        cell.popped, cell.pending = found, True
-        for earlier in range(cell.rules.size):
-            if cell.rules.items[earlier].key == found.key:
-                break
-        else:
-            add_siblings(c, &cell.rules, found)
-    return &cell.rules.items[rank]
+        start_rules(c, cell, start, end)
+        return
+    if cell.pending:
+        left = nth_piece(start, found.split, found.left + 1)
+        right = nth_piece(found.split, end, found.right + 1)
+        if must_wait(c, right) or (found.right == 0 and must_wait(c, left)):
+            return
+        cell.pending = False
+        offer_pieces(c, nth_piece(start, found.split, found.left), right)
+        if found.right == 0:
+            offer_pieces(c, left, nth_piece(found.split, end, 0))
+    if cell.heap.size == 0:
+        cell.rules.is_whole = True
+        return
+    found = cell.heap.items[0]
+    left = nth_piece(start, found.split, found.left)
+    right = nth_piece(found.split, end, found.right)
+    if must_wait(c, left) or must_wait(c, right):
+        return
+    hf_heap_pop(cell.heap.items, cell.heap.size, &found)
+    cdef Siblings *first = wanted_entry(c, left)
+    cdef Siblings *second = wanted_entry(c, right)
+    if not (first and second):
+        return
+    found.empties, found.key = first.empties + second.empties, first.key + second.key
+    cell.popped, cell.pending = found, True
+    for earlier in range(cell.rules.size):
+        if cell.rules.items[earlier].key == found.key:
+            return
+    add_siblings(c, &cell.rules, found)
 
 
-cdef Siblings *nth_piece(SpanChart *c, int start, int end, int rank) noexcept nogil:
-    """Merge the span's items with its rules under the empty label; return this rank, or NULL."""
+cdef void seek_piece(SpanChart *c, int start, int end) noexcept nogil:
+    """Likewise. The pieces merge the span's items with its rules under the empty label."""
     cdef SpanCell *cell = cell_of_span(c, start, end)
-    cdef Siblings found
-    cdef Siblings *bare
-    cdef double labelled
-    while cell.pieces.size <= rank:
-        labelled, bare = -INFINITY, NULL
-        if cell.next_item < cell.last_item:
-            labelled = c.items[cell.next_item].score + cell.body
-        if cell.empty + cell.body > labelled:
-            bare = nth_rule(c, start, end, cell.next_rule)
-        if bare and cell.empty + bare.rank.score > labelled:
-            found = Siblings(
-                hf_rank(cell.empty + bare.rank.score, 0), cell.empty + bare.empties, bare.key, 0,
-                -1, cell.next_rule
-            )
-            cell.next_rule += 1
-        elif labelled > -INFINITY:
-            found = Siblings(
-                hf_rank(labelled, 0), 0, hf_mix(hf_mix(0, cell.next_item + 1), 0), 0,
-                cell.next_item, 0
-            )
-            cell.next_item += 1
-        else:
-            return NULL
-        add_siblings(c, &cell.pieces, found)
-    return &cell.pieces.items[rank]
+    cdef Siblings *bare = NULL
+    cdef double labelled = -INFINITY
+    if cell.next_item < cell.last_item:
+        labelled = c.items[cell.next_item].score + cell.body
+    if cell.empty + cell.body > labelled:
+        if must_wait(c, nth_rule(start, end, cell.next_rule)):
+            return
+        bare = wanted_entry(c, nth_rule(start, end, cell.next_rule))
+    if bare and cell.empty + bare.rank.score > labelled:
+        add_siblings(c, &cell.pieces, Siblings(
+            hf_rank(cell.empty + bare.rank.score, 0), cell.empty + bare.empties, bare.key, 0, -1,
+            cell.next_rule
+        ))
+        cell.next_rule += 1
+    elif labelled > -INFINITY:
+        add_siblings(c, &cell.pieces, Siblings(
+            hf_rank(labelled, 0), 0, hf_mix(hf_mix(0, cell.next_item + 1), 0), 0, cell.next_item, 0
+        ))
+        cell.next_item += 1
+    else:
+        cell.pieces.is_whole = True
+
+
+cdef Siblings *sought(SpanChart *c, Wanted wanted) noexcept nogil:
+    """The rule or piece, or NULL if its span has no more."""
+    cdef Wanted top
+    push_wanted(c, wanted)
+    while c.n_wanted > 0:
+        c.n_wanted -= 1
+        top = c.wanted[c.n_wanted]
+        if must_wait(c, top):
+            if top.is_rule:
+                seek_rule(c, top.start, top.end)
+            else:
+                seek_piece(c, top.start, top.end)
+    return wanted_entry(c, wanted)
 
 
 cdef void add_chart_node(SpanChart *c, int symbol, int start, int end) noexcept nogil:
@@ -119,29 +178,39 @@ cdef int add_chart_tail(SpanChart *c, int node) noexcept nogil:
     return 1
 
 
-cdef int add_rule_tails(SpanChart *c, int start, int end, Siblings *found) noexcept nogil:
-    if end - start == 1:
-        return add_chart_tail(c, start)
-    cdef int arity = add_piece_tails(c, start, found.split, found.left)
-    return arity + add_piece_tails(c, found.split, end, found.right)
-
-
-cdef int add_piece_tails(SpanChart *c, int start, int end, int rank) noexcept nogil:
-    """Write a piece's nodes as tails and count them. An item joins the agenda at its first use."""
-    cdef SpanCell *cell = cell_of_span(c, start, end)
-    cdef Siblings *found = &cell.pieces.items[rank]
-    if found.left < 0:
-        return add_rule_tails(c, start, end, &cell.rules.items[found.right])
-    cdef SpanItem *item = &c.items[found.left]
+cdef int node_of_item(SpanChart *c, SpanItem *item) noexcept nogil:
+    """An item gets its nodes, and joins the agenda, at its first use."""
     cdef int symbol
     if item.node == 0:
         item.node = c.n_nodes
         for symbol in range(c.chains[item.label], c.chains[item.label + 1]):
-            add_chart_node(c, symbol, start, end)
+            add_chart_node(c, symbol, item.start, item.end)
         hf_reserve(c.arena, c.agenda, c.agenda_capacity, c.n_agenda + 1)
         c.agenda[c.n_agenda] = item
         c.n_agenda += 1
-    return add_chart_tail(c, item.node)
+    return item.node
+
+
+cdef int add_tails(SpanChart *c, Wanted whole) noexcept nogil:
+    """Write the nodes of a rule or a piece as tails, from left to right, and count them."""
+    cdef int before = c.n_tails
+    cdef Wanted part
+    cdef const Siblings *found
+    push_wanted(c, whole)
+    while c.n_wanted > 0:
+        c.n_wanted -= 1
+        part = c.wanted[c.n_wanted]
+        found = wanted_entry(c, part)
+        if part.is_rule and part.end - part.start == 1:
+            add_chart_tail(c, part.start)
+        elif part.is_rule:
+            push_wanted(c, nth_piece(found.split, part.end, found.right))
+            push_wanted(c, nth_piece(part.start, found.split, found.left))
+        elif found.left < 0:
+            push_wanted(c, nth_rule(part.start, part.end, found.right))
+        else:
+            add_chart_tail(c, node_of_item(c, &c.items[found.left]))
+    return c.n_tails - before
 
 
 cdef void add_item_edges(SpanChart *c, SpanItem *item) noexcept nogil:
@@ -152,11 +221,11 @@ cdef void add_item_edges(SpanChart *c, SpanItem *item) noexcept nogil:
     for node in range(item.node, foot):
         add_chart_edge(c, node, add_chart_tail(c, node + 1), 0)
     for rank in range(c.max_rules):
-        found = nth_rule(c, item.start, item.end, rank)
+        found = sought(c, nth_rule(item.start, item.end, rank))
         if not found or rank and found.rank.score - body + item.log_posterior < c.log_threshold:
             break
         add_chart_edge(
-            c, foot, add_rule_tails(c, item.start, item.end, found), item.score + found.empties
+            c, foot, add_tails(c, nth_rule(item.start, item.end, rank)), item.score + found.empties
         )
 
 
@@ -168,10 +237,10 @@ cdef void build_hypergraph(SpanChart *c) noexcept nogil:
         add_chart_node(c, -1, word, word + 1)
     add_chart_node(c, -1, 0, c.words)
     for rank in range(c.max_rules):
-        found = nth_piece(c, 0, c.words, rank)
+        found = sought(c, nth_piece(0, c.words, rank))
         if not found or found.rank.score - c.viterbi[c.words] < c.log_threshold:
             break
-        add_chart_edge(c, c.words, add_piece_tails(c, 0, c.words, rank), found.empties)
+        add_chart_edge(c, c.words, add_tails(c, nth_piece(0, c.words, rank)), found.empties)
     while c.n_agenda > 0:
         c.n_agenda -= 1
         add_item_edges(c, c.agenda[c.n_agenda])
