@@ -1,4 +1,4 @@
-"""Make the head-index table of docs/results.md: Wang et al.'s variants and ours, from one parser.
+"""Make the head-index figures of docs/papers.md: Wang et al.'s variants and ours, from one parser.
 
     python benchmarks/head_indices.py BerkeleyParser-1.7.jar WORK DATA
 

@@ -1,4 +1,4 @@
-/* The layout of a model file (docs/formats.md). Loading is checking: nothing is copied. */
+/* The layout of a model file (docs/stored.md). Loading is checking: nothing is copied. */
 #ifndef HF_MODEL_FILE_H
 #define HF_MODEL_FILE_H
 

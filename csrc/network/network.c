@@ -29,12 +29,13 @@ static hf_rows embedded(const pass *p, const hf_network *network, const int32_t 
     const int size = network->sizes.embedding;
     uint8_t *codes = new_codes(p, (size_t)size);
     float *scales = hf_zeroed(p->arena, (size_t)p->room, sizeof(float));
-    for (int i = 0; i < p->count * HF_FEATURES; i++) {
+    for (int i = 0; i < p->count * HF_WORD_FEATURES; i++) {
         __builtin_prefetch(network->embeddings + (size_t)rows[i] * size);
     }
-    for (int i = 0; i < p->count; i++, rows += HF_FEATURES) {
-        scales[i] = network->embedding_scale * p->routines->embed(network->embeddings, size, rows,
-                                                                  HF_FEATURES, codes + i * size);
+    for (int i = 0; i < p->count; i++, rows += HF_WORD_FEATURES) {
+        scales[i] = network->embedding_scale *
+                    p->routines->embed(network->embeddings, size, rows, HF_WORD_FEATURES,
+                                       codes + i * size);
     }
     return (hf_rows){codes, scales, (size_t)size, p->room};
 }

@@ -7,7 +7,7 @@
  * Words count from 1. Position 0 is the start of the sentence, and stands for the root. The one
  * after the last word is its end. Fence i lies between the positions i and i + 1.
  *
- * hoforest/encoder/learning/network.py is the same network in PyTorch, and docs/formats.md lists
+ * hoforest/encoder/learning/network.py is the same network in PyTorch, and docs/stored.md lists
  * its tensors. */
 #ifndef HF_NETWORK_H
 #define HF_NETWORK_H
@@ -74,7 +74,7 @@ typedef struct {
     float *fences, *positions; /* in rows of the `outputs` of their matrices */
 } hf_vectors;
 
-/* `rows` has the HF_FEATURES embeddings of each of the n_words + 2 positions, and `states` a
+/* `rows` has the HF_WORD_FEATURES embeddings of each of the n_words + 2 positions, and `states` a
  * pretrained encoder's state of each, if the network has one. */
 hf_vectors hf_network_run(hf_arena *arena, const hf_routines *routines, const hf_network *network,
                           const int32_t *rows, const float *states, int n_words);

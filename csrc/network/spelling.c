@@ -93,7 +93,7 @@ void hf_word_features(const hf_word *word, hf_features *f) {
     const struct {
         char kind;
         int first, stop;
-    } parts[HF_FEATURES] = {
+    } parts[HF_WORD_FEATURES] = {
         {'w', 0, size},
         {'s', 0, 0},
         {'p', 0, one},
@@ -103,7 +103,7 @@ void hf_word_features(const hf_word *word, hf_features *f) {
         {size == 3 ? 'c' : '3', size > 3 ? size - 3 : size == 3 ? 2 : size, size},
         {'4', size > 4 ? size - 4 : size, size},
     };
-    for (int i = 0; i < HF_FEATURES; i++) {
+    for (int i = 0; i < HF_WORD_FEATURES; i++) {
         const char *start = starts[parts[i].first];
         f->kinds[i] = parts[i].kind;
         f->texts[i] = hf_text_of(start, (size_t)(starts[parts[i].stop] - start));

@@ -7,7 +7,7 @@
 #include "unicode.h"
 
 enum {
-    HF_FEATURES = 8,
+    HF_WORD_FEATURES = 8,
     HF_LONGEST_WORD = 100, /* characters that count */
     HF_LONGEST_SHAPE = 5,
 };
@@ -25,8 +25,8 @@ size_t hf_word_text(const hf_word *word, char *text);
 
 /* Each feature is a letter for its kind, and a text in this struct's own arrays. */
 typedef struct {
-    char kinds[HF_FEATURES];
-    hf_text texts[HF_FEATURES];
+    char kinds[HF_WORD_FEATURES];
+    hf_text texts[HF_WORD_FEATURES];
     char form[2 * HF_LONGEST_WORD * HF_LONGEST_UTF8], shape[HF_LONGEST_SHAPE * HF_LONGEST_UTF8];
 } hf_features;
 

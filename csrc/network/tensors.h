@@ -1,4 +1,4 @@
-/* The named tensors that end a model file of version 3 (docs/formats.md). They are used in place.
+/* The named tensors that end a model file of version 3 (docs/stored.md). They are used in place.
  */
 #ifndef HF_TENSORS_H
 #define HF_TENSORS_H

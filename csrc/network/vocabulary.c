@@ -47,32 +47,33 @@ bool hf_vocabulary_is_sound(const hf_vocabulary *v, int rows) {
 static void find_keys(const hf_word *word, uint64_t *keys) {
     hf_features features;
     hf_word_features(word, &features);
-    for (int i = 0; i < HF_FEATURES; i++) keys[i] = key_of(features.kinds[i], features.texts[i]);
+    for (int i = 0; i < HF_WORD_FEATURES; i++)
+        keys[i] = key_of(features.kinds[i], features.texts[i]);
 }
 
 /* All keys come first, so that their slots are on their way from memory together. */
 int32_t *hf_feature_rows(hf_arena *arena, const hf_vocabulary *v, const hf_text *words, int count) {
-    const int n_keys = count * HF_FEATURES;
-    int32_t *rows = hf_allocate(arena, (size_t)n_keys + 2 * HF_FEATURES, sizeof(int32_t));
+    const int n_keys = count * HF_WORD_FEATURES;
+    int32_t *rows = hf_allocate(arena, (size_t)n_keys + 2 * HF_WORD_FEATURES, sizeof(int32_t));
     uint64_t *keys = hf_allocate(arena, (size_t)n_keys, sizeof(uint64_t));
     hf_word word;
-    for (int i = 0; i < n_keys; i += HF_FEATURES) {
+    for (int i = 0; i < n_keys; i += HF_WORD_FEATURES) {
         hf_plain_word(*words++, &word);
         find_keys(&word, keys + i);
-        for (int j = i; j < i + HF_FEATURES; j++)
+        for (int j = i; j < i + HF_WORD_FEATURES; j++)
             __builtin_prefetch(v->slots + home_of(keys[j], v->size));
     }
-    for (int i = 0; i < n_keys; i++) rows[HF_FEATURES + i] = row_of(v, keys[i]);
-    for (int i = 0; i < HF_FEATURES; i++)
-        rows[i] = HF_START_ROW, rows[HF_FEATURES + n_keys + i] = HF_END_ROW;
+    for (int i = 0; i < n_keys; i++) rows[HF_WORD_FEATURES + i] = row_of(v, keys[i]);
+    for (int i = 0; i < HF_WORD_FEATURES; i++)
+        rows[i] = HF_START_ROW, rows[HF_WORD_FEATURES + n_keys + i] = HF_END_ROW;
     return rows;
 }
 
 static int unknown_features(const hf_vocabulary *v, const hf_word *word) {
-    uint64_t keys[HF_FEATURES];
+    uint64_t keys[HF_WORD_FEATURES];
     int unknown = 0;
     find_keys(word, keys);
-    for (int i = 0; i < HF_FEATURES; i++) unknown += row_of(v, keys[i]) == HF_UNKNOWN_ROW;
+    for (int i = 0; i < HF_WORD_FEATURES; i++) unknown += row_of(v, keys[i]) == HF_UNKNOWN_ROW;
     return unknown;
 }
 

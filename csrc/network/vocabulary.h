@@ -27,7 +27,7 @@ void hf_vocabulary_copy(uint64_t *slots, size_t size, const hf_vocabulary *other
 /* Whether every look-up ends, and gives one of so many rows. */
 bool hf_vocabulary_is_sound(const hf_vocabulary *vocabulary, int rows);
 
-/* The rows of the HF_FEATURES features of the start, of each word, and of the end. */
+/* The rows of the HF_WORD_FEATURES features of the start, of each word, and of the end. */
 int32_t *hf_feature_rows(hf_arena *arena, const hf_vocabulary *vocabulary, const hf_text *words,
                          int count);
 

@@ -12,11 +12,9 @@ from hoforest.files.provenance import THIS_VERSION, Fields, Provenance, fields, 
 from hoforest.files.unfinished import Unfinished
 from hoforest.formats.blocks import ReadOptions
 from hoforest.formats.inputs import Batch, Inputs
-from hoforest.model import compiled
+from hoforest.model import fingerprint
 from hoforest.runtime.extras import import_extra
 from hoforest.runtime.progress import Advance, Report
-
-_MODEL_HEADER = 32  # bytes; they hold the checksum of the rest
 
 
 class Job:
@@ -52,8 +50,6 @@ class Job:
 
     def provenance(self, lists: Sequence[str]) -> Provenance:
         """What the output is made from. The number of threads is no part of it."""
-        model = self.how.model
-        start = model and bytes(memoryview(compiled(model).data)[:_MODEL_HEADER])
         options = Fields(
             decoding=fields(self.how, but=["model"]),
             reading=fields(self.reading, but=["keep_going"]),  # which `how` has too
@@ -63,7 +59,7 @@ class Job:
         return Provenance(
             {
                 **THIS_VERSION,
-                "the model": start and start.hex(),
+                "the model": self.how.model and fingerprint(self.how.model),
                 "the options": options,
                 "the lists": [*map(stamp, lists)],
             }

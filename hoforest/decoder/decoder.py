@@ -4,14 +4,13 @@ import operator
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from hoforest._kernels.core import MAX_BEAM, GivenScores
-from hoforest.decoder.parse import Parse, no_parse
-from hoforest.decoder.streams import streamed
+from hoforest._kernels.core import MAX_BEAM
+from hoforest.decoder.parse import Parse
+from hoforest.decoder.search import Search, Task
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, record_of
 from hoforest.model import Model, check_sure, runnable
 from hoforest.runtime.progress import counted
-from hoforest.runtime.threads import worker
 
 if TYPE_CHECKING:
     from hoforest.decoder.scores import Scores
@@ -50,10 +49,11 @@ class Decoder:
                 raise UsageError("weights are for the consensus; a model has learnt its own")
             model = weighted_consensus(weights)
         self._model = model
-        self._compiled = runnable(model)
-        self._heads = "" if self._compiled is None else self._compiled.heads
-        self._beam = 0 if beam is None else checked_width(beam, "the beam")
-        self._sure = sure
+        compiled = runnable(model)
+        self._heads = "" if compiled is None else compiled.heads
+        self._search = Search(
+            compiled, 0 if beam is None else checked_width(beam, "the beam"), sure
+        )
         self._weighted_sources = 0 if weights is None or model is None else model.sources
         check_sure(model, sure)
 
@@ -61,13 +61,10 @@ class Decoder:
         """The best tree; for an empty forest, `(())`.
 
         `scores` are those of the caller's own network. They take the place of any encoder's,
-        unless they are empty or constant, and so change nothing.
+        unless they are empty or constant, and so change nothing. The model must be of the system
+        default or recombination, or there must be none.
         """
-        given, heads = (None, self._heads) if scores is None else self._given(forest, scores)
-        found = worker().parse(
-            self._record(forest), self._compiled, self._beam, 1, self._sure, given
-        )
-        return Parse(*found[0], heads) if found else no_parse()
+        return self._search.best(self._task(forest, scores))
 
     def kbest(self, forest: Forest, k: int, *, scores: "Scores | None" = None) -> list[Parse]:
         """The `k` best distinct trees, best first; fewer if there are no more.
@@ -76,11 +73,7 @@ class Decoder:
         ['(N a)', '(V a)']
         """
         k = checked_width(k, "k")
-        given, heads = (None, self._heads) if scores is None else self._given(forest, scores)
-        found = worker().parse(
-            self._record(forest), self._compiled, self._beam, k, self._sure, given
-        )
-        return [Parse(*fields, heads) for fields in found]
+        return self._search.kbest(self._task(forest, scores), k)
 
     def decode_all(
         self,
@@ -97,33 +90,32 @@ class Decoder:
         >>> [str(parse) for parse in Decoder().decode_all(map(Forest.from_nbest, ["(N a)", ""]))]
         ['(N a)', '(())']
         """
-        return streamed(self._decode_item, forests, threads)
+        return self._search.best_of_each(map(self._task_of_item, forests), threads)
 
-    def _decode_item(self, item: "Forest | tuple[Forest, Scores | None]") -> Parse:
+    def _task_of_item(self, item: "Forest | tuple[Forest, Scores | None]") -> Task:
         if not isinstance(item, tuple):
-            return self.decode(item)
+            return self._task(item, None)
         if len(item) != 2:
             raise TypeError("expected a hoforest.Forest, or a pair of one and its Scores")
-        return self.decode(item[0], scores=item[1])
+        return self._task(*item)
 
-    def _record(self, forest: Forest) -> bytes:
-        record = record_of(forest)
+    def _task(self, forest: Forest, scores: "Scores | None") -> Task:
+        record, given, heads = record_of(forest), None, self._heads
         if self._weighted_sources and forest.sources not in (0, self._weighted_sources):
             raise InputError(
                 f"the weights are for {counted(self._weighted_sources, 'source')}, "
                 f"but the forest has {forest.sources}"
             )
-        return record
+        if scores is not None:
+            from hoforest.decoder.scores import checked_scores
 
-    def _given(self, forest: Forest, scores: "Scores") -> tuple[GivenScores | None, str]:
-        """A host's scores as the kernels take them, and the head table that they follow."""
-        from hoforest.decoder.scores import checked_scores
-
-        checked_scores(scores)
-        return scores._given(forest, self._heads) if record_of(forest) else (None, "")
+            checked_scores(scores)
+            if record:
+                given, heads = scores._given(forest, heads)
+        return Task(record, "packed", given, heads)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restored, (self._model, self._beam or None, self._sure)
+        return _restored, (self._model, self._search.beam or None, self._search.sure)
 
 
 def _restored(model: Model | None, beam: int | None, sure: float | None = None) -> Decoder:

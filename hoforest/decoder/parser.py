@@ -5,8 +5,8 @@ from itertools import repeat
 from typing import Any
 
 from hoforest.decoder.decoder import checked_width
-from hoforest.decoder.parse import Parse, no_parse
-from hoforest.decoder.streams import streamed
+from hoforest.decoder.parse import Parse
+from hoforest.decoder.search import Search, Task
 from hoforest.errors import InputError
 from hoforest.forest.from_nbest import encoded
 from hoforest.formats.raw_text import misgiving
@@ -14,10 +14,8 @@ from hoforest.formats.tagged import NO_TAG, TAGGED, UnknownTags
 from hoforest.formats.tokens import TOKENS
 from hoforest.model import Model, check_can_parse, runnable
 from hoforest.runtime.progress import warn_caller
-from hoforest.runtime.threads import worker
 
 Sentence = str | Iterable[str | tuple[str, str | None]]
-_Line = tuple[bytes, str]  # a sentence as the kernels take it, and its notation
 
 _CHECKED_STRINGS = 20
 _WHITE_SPACE = b" \t\n\v\f\r"
@@ -28,28 +26,32 @@ class Parser:
 
     The model must have an encoder. A sentence is a sequence of words, or one string with spaces
     between them. A word may be a pair (word, tag), and then keeps that tag; a warning counts the
-    tags that the model does not know. `beam` overrules the model's.
+    tags that the model does not know. `beam` overrules the model's. A word that is empty or
+    holds white space raises `InputError`.
 
-        parser = hoforest.Parser(hoforest.Model.load("m.hfm"))
-        print(parser.parse(["Rain", "fell", "."]))
+    >>> from importlib.resources import files
+    >>> parser = Parser(Model.load(files("hoforest.sample") / "tiny.hfm"))
+    >>> parser.parse([("Rain", "NN"), ("fell", "VBD")]).tree.tags()
+    ['NN', 'VBD']
     """
 
     def __init__(self, model: Model, *, beam: int | None = None) -> None:
         self._model = model
-        self._compiled = runnable(model)
+        compiled = runnable(model)
         check_can_parse(model)
-        self._heads = self._compiled.heads
-        self._beam = 0 if beam is None else checked_width(beam, "the beam")
+        self._heads = compiled.heads
+        self._search = Search(compiled, 0 if beam is None else checked_width(beam, "the beam"))
         self._checks = _CHECKED_STRINGS
         self._tags = frozenset(model.tags)
 
     def parse(self, sentence: Sentence) -> Parse:
         """The best tree; for no words, `(())`."""
-        return (self._parses(sentence, 1) or [no_parse()])[0]
+        return self._search.best(self._lone_task(sentence))
 
     def kbest(self, sentence: Sentence, k: int) -> list[Parse]:
         """The `k` best distinct trees, best first. Their scores differ as log probabilities do."""
-        return self._parses(sentence, checked_width(k, "k"))
+        k = checked_width(k, "k")
+        return self._search.kbest(self._lone_task(sentence), k)
 
     def parse_all(
         self, sentences: Iterable[Sentence], *, threads: int | None = None
@@ -58,21 +60,19 @@ class Parser:
         if isinstance(sentences, str):
             raise TypeError("expected several sentences, not one string")
         unknown = UnknownTags(self._tags)
-        lines = (self._line(sentence, unknown) for sentence in sentences)
-        return _warning_after(streamed(self._best, lines, threads), unknown)
+        tasks = (self._task(sentence, unknown) for sentence in sentences)
+        return _warning_after(self._search.best_of_each(tasks, threads), unknown)
 
-    def _parses(self, sentence: Sentence, k: int) -> list[Parse]:
-        unknown = UnknownTags(self._tags)
-        return [*_warning_after(self._kbest(self._line(sentence, unknown), k), unknown)]
+    def _lone_task(self, sentence: Sentence) -> Task:
+        task = self._task(sentence, unknown := UnknownTags(self._tags))
+        if warning := unknown.warning():
+            warn_caller(warning)
+        return task
 
-    def _best(self, line: _Line) -> Parse:
-        return (self._kbest(line, 1) or [no_parse()])[0]
+    def _task(self, sentence: Sentence, unknown: UnknownTags) -> Task:
+        return Task(*self._line(sentence, unknown), None, self._heads)
 
-    def _kbest(self, line: _Line, k: int) -> list[Parse]:
-        found = worker().parse(line[0], self._compiled, self._beam, k, notation=line[1])
-        return [Parse(*fields, self._heads) for fields in found]
-
-    def _line(self, sentence: Sentence, unknown: UnknownTags) -> _Line:
+    def _line(self, sentence: Sentence, unknown: UnknownTags) -> tuple[bytes, str]:
         if isinstance(sentence, str):
             self._check(sentence)
             return encoded(sentence, "the sentence"), TOKENS
@@ -93,7 +93,7 @@ class Parser:
                 warn_caller(doubt)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restored, (self._model, self._beam or None)
+        return _restored, (self._model, self._search.beam or None)
 
 
 def _word_and_tag(item: str | tuple[str, str | None] | list[str]) -> tuple[str, str]:

@@ -38,7 +38,13 @@ class Scores:
     one right bracket. `heads` names the head table that they follow, if that is not the model's.
 
     A model that was trained with scores has fitted its own weights, and uses neither `trust` nor
-    `dependency_weight`.
+    `dependency_weight`. A table that its training lacked has no weight.
+
+    Scores are at most a million, and one below minus a million counts as that. A constant table is
+    left out. At a `trust` of 0.5, a bracket that no list has joins only if the network is all but
+    certain of it. A network's NP speaks for a list's NP-SBJ unless it has that label too, and a
+    label that it lacks is judged by its span. Dependencies choose among the trees whose brackets
+    are nearly the best and have a probability of 0.02 or more, so no score forbids an arc.
 
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest(

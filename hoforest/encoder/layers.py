@@ -13,6 +13,8 @@ from hoforest.encoder.vocabulary import Vocabulary
 Floats = NDArray[np.float32]
 
 _BLOCK, _OUTPUT_STEP = NETWORK["block"], NETWORK["output_step"]
+# The tables of distances, and whether the kernels take each by columns.
+DISTANCE_TABLES = {"span": True, "arc": True, "label": False, "step": False, "child": False}
 _TINY = 1e-20  # stands in for the largest of nothing but zeros
 
 
@@ -44,9 +46,9 @@ def layer_tensors(
     tensors |= _linear("fences", [forward, backward], left, parameters["fences.bias"])
     tensors |= _matrix("fences.right", right)
 
-    for name in "span", "arc", "label", "step", "child":
+    for name, by_columns in DISTANCE_TABLES.items():
         table = parameters[f"scorer.distances.{name}"]
-        tensors[f"distances.{name}"] = _columns(table) if name in ("span", "arc") else table
+        tensors[f"distances.{name}"] = _columns(table) if by_columns else table
     tensors["chains.weights"] = _columns(chains)
     tensors["chains.biases"] = parameters["scorer.chains.bias"]
     return tensors

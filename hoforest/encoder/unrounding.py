@@ -3,7 +3,7 @@
 import numpy as np
 
 from hoforest._kernels.core import NETWORK
-from hoforest.encoder.layers import Floats
+from hoforest.encoder.layers import DISTANCE_TABLES, Floats
 from hoforest.encoder.stored import StoredEncoder
 from hoforest.encoder.vocabulary import Vocabulary
 
@@ -58,9 +58,9 @@ def parameters_of(encoder: StoredEncoder) -> dict[str, Floats]:
     found["fences.weight"] = np.hstack([forward, left, backward, right])
     found["fences.bias"] = tensors["fences.biases"][0, :outputs]
 
-    for name in "span", "arc", "label", "step", "child":
+    for name, by_columns in DISTANCE_TABLES.items():
         table = tensors[f"distances.{name}"]
-        rows = table.T if name in ("span", "arc") else table
+        rows = table.T if by_columns else table
         found[f"scorer.distances.{name}"] = rows[: NETWORK["distance_rows"]]
     found["scorer.chains.weight"] = tensors["chains.weights"].T[:chains]
     found["scorer.chains.bias"] = tensors["chains.biases"][0]

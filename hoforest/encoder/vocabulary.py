@@ -29,10 +29,6 @@ class Vocabulary:
         self.known, self.table = known, FeatureTable(known, earlier, first)
         self._size = first + len(known)
 
-    @classmethod
-    def of_words(cls, words: Iterable[str]) -> "Vocabulary":
-        return cls([]).grown(Counter(words))
-
     def grown(self, words: Mapping[str, int], most: int | None = None) -> "Vocabulary":
         """With the new features that recur in words of these counts, or the `most` frequent ones.
 

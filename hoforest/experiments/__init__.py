@@ -1,1 +1,1 @@
-"""The papers' experiments, redone on any treebank: docs/results.md describes them."""
+"""The papers' experiments, redone on any treebank: docs/papers.md describes them."""

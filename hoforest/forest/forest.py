@@ -49,6 +49,9 @@ class Forest:
 
         A list is the text that a parser prints for one sentence, or a sequence of trees or of
         (tree, score) pairs. A tree is a `Tree`, an NLTK tree or a string in bracket notation.
+        Text is the fastest. A parser that failed gives `""` or `[]`, and a list without scores is
+        scored by rank. NLTK's probabilistic trees bring their own scores.
+
         `scores` says what the numbers are: log probabilities, probabilities, or their negated logs.
         A warning is given if they look like costs, or if some are not finite.
 
@@ -87,7 +90,10 @@ class Forest:
         node `heads[j]` from `tails[j]`, a row that may be padded with -1. A node with no hyperedge
         is a preterminal. The root is the node that is nobody's tail; of several, the one labelled
         TOP, ROOT or S1. Nodes labelled "" are left out of the trees. Scores are on a log scale, one
-        for each node or hyperedge, or a row for each; a column is a source, as a list is.
+        for each node or hyperedge, or a row for each; a column is a source, as a list is. They are
+        at most a million, and one below minus a million counts as that. With no model, a tree
+        scores their sum. In training each column gives its posteriors as features, and the template
+        `rule: * score[*]` adds the raw scores.
 
         >>> forest = Forest.from_hyperedges(
         ...     ["fish"], ["N", "V", "S"], [(0, 1)] * 3, [2, 2], [[0], [1]], edge_scores=[0, 1]
@@ -145,6 +151,7 @@ class Forest:
         """Recombine forests of one sentence, of any kind. Each keeps its sources, in this order.
 
         `a.merge(b)` is `Forest.merge(a, b)`. With no model, the result decodes as their consensus.
+        It keeps each source's posteriors, but not its whole trees or raw scores.
 
         >>> packed = Forest.from_hyperedges(
         ...     ["fish"], ["N", "V", "S"], [(0, 1)] * 3, [2, 2], [[0], [1]], edge_scores=[0, 1]
@@ -240,6 +247,9 @@ class Forest:
     def to_json(self, model: Model | None = None) -> str:
         """The words, nodes and hyperedges, with the posteriors of the sources or a model.
 
+        A hyperedge's `head` and `tails` are places in `nodes`, where tails come before heads and
+        the root is last. Its `sources` are the posteriors that each list gives it.
+
         >>> import json
         >>> json.loads(Forest.from_nbest("(S (N rain))", "(S (V rain))").to_json())["nodes"][0]
         {'label': 'N', 'start': 0, 'end': 1, 'posterior': 0.5}
@@ -260,6 +270,8 @@ class Forest:
 
     def to_svg(self, model: Model | None = None) -> str:
         """A drawing of the likely hyperedges, shaded by posterior. Jupyter shows it by itself.
+
+        It has the likeliest 400 of those above 0.01, and whatever completes their trees.
 
         >>> ">rain</text>" in Forest.from_nbest("(S (N rain))").to_svg()
         True

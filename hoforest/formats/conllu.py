@@ -1,7 +1,8 @@
 """Dependencies in CoNLL-U. The older CoNLL-X has the same columns where it matters."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from hoforest.errors import InputError
@@ -101,6 +102,18 @@ def _add_word(parse: DependencyParse, columns: list[str]) -> str | None:
     parse.words.append(word or "_")
     parse.tags.append(tag_in(columns))
     return None
+
+
+def with_dependencies(
+    trees: Iterable[Tree], stream: Input
+) -> Iterator[tuple[int, Tree, DependencyParse]]:
+    """Each sentence's number, its tree, and its parse in the stream. Neither may run out first."""
+    for number, (tree, parse) in enumerate(zip_longest(trees, read_conllu(stream)), 1):
+        if parse is None:
+            raise InputError(f"there are no dependencies for sentence {number:,}", stream.name)
+        if tree is None:
+            raise InputError(f"there is no tree for sentence {number:,}", stream.name, parse.line)
+        yield number, tree, parse
 
 
 def _checked(parse: DependencyParse, name: str) -> DependencyParse:

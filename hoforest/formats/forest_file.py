@@ -1,4 +1,4 @@
-"""Forest files: the kernels' records in checksummed chunks. docs/formats.md gives the layout."""
+"""Forest files: the kernels' records in checksummed chunks. docs/stored.md gives the layout."""
 
 import struct
 import zlib

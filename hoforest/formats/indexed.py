@@ -3,12 +3,11 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import zip_longest
 
 from hoforest.errors import InputError
 from hoforest.files.streams import Input, Path, is_folder, open_input
 from hoforest.formats.blocks import DETECT, ReadOptions
-from hoforest.formats.conllu import DependencyParse, read_conllu
+from hoforest.formats.conllu import DependencyParse, read_conllu, with_dependencies
 from hoforest.formats.nbest.detection import has_constituency, is_conllu
 from hoforest.formats.tct import is_tct, read_tct
 from hoforest.formats.treebank import read_trees
@@ -78,11 +77,7 @@ def index_by_dependencies(
     With `fallback`, a sentence that has no tree gets the one that its dependencies describe.
     """
     failed = 0
-    for number, (tree, parse) in enumerate(zip_longest(trees, read_conllu(stream)), 1):
-        if parse is None:
-            raise InputError(f"there are no dependencies for sentence {number:,}", stream.name)
-        if tree is None:
-            raise InputError(f"there is no tree for sentence {number:,}", stream.name, parse.line)
+    for number, tree, parse in with_dependencies(trees, stream):
         if not tree.children:
             failed += 1
             yield _tree_of(parse, stream.name) if fallback else Tree("")

@@ -2,13 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import zip_longest
 
 from hoforest._kernels.text import survey
 from hoforest.errors import InputError
 from hoforest.files.streams import Path, open_input
 from hoforest.formats.blocks import ReadOptions
-from hoforest.formats.conllu import DependencyParse, read_conllu
+from hoforest.formats.conllu import DependencyParse, with_dependencies
 from hoforest.formats.indexed import open_trees, read_indexed
 from hoforest.formats.treebank import read_trees
 from hoforest.runtime.progress import notice
@@ -70,12 +69,7 @@ def _by_dependencies(
     trees: Iterable[Tree], path: Path, options: ReadOptions
 ) -> Iterator[tuple[Tree, _Heads]]:
     with open_input(path, options.encoding) as stream:
-        for number, (tree, parse) in enumerate(zip_longest(trees, read_conllu(stream)), 1):
-            if parse is None:
-                raise InputError(f"there are no dependencies for sentence {number:,}", stream.name)
-            if tree is None:
-                cause = f"there is no tree for sentence {number:,}"
-                raise InputError(cause, stream.name, parse.line)
+        for number, tree, parse in with_dependencies(trees, stream):
             if not tree.children:
                 continue
             if _wording(tree.words()) == _wording(parse.words):

@@ -154,6 +154,11 @@ def runnable(model: Model | None) -> CompiledModel | None:
     return found
 
 
+def fingerprint(model: Model) -> str:
+    """The first 32 bytes of its file, which hold the checksum of the rest."""
+    return bytes(memoryview(compiled(model).data)[:32]).hex()
+
+
 def notes_of(model: Model) -> dict[str, Any]:
     """What training recorded, such as the formats of its lists and its F1 on dev."""
     return dict(model._notes)

@@ -6,9 +6,8 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from functools import cache
-from itertools import chain, count, islice
-from typing import cast
+from itertools import chain, count, groupby, islice
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from hoforest._kernels.core import Learner
 from hoforest.decoder.decoder import Decoder
 from hoforest.decoder.parse import Parse
 from hoforest.decoder.parser import Parser
-from hoforest.decoder.streams import streamed
 from hoforest.errors import InputError, UsageError
 from hoforest.forest import Forest, as_batch, origin_of
 from hoforest.forest.from_nbest import tree_text
@@ -74,9 +72,12 @@ def train(
     epoch and calibrates the confidences. `heads` names a built-in head table or a file, and
     `templates` are feature templates to use beside the system's own: strings, or lines of one.
     `feature` is a C function of your own, which gives the value of those that end in `* host`.
+    Without such a template, its value gets a weight for each direction of a dependency. It may
+    call hoforest itself, but not a `Trainer` that is calling it.
 
     An example may have its `Scores` as a third item. The model then keeps the weights and the
-    calibration that fit them: on `dev`, or else on every tenth example, which it holds out.
+    calibration that fit them: on `dev`, or else on every tenth example up to 1,000, which it
+    holds out.
 
     `encoder` adds a network: "tiny", "small", or a Hugging Face encoder's name or folder. It also
     learns from the gold trees in `treebank`, and scores dependency parts up to `order`. With no
@@ -145,18 +146,22 @@ def _labelled(
         raise TypeError(
             "unlabelled is a sequence of sentences or forests, not one or a file's name"
         )
-    decoder, parser = Decoder(teacher), cache(lambda: Parser(cast(Model, teacher)))
+    decoder = Decoder(teacher)
 
-    def decode(item: Forest | str | Iterable[str]) -> Parse:
-        return decoder.decode(item) if isinstance(item, Forest) else parser().parse(item)
+    def decode(are_forests: bool, items: Iterable[Any]) -> Iterator[Parse]:
+        if are_forests:
+            return decoder.decode_all(items, threads=threads)
+        return Parser(cast(Model, teacher)).parse_all(items, threads=threads)
 
-    return (clean(parse.tree, function_tags) for parse in streamed(decode, unlabelled, threads))
+    runs = groupby(unlabelled, lambda item: isinstance(item, Forest))
+    return (clean(parse.tree, function_tags) for run in runs for parse in decode(*run))
 
 
 class Trainer:
     """Learns online, one sentence at a time. Threads that share one take turns.
 
-    Unless `heads` names a head table, the first gold tree picks it.
+    Unless `heads` names a head table, the first gold tree picks it. The systems recombination and
+    kbest-combination cannot learn online.
 
     >>> from hoforest import Decoder
     >>> forest = Forest.from_nbest([("(S (NP (N rain)))", -1), ("(S (VP (V rain)))", -1.1)])
@@ -189,7 +194,7 @@ class Trainer:
             self._update(forest, gold)
 
     def model(self) -> Model:
-        """The average of the weights so far. It is a copy, so learning can go on."""
+        """The average of the weights so far. It copies the whole table, so learning can go on."""
         with self._turn():
             if not self._learners:
                 raise UsageError("there is no model before the first update")

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hoforest._kernels.core import GivenScores
+from hoforest.decoder.decoder import Decoder
 from hoforest.decoder.scores import Scores, checked_scores
 from hoforest.encoder.interpolation import PREDICTORS, Interpolation
 from hoforest.encoder.tensors import packed_tensors, search_tensors
@@ -125,7 +126,7 @@ class HostScores:
     def _keep(self, forest: Forest, gold: object, scores: Scores, name: str, number: int) -> None:
         try:
             tables = scores._checked(length_of(forest))
-            worker().parse(record_of(forest), None, 0, 1, None, scores._given(forest, "")[0])
+            Decoder().decode(forest, scores=scores)
         except InputError as error:
             raise InputError(error.cause, name, number) from None
         places = {}

@@ -15,7 +15,7 @@ _WITH_ENCODER = ("beam", "order")  # what the default system takes once it has a
 
 @dataclass(frozen=True)
 class Options:
-    """None leaves the choice to the system. docs/systems.md describes each."""
+    """None leaves the choice to the system. docs/papers.md describes each."""
 
     system: str = "default"
     heads: str | None = None
@@ -76,3 +76,9 @@ class Options:
         for name, (low, high) in ranges.items():
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise UsageError(f"{name} goes from {low} to {high:,}, not {value}")
+
+    def refuse_hashed_features(self, reason: str) -> None:
+        if self.epochs or self.templates or self.feature:
+            raise UsageError(
+                f"epochs, templates and a feature are for the hashed features, {reason}"
+            )

@@ -26,7 +26,7 @@ CURLY = "“ ” ‘ ’ l’ d’ ’s — …… aujourd’hui"
     ],
 )
 def test_a_word_is_read_as_the_treebank_would_spell_it(treebank, given, read):
-    vocabulary = Vocabulary.of_words(treebank.split() * 2)
+    vocabulary = Vocabulary([]).grown(dict.fromkeys(treebank.split(), 2))
     assert vocabulary.table.familiar(given.split()) == read.split()
 
 

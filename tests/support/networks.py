@@ -36,7 +36,7 @@ def random_scores(seed, words, tables=tuple(AXES), chart=True):
 SIZES = Sizes(embedding=32, hidden=16, layers=2, span=8, label=24, arc=16, rank=8)
 STATES = 12  # the size of a RandomRunner's
 KNOWN_WORDS = "The the a of rain fell . , 12 café 書店 n't -- '' w0"
-VOCABULARY = Vocabulary.of_words(2 * KNOWN_WORDS.split())
+VOCABULARY = Vocabulary([]).grown(dict.fromkeys(KNOWN_WORDS.split(), 2))
 
 
 def random_parameters(chains, tags, sizes=SIZES, states=0, vocabulary=VOCABULARY):

@@ -113,14 +113,12 @@ class Worker:
     ) -> tuple[list[str], list[int], list[str], list[int], list[int]]: ...
     def parse(
         self,
-        record: bytes,
+        sentences: Sequence[tuple[Any, ...]],
         model: CompiledModel | None,
         beam: int,
         k: int,
         sure: float | None = None,
-        scores: GivenScores | None = None,
-        notation: str = "packed",
-    ) -> list[tuple[str, float, float, bytes]]: ...
+    ) -> tuple[list[list[tuple[str, float, float, bytes]]], Exception | None]: ...
 
 class Learner:
     model: CompiledModel

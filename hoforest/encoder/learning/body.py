@@ -98,11 +98,10 @@ def _roundings(
         yield plain, "8 bits"
     scale_rows(path)
     scaled = rounded()
-    yield (
-        (scaled, "8 bits and a scale for each piece")
-        if scaled.error < plain.error
-        else (plain, "8 bits")
-    )
+    if scaled.error < plain.error:
+        yield scaled, "8 bits and a scale for each piece"
+    elif plain.error > _HARMLESS_ERROR:
+        yield plain, "8 bits"
     if _FLOAT_BYTES * weights <= _MOST_BYTES:
         # The largest activations are those that a feed-forward layer narrows again.
         shapes = weight_shapes(path)

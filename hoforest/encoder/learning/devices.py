@@ -67,8 +67,10 @@ def mixed_precision(device: torch.device) -> Iterator[None]:
 def has_bfloat16(device: torch.device) -> bool:
     """Without instructions of its own it is emulated, and is slower than 32 bits."""
     if device != CPU:
-        return torch.cuda.is_bf16_supported(including_emulation=False)
-    features = getattr(torch.cpu, "get_capabilities", dict)()  # older versions cannot tell
+        return bool(torch.cuda.is_bf16_supported(including_emulation=False))
+    if not hasattr(torch.cpu, "get_capabilities"):  # older versions cannot tell
+        return False
+    features = torch.cpu.get_capabilities()
     return bool(features.get("avx512_bf16") or features.get("amx_bf16"))
 
 

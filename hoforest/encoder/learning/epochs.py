@@ -35,7 +35,7 @@ class Epochs:
         schedule, first_step, began = self._fitting.schedule, self._done, time.monotonic()
         if first_step:
             report(f"going on after step {first_step:,} of the encoder's {schedule.steps:,}")
-        with working_on(self._fitting.device), own_settings(threads):
+        with working_on(self._fitting.device), _own_settings(threads):
             for epoch in range(bisect_right(schedule.starts, first_step) - 1, schedule.epochs):
                 title = f"Encoder, epoch {epoch + 1} of {schedule.epochs}"
                 figures = f"loss {self._run_epoch(epoch, title, keep):.3f} a word"
@@ -122,7 +122,7 @@ def _left(seconds: float) -> str:
 
 
 @contextmanager
-def own_settings(threads: int) -> Iterator[None]:
+def _own_settings(threads: int) -> Iterator[None]:
     """The caller may be a parser that uses PyTorch itself, so all is put back afterwards."""
     before = torch.get_num_threads()
     torch.set_num_threads(threads)

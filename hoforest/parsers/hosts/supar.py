@@ -24,7 +24,7 @@ def supar_forests(parser: Any, sentences: Iterable[Any], *, mbr: bool = True) ->
 
     A sentence is a sequence of words or of (word, tag) pairs, or one string with spaces between its
     words. SuPar predicts no tags, so without them each is `_`. With no model, a `Decoder` finds the
-    tree that `parser.predict` does with the same `mbr`.
+    tree that `parser.predict` does with the same `mbr`. It needs SuPar 1.1.3 or later.
     """
     if getattr(parser, "NAME", None) != "crf-constituency":
         raise TypeError(f"expected SuPar's CRFConstituencyParser, not {type(parser).__name__}")

@@ -14,7 +14,7 @@ from hoforest.encoder.sizes import SMALL, own_sizes
 from hoforest.encoder.stored import StoredEncoder
 from hoforest.errors import InputError
 from hoforest.files.provenance import Fields, digest, fields
-from hoforest.model import compiled, with_encoder
+from hoforest.model import compiled, fingerprint, with_encoder
 from hoforest.model.consensus import CONSENSUS, voter
 from hoforest.runtime.extras import import_extra
 from hoforest.runtime.progress import Report, counted
@@ -105,7 +105,7 @@ class NetworkTraining:
         if silver:
             settings["model-labelled trees"] = digest(None, silver.records())
         if self._data.init is not None:
-            settings["init"] = bytes(memoryview(compiled(self._data.init).data)[:32]).hex()
+            settings["init"] = fingerprint(self._data.init)
         return settings
 
     def _learn(self, corpus: Corpus, start: "Start", state: bytes | None) -> StoredEncoder:

@@ -6,7 +6,6 @@ Beside `tiny`, hashed features would take as long as all the rest, so it has the
 from dataclasses import replace
 
 from hoforest.encoder.sizes import TINY
-from hoforest.errors import UsageError
 from hoforest.model import Model, with_encoder, with_notes
 from hoforest.model.consensus import CONSENSUS, voter
 from hoforest.runtime.progress import Report, counted
@@ -32,10 +31,8 @@ _MOST_HELD_OUT = 1000
 def train_with_encoder(options: Options, data: Data, threads: int, report: Report) -> Model:
     network = NetworkTraining(options, data, threads, report)
     is_tiny = network.sizes == TINY
-    if is_tiny and (options.epochs or options.templates or options.feature):
-        raise UsageError(
-            "epochs, templates and a feature are for the hashed features, which tiny does without"
-        )
+    if is_tiny:
+        options.refuse_hashed_features("which tiny does without")
     prune = _PRUNE if options.prune is None else options.prune
     system = configure(replace(options, beam=None, prune=prune), data.sources)
     system = system._replace(blueprint=replace(system.blueprint, enlarge=_ENLARGE))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hoforest.errors import InputError, UsageError
+from hoforest.errors import InputError
 from hoforest.formats.head_tables import head_table
 from hoforest.model import Model, with_encoder
 from hoforest.model.blueprint import Blueprint
@@ -27,10 +27,7 @@ _LABEL_NOTES = ("labels", "new_labels", "treebank")
 
 
 def train_on_treebank(options: Options, data: Data, threads: int, report: Report) -> Model:
-    if options.epochs or options.templates or options.feature:
-        raise UsageError(
-            "epochs, templates and a feature are for the hashed features, which need lists"
-        )
+    options.refuse_hashed_features("which need lists")
     network = NetworkTraining(options, data, threads, report)
     with open_spool() as spool:
         parsed = (tree for tree in data.treebank if tree.children)

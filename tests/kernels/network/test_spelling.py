@@ -53,7 +53,7 @@ def test_only_the_start_of_a_long_word_counts(piece):
 
 def test_each_known_feature_has_its_row_and_the_others_share_one():
     words = [f"{stem}{ending}" for stem in ("Walk", "talk", "書") for ending in ("", "s", "ed")]
-    vocabulary = Vocabulary.of_words(words[:6] * 2)
+    vocabulary = Vocabulary([]).grown(dict.fromkeys(words[:6], 2))
     rows = {feature: row for row, feature in enumerate(vocabulary.known, 3)}
     expected = [[rows.get(feature, 0) for feature in features(word)] for word in words]
     assert vocabulary.numbers(words).tolist() == [[1] * 8, *expected, [2] * 8]

@@ -3,7 +3,7 @@
 # The constants of csrc/network that training and export share.
 NETWORK = {
     "largest_code": HF_LARGEST_CODE, "block": HF_BLOCK, "input_step": HF_INPUT_STEP,
-    "output_step": HF_OUTPUT_STEP, "features": HF_FEATURES, "unknown": HF_UNKNOWN_ROW,
+    "output_step": HF_OUTPUT_STEP, "features": HF_WORD_FEATURES, "unknown": HF_UNKNOWN_ROW,
     "end": HF_END_ROW, "first_feature": HF_FIRST_FEATURE, "left_end": HF_LEFT_END,
     "right_end": HF_RIGHT_END, "distance_rows": HF_DISTANCE_ROWS,
 }

@@ -14,7 +14,7 @@ def word_features(str word not None):
     cdef hf_features f
     hf_plain_word(text_in(word.encode()), &plain)
     hf_word_features(&plain, &f)
-    return tuple([chr(f.kinds[i]) + string_of(f.texts[i]) for i in range(HF_FEATURES)])
+    return tuple([chr(f.kinds[i]) + string_of(f.texts[i]) for i in range(HF_WORD_FEATURES)])
 
 
 cdef struct WordBatch:
@@ -86,7 +86,7 @@ cdef class FeatureTable:
             if job.rows == NULL:
                 return [string_of(job.words[i]) for i in range(job.count)]
             return PyBytes_FromStringAndSize(
-                <const char *>job.rows, <size_t>(job.count + 2) * HF_FEATURES * sizeof(int32_t)
+                <const char *>job.rows, <size_t>(job.count + 2) * HF_WORD_FEATURES * sizeof(int32_t)
             )
         finally:
             hf_arena_free(&job.arena)

@@ -69,6 +69,28 @@ cdef class Column:
         self.not_finite += read.not_finite
 
 
+cdef struct Waiting:  # a sentence of a batch
+    hf_text record
+    int notation
+    const hf_scores *scores
+    size_t start, end  # of its output
+
+
+cdef list kept_parses(const hf_buffer *out, const Waiting *sentence):
+    cdef list found = []
+    cdef ParseHeader header
+    cdef size_t at = sentence.start
+    while at < sentence.end:
+        memcpy(&header, out.data + at, sizeof(header))
+        at += sizeof(header)
+        confidences = PyBytes_FromStringAndSize(out.data + at, header.confidences_size)
+        at += header.confidences_size
+        text = string_of(hf_text_of(out.data + at, header.text_size))
+        at += header.text_size
+        found.append((text, header.score, header.confidence, confidences))
+    return found
+
+
 @cython.final
 cdef class Worker:
     """The memory that one thread decodes in. Never share one between threads.
@@ -114,9 +136,12 @@ cdef class Worker:
 
     cdef int finish(self, Step step, tuple names=()) except -1:
         cdef hf_status status
-        cdef const hf_fault *fault = &self.job.arena.fault
         with nogil:
             status = run_step(&self.job, step)
+        return self.check(status, names)
+
+    cdef int check(self, hf_status status, tuple names=()) except -1:
+        cdef const hf_fault *fault = &self.job.arena.fault
         if status != HF_OK:
             raise_pending()
             is_named = 0 <= fault.source < len(names)
@@ -313,24 +338,40 @@ cdef class Worker:
                 [tree.heads[i] for i in range(n_brackets)],
             )
 
-    def parse(
-        self, bytes record, CompiledModel model, int beam, int k, sure=None,
-        GivenScores scores=None, str notation="packed"
-    ):
-        """The best trees as (text, score, confidence, the brackets' confidences as doubles).
+    def parse(self, list sentences, CompiledModel model, int beam, int k, sure=None):
+        """The best trees of each sentence up to the first error, and that error or None.
 
-        In the other notations, the record is a line of words, or of words and their tags in turn.
+        A sentence starts with its record, the notation of that, and GivenScores or None. In the
+        notations of tokens, the record is a line of words, or of words and their tags in turn. A
+        tree is (text, score, confidence, the brackets' confidences as doubles).
+
+        The GIL is released once for them all, since threads that pass it about wait for each other.
         """
-        cdef const Result *result = &self.job.sentence.result
+        cdef Py_ssize_t count = len(sentences), done = 0, i
+        cdef bytearray room = bytearray(count * sizeof(Waiting))
+        cdef Waiting *waiting = <Waiting *><char *>room
+        cdef hf_status status = HF_OK
+        cdef GivenScores scores
+        for i in range(count):
+            record, notation, scores = sentences[i][:3]
+            waiting[i].record, waiting[i].notation = text_in(record), NOTATIONS.index(notation)
+            waiting[i].scores = NULL if scores is None else &scores.scores
         with self:
-            self.start(model, beam, k, sure, scores)
-            self.read_record(record)
-            self.job.sources[0].notation = NOTATIONS.index(notation)
-            self.finish(parse_step)
-            return [parse_fields(result, &self.job.parses[i]) for i in range(result.trees.size)]
-
-
-cdef tuple parse_fields(const Result *result, const Parse *parse):
-    confidences = PyBytes_FromStringAndSize(NULL, parse.brackets.count * sizeof(double))
-    put_confidences(result, parse.brackets, <double *>PyBytes_AS_STRING(confidences))
-    return string_of(parse.tree), parse.score, parse.confidence, confidences
+            self.start(model, beam, k, sure)
+            self.job.n_sources = 1
+            with nogil:
+                while done < count and status == HF_OK:
+                    self.job.sources[0] = source_of(
+                        waiting[done].record, "the forest", 0, waiting[done].notation
+                    )
+                    self.job.request.scores = waiting[done].scores
+                    waiting[done].start = self.job.out.size
+                    status = run_step(&self.job, kept_parse_step)
+                    waiting[done].end = self.job.out.size
+                    done += status == HF_OK
+            try:
+                self.check(status)
+                error = None
+            except Exception as raised:
+                error = raised
+            return [kept_parses(&self.job.out, &waiting[i]) for i in range(done)], error

@@ -1,4 +1,4 @@
-# A forest as compact bytes (docs/formats.md): what forest files, `Forest` objects and the training
+# A forest as compact bytes (docs/stored.md): what forest files, `Forest` objects and the training
 # cache hold. Unpacking checks every invariant of forest.pxi, so any bytes are safe to give it.
 
 cdef enum:  # flags
