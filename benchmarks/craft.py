@@ -15,7 +15,6 @@ from pathlib import Path
 from hoforest import InputError, Tree
 from hoforest.files.output import open_output
 from hoforest.formats.treebank import read_trees
-from hoforest.trees.cleaning import clean
 
 LONGEST = 80  # words
 # Each split's list of articles, those that it takes, and how the SHA-256 of its trees starts.
@@ -27,9 +26,9 @@ SPLITS = {
 }
 
 
-def usable_trees(path: Path) -> Iterator[Tree]:
+def usable_trees(path: Path, function_tags: bool) -> Iterator[Tree]:
     """A parser gives one phrase over a sentence, and takes white space to part two words."""
-    for tree in map(clean, read_trees(path)):
+    for tree in read_trees(path, function_tags=function_tags):
         for node, _, _ in tree.spans():  # a phrase and an only child of its label are one
             if len(node.children) == 1 and (only := node.children[0]).children:
                 node.children = only.children if only.label == node.label else node.children
@@ -44,12 +43,14 @@ def main() -> None:
     )
     parser.add_argument("corpus", type=Path, help="the checkout of CRAFT")
     parser.add_argument("folder", type=Path, help="where SPLIT.gold goes")
+    parser.add_argument("--function-tags", action="store_true", help="keep them on the labels")
     args = parser.parse_args()
     treebank, texts = args.corpus / "structural-annotation/treebank/penn", {}
     try:
         for split, (listed, taken, _) in SPLITS.items():
             articles = (args.corpus / f"articles/ids/craft-ids-{listed}.txt").read_text().split()
-            trees = (t for name in articles[taken] for t in usable_trees(treebank / f"{name}.tree"))
+            paths = (treebank / f"{name}.tree" for name in articles[taken])
+            trees = (tree for path in paths for tree in usable_trees(path, args.function_tags))
             texts[split] = "".join(f"{tree}\n" for tree in trees).encode()
         args.folder.mkdir(parents=True, exist_ok=True)
         for split, text in texts.items():
@@ -60,7 +61,8 @@ def main() -> None:
     for split, text in texts.items():
         is_same = hashlib.sha256(text).hexdigest().startswith(SPLITS[split][2])
         verdict = "the same as" if is_same else "NOT the same as"
-        print(f"{split}.gold: {len(text.splitlines()):,} trees, {verdict} those of the manual")
+        checked = "" if args.function_tags else f", {verdict} those of the manual"
+        print(f"{split}.gold: {len(text.splitlines()):,} trees{checked}")
 
 
 if __name__ == "__main__":
