@@ -146,3 +146,36 @@ def test_every_tensor_of_a_step_is_on_the_networks_device(torch, few):
     batch = make_batch(targets, vocabulary, None, device)
     network.scorer.loss(*network(batch), batch).backward()
     assert {each.grad.device for each in network.parameters()} == {device}
+
+
+@pytest.fixture
+def fine_tuning(torch, few, bert):
+    from hoforest.encoder.learning.corpus import Corpus
+    from hoforest.encoder.learning.fitting import Fitting, Start
+    from hoforest.encoder.learning.pretrained import open_pretrained
+    from hoforest.encoder.sizes import SMALL
+
+    corpus = Corpus(built_in_head_table("penn"), map(Tree.from_string, few.trees))
+    fitting = Fitting(corpus, Start("bert", SMALL, open_pretrained(str(bert))), seed=0)
+    fitting.network.eval()
+    return fitting
+
+
+def test_bfloat16_is_used_only_where_the_processor_has_it(torch, fine_tuning, monkeypatch):
+    def states(**features):
+        monkeypatch.setattr(torch.cpu, "get_capabilities", lambda: features)
+        return fine_tuning.runner([])(["a", "red", "fox"], True)
+
+    exact, rounded = states(avx2=True), states(avx512_bf16=True)
+    assert rounded.dtype == exact.dtype and 0 < abs(rounded - exact).max() < 0.05
+    fine_tuning.network.train()
+    losses = [fine_tuning.step([0, 1], step)[0] for step in range(5)]
+    assert losses[-1] < losses[0]
+
+
+def test_states_that_are_made_in_batches_are_those_of_each_sentence(fine_tuning, few, monkeypatch):
+    monkeypatch.setattr("hoforest.encoder.learning.devices.has_bfloat16", lambda device: False)
+    sentences = [["a"], ["b", "c"], *(Tree.from_string(tree).words() for tree in few.trees)]
+    together, alone = fine_tuning.runner(sentences), fine_tuning.runner([])
+    for words in sentences:
+        assert together(words, True) == pytest.approx(alone(words, True), abs=1e-4)
