@@ -183,7 +183,9 @@ def test_a_pretrained_encoder_keeps_the_bits_that_dev_needs(
     def all_narrowing(path):
         return dict.fromkeys(weight_shapes(path), (2, 1))
 
-    figures = iter([80.0, 70.0, 75.0, 79.9])
+    figures = iter([80.0, 70.0, 79.9])
+    # Whether scaling helps a random encoder depends on the processor.
+    monkeypatch.setattr("hoforest.encoder.learning.body.scale_rows", id)
     monkeypatch.setattr("hoforest.training.encoded.judge.Judge.f1", lambda *_: next(figures))
     monkeypatch.setattr("hoforest.encoder.learning.body.weight_shapes", all_narrowing)
     held_out = "--dev-gold", file(gold_of("test").read_text("utf-8") * 2)

@@ -1,6 +1,7 @@
 """How long, how fast and on which sentences a network learns. That follows the amount of data."""
 
 from collections.abc import Sequence
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from hoforest.encoder.sizes import SMALL, TINY
 _WARM_UP = 0.04  # of all steps
 _LEAST_BATCH = 50
 _GOLD_SHARE, _MOST_COPIES = 0.25, 20  # beside model-labelled trees, the gold is repeated
+_FINISH = 0.1  # this last share of the steps then has the gold alone
 
 
 class Recipe(NamedTuple):
@@ -53,15 +55,23 @@ class Schedule:
         self.batch_size = max(min(recipe.batch, size // recipe.least_batches), _LEAST_BATCH)
         self._sentences, self.epochs = mixed, epochs or usual
         self.dropout = float(np.interp(self.epochs, [*recipe.dropout], [*recipe.dropout.values()]))
-        steps = len(self.batches(self.epochs - 1))
+        steps = len(self._planned(mixed, self.epochs - 1))
         # The first step of each epoch, and then the number of steps.
         self.starts = [steps * epoch for epoch in range(self.epochs + 1)]
         self.steps = self.starts[-1]
+        passes = (self._planned(np.arange(gold), number) for number in count(self.epochs))
+        last_steps = int(_FINISH * self.steps) if gold < len(sizes) else 0
+        self._finish = [*islice(chain.from_iterable(passes), last_steps)]
 
     def batches(self, epoch: int) -> list[NDArray[np.int64]]:
-        sizes = self._sizes[self._sentences].tolist()
-        planned = plan_batches(sizes, self.batch_size, [self._seed, epoch])
-        return [self._sentences[batch] for batch in planned]
+        first = self.starts[epoch] - (self.steps - len(self._finish))  # counted from the finish
+        usual = self._planned(self._sentences, epoch)
+        return [batch if at < 0 else self._finish[at] for at, batch in enumerate(usual, first)]
+
+    def _planned(self, sentences: NDArray[np.int64], number: int) -> list[NDArray[np.int64]]:
+        sizes = self._sizes[sentences].tolist()
+        planned = plan_batches(sizes, self.batch_size, [self._seed, number])
+        return [sentences[batch] for batch in planned]
 
     def share_of_rate(self, step: int) -> float:
         rising = (step + 1) / (_WARM_UP * self.steps)

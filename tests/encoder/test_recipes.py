@@ -1,0 +1,28 @@
+"""Which sentences a network learns from, step by step."""
+
+import numpy as np
+import pytest
+
+pytestmark = [pytest.mark.encoder, pytest.mark.usefixtures("torch")]
+
+
+def steps_of(gold, model_labelled, epochs):
+    from hoforest.encoder.learning.recipes import TAUGHT, Schedule
+
+    schedule = Schedule(TAUGHT, [10] * (gold + model_labelled), gold, seed=0, epochs=epochs)
+    steps = [batch for epoch in range(epochs) for batch in schedule.batches(epoch)]
+    assert len(steps) == schedule.steps
+    return steps
+
+
+def test_gold_alone_is_seen_once_in_each_epoch():
+    assert np.bincount(np.concatenate(steps_of(300, 0, 3))).tolist() == [3] * 300
+
+
+@pytest.mark.parametrize("epochs", [1, 4, 25])
+def test_teaching_mixes_in_the_gold_and_ends_on_it(epochs):
+    steps = steps_of(100, 3000, epochs)
+    finish = len(steps) // 10
+    assert np.mean(np.concatenate(steps[:-finish]) < 100) == pytest.approx(0.25, abs=0.02)
+    assert set(np.concatenate(steps[-finish:])) == set(range(100))
+    assert steps[-finish - 1].max() >= 100
