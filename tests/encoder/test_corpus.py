@@ -2,6 +2,8 @@
 
 import random
 from collections import Counter
+from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +15,7 @@ from hoforest import Tree
 from hoforest.encoder.learning.corpus import Corpus
 from hoforest.encoder.unrounding import parameters_of, vocabulary_of
 from hoforest.formats.treebank import read_trees
-from hoforest.training.encoded.spool import open_spool
+from hoforest.training.encoded.spool import open_spool, watched
 from hoforest.trees.cleaning import clean
 from hoforest.trees.dependencies import dependencies
 from hoforest.trees.heads import built_in_head_table
@@ -31,6 +33,13 @@ def test_a_spool_gives_back_any_tree():
         second = spool.read([odd], "Reading", print)
         assert [*first[-3:] + second] == [*TREES[-2:], Tree(""), odd]
         assert first.rows["words"].tolist() == [*(len(tree.words()) for tree in TREES), 0]
+
+
+def test_slow_reading_is_reported_early_and_then_seldom(monkeypatch):
+    clock, messages = SimpleNamespace(monotonic=count().__next__), []  # a second a thousand trees
+    monkeypatch.setattr("hoforest.training.encoded.spool.time", clock)
+    assert len([*watched(iter(TREES[:1] * 40_000), "Reading", messages.append)]) == 40_000
+    assert messages == ["reading: 1,000 trees so far", "reading: 31,000 trees so far"]
 
 
 def test_a_corpus_has_each_trees_words_tags_heads_and_chains():

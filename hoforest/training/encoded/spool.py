@@ -3,6 +3,7 @@
 import json
 import os
 import tempfile
+import time
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -18,7 +19,7 @@ from hoforest.trees.tree import Tree
 
 # Where a tree's record is, its number of words, and hashes that tell repeats within one process.
 _ROW = np.dtype([(name, np.int64) for name in ("start", "size", "words", "tree", "sentence")])
-_REPORTED = 100_000  # trees; a log has no progress bar
+_FIRST_REPORT, _NEXT_REPORT = 1, 30  # seconds; a log has no progress bar
 
 
 class Trees:
@@ -104,9 +105,11 @@ def sentence_key(words: Iterable[str]) -> int:
 
 def watched(trees: Iterable[Tree], title: str, report: Report) -> Iterator[Tree]:
     """The same trees, with a progress bar, and a message now and then."""
+    due = time.monotonic() + _FIRST_REPORT
     with progress(title, len(trees) if isinstance(trees, Trees) else None, "trees") as advance:
         for number, tree in enumerate(trees, 1):
             yield tree
             advance(1)
-            if number % _REPORTED == 0 or number == _REPORTED // 5:
+            if number % 1000 == 0 and (now := time.monotonic()) >= due:
                 report(f"{title.lower()}: {counted(number, 'tree')} so far")
+                due = now + _NEXT_REPORT
