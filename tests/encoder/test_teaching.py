@@ -153,6 +153,13 @@ def test_the_best_epoch_is_kept(cli, student, file, monkeypatch):
     assert encoder_of(student[-1]).layers["fences.biases"].tobytes() == seen[1] != seen[2]
 
 
+def test_a_long_epoch_tells_how_far_it_is(cli, few, monkeypatch, tmp_path):
+    monkeypatch.setattr("hoforest.encoder.learning.epochs._REPORTING_INTERVAL", -1)
+    flags = "--encoder", "tiny", "--encoder-epochs", 2, "-o", tmp_path / "m"
+    messages = cli("train", "--gold", few.gold, *flags).err
+    assert re.search(r"epoch 2 of 2: step 1 of \d+; about \d+ seconds? left", messages)
+
+
 def test_going_on_adds_words_and_labels_and_keeps_the_old(cli, file, tmp_path):
     new = "(TOP (S (NP (PRP We)) (VP (VBD saw) (GENE (SYM Zq{})))))"
     gold = file("\n".join(new.format(letter) for letter in "xyz" * 4))

@@ -15,6 +15,7 @@ from hoforest.runtime.progress import Report, counted, progress
 RELEASED_CHAINS = 400  # earlier releases knew no more, and a training of theirs keeps to that
 
 _SAVING_INTERVAL = 120  # seconds
+_REPORTING_INTERVAL = 300  # within an epoch, for a log has no progress bar
 _BEST = "best:"
 _CURVE = "curve"  # the states of earlier releases lack it
 
@@ -33,18 +34,22 @@ class Epochs:
     def run(self, threads: int, keep: Callable[[bytes, int], None], report: Report) -> float | None:
         """`keep` is given a state now and then, and its step. Returns the kept epoch's F1."""
         schedule, first_step, began = self._fitting.schedule, self._done, time.monotonic()
+
+        def tell(figures: str) -> None:
+            pace = (time.monotonic() - began) / (self._done - first_step)
+            report(f"{title.lower()}: {figures}{_left(pace * (schedule.steps - self._done))}")
+
         if first_step:
             report(f"going on after step {first_step:,} of the encoder's {schedule.steps:,}")
         with working_on(self._fitting.device), _own_settings(threads):
             for epoch in range(bisect_right(schedule.starts, first_step) - 1, schedule.epochs):
                 title = f"Encoder, epoch {epoch + 1} of {schedule.epochs}"
-                figures = f"loss {self._run_epoch(epoch, title, keep):.3f} a word"
+                figures = f"loss {self._run_epoch(epoch, title, keep, tell):.3f} a word"
                 if self._judge is not None:
                     self._note(self._judge())
                     figures += f", dev F1 {self._curve[-1]:.2f}"
                 keep(self._state(), self._done)
-                pace = (time.monotonic() - began) / (self._done - first_step)
-                report(f"{title.lower()}: {figures}{_left(pace * (schedule.steps - self._done))}")
+                tell(figures)
         self._fitting.network.eval()
         if not self._best or self._curve[-1] == max(self._curve):
             return self._curve[-1] if self._curve else None
@@ -73,20 +78,26 @@ class Epochs:
                 else:
                     fitting.learnt[name].data.copy_(tensor)
 
-    def _run_epoch(self, epoch: int, title: str, keep: Callable[[bytes, int], None]) -> float:
+    def _run_epoch(
+        self, epoch: int, title: str, keep: Callable[[bytes, int], None], tell: Report
+    ) -> float:
         """The loss for a word."""
-        batches, saved_at = self._fitting.schedule.batches(epoch), time.monotonic()
+        batches = self._fitting.schedule.batches(epoch)
+        saved_at = told_at = time.monotonic()
         skipped, total, words = self._done - self._fitting.schedule.starts[epoch], 0.0, 0
         self._fitting.network.train()
         with progress(title, len(batches), "batches") as advance:
             advance(skipped)
-            for batch in batches[skipped:]:
+            for number, batch in enumerate(batches[skipped:], skipped + 1):
                 loss, size = self._fitting.step(batch.tolist(), self._done)
                 total, words, self._done = total + loss, words + size, self._done + 1
                 advance(1)
                 if time.monotonic() - saved_at > _SAVING_INTERVAL and batch is not batches[-1]:
                     keep(self._state(), self._done)
                     saved_at = time.monotonic()
+                if time.monotonic() - told_at > _REPORTING_INTERVAL:
+                    tell(f"step {number:,} of {len(batches):,}")
+                    told_at = time.monotonic()
         self._fitting.network.eval()
         return total / words
 
