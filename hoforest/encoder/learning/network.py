@@ -9,6 +9,7 @@ from torch import Tensor, nn
 from hoforest._kernels.core import NETWORK
 from hoforest.encoder.learning.batches import Batch, Pieces
 from hoforest.encoder.learning.devices import mixed_precision
+from hoforest.encoder.learning.dropout import Dropout
 from hoforest.encoder.learning.scorer import Scorer, selected
 from hoforest.encoder.sizes import Sizes
 
@@ -34,7 +35,7 @@ class Network(nn.Module):
     ) -> None:
         super().__init__()
         self.sizes, self.pretrained = sizes, None if isinstance(pretrained, int) else pretrained
-        self._dropped = round(256 * dropout)
+        self.dropout = Dropout(dropout)
         self.register_buffer("forgetting", _FEATURE_DROPOUT + 1 / (1 + counts), persistent=False)
         self.embedding = nn.Embedding(len(counts), sizes.embedding)
         nn.init.normal_(self.embedding.weight, std=0.1)
@@ -58,9 +59,9 @@ class Network(nn.Module):
             given = self.word_states(batch.pieces)
         states = torch.cat([states, given], -1)
         for layer in self.layers:
-            states = layer(self._thinned(states))[0]
-        forward, backward = self._thinned(states).split(self.sizes.hidden, -1)
-        given = self._thinned(given)
+            states = layer(self.dropout(states))[0]
+        forward, backward = self.dropout(states).split(self.sizes.hidden, -1)
+        given = self.dropout(given)
         left, right = torch.cat([forward, given], -1), torch.cat([backward, given], -1)
         fences = torch.cat([left[:, :-1], right[:, 1:]], -1)
         return self.fences(fences), self.words(torch.cat([forward, right], -1))
@@ -70,15 +71,6 @@ class Network(nn.Module):
         with mixed_precision(pieces.ids.device):
             states = self.pretrained(input_ids=pieces.ids, attention_mask=pieces.mask)[0].float()
         return (selected(states, pieces.first) + selected(states, pieces.last)) / 2
-
-    def _thinned(self, states: Tensor) -> Tensor:
-        """Dropout. PyTorch's own draws a number for each unit, and here one serves eight."""
-        if not self.training:
-            return states
-        count = states.numel()
-        draws = states.new_empty(count // 8 + 1, dtype=torch.int64).random_(-(2**63), None)
-        kept = draws.view(torch.uint8)[:count].view(states.shape) >= self._dropped
-        return states * (kept * (256 / (256 - self._dropped)))
 
     def _forgetful(self, features: Tensor) -> Tensor:
         """Hide some features, the rarer the likelier, so that the network can do without."""

@@ -9,6 +9,7 @@ import torch
 from torch.nn.utils.rnn import pad_sequence
 
 from hoforest.encoder.learning.devices import CPU, set_seed, working_on
+from hoforest.encoder.learning.dropout import replace_dropout
 from hoforest.encoder.pieces import Splitter
 from hoforest.errors import InputError, UsageError
 from hoforest.runtime.extras import import_extra
@@ -68,6 +69,7 @@ def open_pretrained(name: str) -> Pretrained:
         embeddings.requires_grad_(False)  # most of them no treebank would reach
         if highest >= (rows := len(embeddings.weight)):
             raise ValueError(f"its tokenizer has {highest + 1:,} pieces, but it embeds {rows:,}")
+        replace_dropout(body)
         window = _window(body.config, tokenizer)
         pretrained = Pretrained(body.float(), tokenizer.backend_tokenizer.to_str(), window)
         _rehearse(pretrained)
