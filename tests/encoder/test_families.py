@@ -6,6 +6,7 @@ import json
 import shutil
 import sys
 
+import numpy as np
 import pytest
 from support.processes import names
 
@@ -150,3 +151,46 @@ def test_huge_activations_of_a_few_pieces_do_not_drown_the_others(torch, saved, 
     assert body.exported_body(pretrained, "tiny").warning() is None
     monkeypatch.setattr(body, "scale_rows", id)
     assert "changes its states by" in body.exported_body(pretrained, "tiny").warning()
+
+
+@pytest.mark.parametrize(
+    ("costs", "rounded"),
+    [([0.1], 4), ([0.5, 0.1], 3), ([0.5, 0.5, 0.2], 0), ([0.3, 0.25, 0.2], 4)],
+    ids=["8 bits", "floats where it narrows", "floats", "floats would not pay"],
+)
+def test_an_encoder_keeps_the_fewest_bits_that_pay(saved, monkeypatch, costs, rounded):
+    """GPT-2's four products are of another kind of node than other families'."""
+    import onnx
+
+    from hoforest.encoder.learning import body
+    from hoforest.encoder.learning.pretrained import open_pretrained
+
+    monkeypatch.setattr(body, "scale_rows", id)
+    pretrained, left = open_pretrained(str(saved("gpt2", **FAMILIES["gpt2"]))), iter(costs)
+    graph = onnx.load_from_string(body.exported_body(pretrained, "x", lambda *_: next(left)).graph)
+    assert [node.op_type for node in graph.graph.node].count("MatMulInteger") == rounded
+
+
+@pytest.mark.parametrize("transposed", [0, 1])
+def test_scaling_the_rows_of_a_gemm_keeps_its_result(tmp_path, transposed):
+    import onnx
+    from onnx import helper, numpy_helper
+
+    from hoforest.encoder.learning.quantisation import quantised, scale_rows, weight_shapes
+    from hoforest.encoder.runner import open_session
+
+    random = np.random.default_rng(0)
+    x, w, b = (random.normal(size=shape).astype("f") for shape in [(3, 16), (16, 8), 8])
+    x[0] *= 1e4
+    graph = helper.make_graph(
+        [helper.make_node("Gemm", ["x", "w", "b"], ["y"], "layer", transB=transposed)],
+        "test",
+        *([helper.make_tensor_value_info(name, 1, [3, n])] for name, n in [("x", 16), ("y", 8)]),
+        [numpy_helper.from_array(w.T if transposed else w, "w"), numpy_helper.from_array(b, "b")],
+    )
+    model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 20)], ir_version=9)
+    onnx.save(model, path := tmp_path / "graph.onnx")
+    assert weight_shapes(path) == {"layer": (16, 8)}
+    scale_rows(path)
+    [found] = open_session(quantised(path)).run(None, {"x": x})
+    assert found[1:] == pytest.approx((x @ w + b)[1:], abs=0.3)

@@ -25,6 +25,7 @@ _OPSET = 20  # the first with GELU, and old enough for any ONNX Runtime that the
 _MOST_BYTES = 2**31 - 1  # of a protocol buffer, and so of a graph that holds its weights
 _FLOAT_BYTES = 4
 _HARMLESS_ERROR = 0.25  # MiniLM has 0.18, and ModernBERT 0.48 unless its rows are scaled
+_HARMLESS_COST = 0.15  # points of F1
 
 
 class Body(NamedTuple):
@@ -52,10 +53,10 @@ class _States(torch.nn.Module):
 
 
 def exported_body(
-    pretrained: Pretrained, name: str, is_accurate: Callable[[bytes, str], bool] | None = None
+    pretrained: Pretrained, name: str, cost_of: Callable[[bytes, str], float] | None = None
 ) -> Body:
-    """An export can fix a length by mistake, so it is checked on several. It keeps more bits until
-    `is_accurate`, which is given a graph and some words for its rounding, is content.
+    """An export can fix a length by mistake, so it is checked on several. It keeps more bits while
+    rounding costs F1. `cost_of` tells how much, given a graph and some words for its rounding.
 
     As floats the weights may exceed what a graph can hold, so until they are rounded they lie in a
     file beside it.
@@ -76,10 +77,14 @@ def exported_body(
         for found, wanted in zip(_states(path, samples), expected, strict=True):
             if found.shape != wanted.shape or not np.allclose(found, wanted, rtol=0.01, atol=0.01):
                 raise ValueError(f"its graph gives other states for {wanted.shape[1]} pieces")
+        tried = []
         for body, rounding in _roundings(path, samples, expected, weights):
-            if is_accurate is None or is_accurate(body.graph, rounding):
-                break
-        return body
+            if cost_of is None or (cost := cost_of(body.graph, rounding)) <= _HARMLESS_COST:
+                return body
+            tried.append((cost, body))
+    # What even the most bits do not win back is no reason to be slower.
+    least = min(cost for cost, _ in tried)
+    return next(body for cost, body in tried if cost <= least + _HARMLESS_COST)
 
 
 def _roundings(

@@ -15,11 +15,14 @@ from hoforest.errors import InputError
 from hoforest.files.output import NO_ROOM
 from hoforest.runtime.extras import import_extra
 
+_PLAIN_GEMM = {"alpha": 1, "beta": 1, "transA": 0}  # any other stays in floats
+
 
 def quantised(graph: Path, kept: Sequence[str] = ()) -> bytes:
     """Weights use 7 of their bits, or sums would saturate on processors without VNNI.
 
-    The nodes of the `kept` names stay in floats.
+    The nodes of the `kept` names stay in floats. The tools first turn each Gemm, which is what
+    GPT-2 has, into a MatMul of another name.
     """
     tools = import_extra("onnxruntime.quantization", "train-encoder")
     with quietly(), graph_file() as path:
@@ -29,17 +32,25 @@ def quantised(graph: Path, kept: Sequence[str] = ()) -> bytes:
             per_channel=True,
             reduce_range=True,
             weight_type=tools.QuantType.QInt8,
-            nodes_to_exclude=[*kept],
+            nodes_to_exclude=[*kept, *(f"{name}_MatMul" for name in kept)],
         )
         return path.read_bytes()
 
 
 def weight_shapes(path: Path) -> dict[str, tuple[int, ...]]:
     """The inputs and outputs of each node that multiplies by a matrix of weights, by its name."""
-    graph = onnx.load(path, load_external_data=False).graph
+    return _products(onnx.load(path, load_external_data=False).graph)
+
+
+def _products(graph: onnx.GraphProto) -> dict[str, tuple[int, ...]]:
     shapes = {each.name: tuple(each.dims) for each in graph.initializer if len(each.dims) == 2}
-    products = (node for node in graph.node if node.op_type in ("MatMul", "Gemm"))
-    return {node.name: shapes[node.input[1]] for node in products if node.input[1] in shapes}
+    found = {}
+    for node in graph.node:
+        if node.op_type in ("MatMul", "Gemm") and node.input[1] in shapes:
+            given = {each.name: helper.get_attribute_value(each) for each in node.attribute}
+            if all(given.get(name, usual) == usual for name, usual in _PLAIN_GEMM.items()):
+                found[node.name] = shapes[node.input[1]][:: -1 if given.get("transB") else 1]
+    return found
 
 
 def scale_rows(path: Path) -> None:
@@ -50,15 +61,15 @@ def scale_rows(path: Path) -> None:
     product is multiplied by that again.
     """
     model = onnx.load(path, load_external_data=False)
-    weights = {each.name for each in model.graph.initializer}
+    products = _products(model.graph)
     for name, value in {"last_axis": np.array([-1]), "least_peak": np.float32(1e-9)}.items():
         model.graph.initializer.append(numpy_helper.from_array(np.asarray(value), name))
     nodes, make, scaled = [], helper.make_node, set()
     for node in model.graph.node:
-        if node.op_type != "MatMul" or node.input[1] not in weights:
+        if node.name not in products:
             nodes.append(node)
             continue
-        (x, weight), [y] = node.input, node.output
+        (x, weight, *bias), [y] = node.input, node.output
         if x not in scaled:
             scaled.add(x)
             nodes += [
@@ -67,8 +78,11 @@ def scale_rows(path: Path) -> None:
                 make("Max", [f"{x}/most", "least_peak"], [f"{x}/peak"]),
                 make("Div", [x, f"{x}/peak"], [f"{x}/scaled"]),
             ]
-        nodes.append(make("MatMul", [f"{x}/scaled", weight], [f"{y}/product"], node.name))
-        nodes.append(make("Mul", [f"{y}/product", f"{x}/peak"], [y]))
+        nodes.append(make(node.op_type, [f"{x}/scaled", weight], [f"{y}/product"], node.name))
+        nodes[-1].attribute.extend(node.attribute)
+        nodes.append(make("Mul", [f"{y}/product", f"{x}/peak"], [f"{y}/unbiased" if bias else y]))
+        if bias:
+            nodes.append(make("Add", [f"{y}/unbiased", *bias], [y]))
     model.graph.ClearField("node")
     model.graph.node.extend(nodes)
     onnx.save(model, path)

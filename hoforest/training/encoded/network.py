@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 # state suits any device.
 _FREE_ON_RESUMING = ("order", "beam", "epochs", "templates", "heads", "prune", "device")
 _SECOND_STAGE = b"taught\0\0"  # starts its states, which hold the first stage's encoder too
-_HARMLESS_ROUNDING = 0.15  # points of F1
 
 
 class NetworkTraining:
@@ -151,15 +150,15 @@ class NetworkTraining:
 
         tokenizer, window = pretrained.tokenizer.encode(), pretrained.window
 
-        def is_accurate(graph: bytes, rounding: str) -> bool:
+        def cost_of(graph: bytes, rounding: str) -> float:
             if judge is None or f1 is None or not judge.can_decide:
-                return True
+                return 0.0
             found = judge.f1(encoder, Runner(graph, tokenizer, window))
             self._report(f"with {rounding}: dev F1 {found:.2f}, against {f1:.2f} in floats")
-            return found >= f1 - _HARMLESS_ROUNDING
+            return f1 - found
 
         fitting.network.cpu()
-        graph = exported_body(pretrained, start.name, is_accurate).graph
+        graph = exported_body(pretrained, start.name, cost_of).graph
         return replace(encoder, body=graph, tokenizer=tokenizer, window=window)
 
     def _f1(self, encoder: StoredEncoder) -> float | None:
