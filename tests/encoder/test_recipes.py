@@ -3,13 +3,15 @@
 import numpy as np
 import pytest
 
+from hoforest.encoder.sizes import TINY
+
 pytestmark = [pytest.mark.encoder, pytest.mark.usefixtures("torch")]
 
 
 def steps_of(gold, model_labelled, epochs):
     from hoforest.encoder.learning.recipes import TAUGHT, Schedule
 
-    schedule = Schedule(TAUGHT, [10] * (gold + model_labelled), gold, seed=0, epochs=epochs)
+    schedule = Schedule(TAUGHT[TINY], [10] * (gold + model_labelled), gold, seed=0, epochs=epochs)
     steps = [batch for epoch in range(epochs) for batch in schedule.batches(epoch)]
     assert len(steps) == schedule.steps
     return steps

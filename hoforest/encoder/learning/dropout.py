@@ -20,4 +20,4 @@ def replace_dropout(body: nn.Module) -> None:
     for parent in list(body.modules()):
         for name, child in parent.named_children():
             if type(child) is nn.Dropout:
-                setattr(parent, name, Dropout(child.p))
+                setattr(parent, name, Dropout(child.p).train(child.training))

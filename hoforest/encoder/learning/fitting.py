@@ -19,7 +19,7 @@ from hoforest.encoder.learning.pretrained import Pretrained
 from hoforest.encoder.learning.targets import Inventory
 from hoforest.encoder.pieces import Splitter
 from hoforest.encoder.runner import Run, Runner
-from hoforest.encoder.sizes import Sizes
+from hoforest.encoder.sizes import SMALL, Sizes
 from hoforest.encoder.stored import StoredEncoder
 from hoforest.encoder.unrounding import parameters_of, vocabulary_of
 from hoforest.encoder.vocabulary import Vocabulary
@@ -165,7 +165,7 @@ class Fitting:
 
 def _recipe(corpus: Corpus, start: Start) -> recipes.Recipe:
     if corpus.model_labelled:
-        return recipes.TAUGHT
+        return recipes.TAUGHT.get(start.sizes, recipes.TAUGHT[SMALL])
     if start.earlier is not None:
         return recipes.ADAPTING
     return recipes.FINE_TUNING if start.pretrained else recipes.FROM_SCRATCH[start.sizes]
