@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 HERE = Path(__file__).parent
 OURS, THEIRS = "#1a7f5a", "#6e7781"
+BERKELEY = "The Berkeley parser"
+RERANKER = "half the trees, after parsers from the rest"
 
 
 class Point(NamedTuple):
     name: str
+    learnt_from: str
     is_ours: bool
     parses: bool  # it starts from words, and not from a parser's lists
     f1: float
@@ -31,93 +34,28 @@ def points() -> list[Point]:
     def f1(heading: str, row: str, column: int = 1) -> float:
         return cell("results.md", heading, row, column)
 
-    def rate(heading: str, row: str) -> float:
-        return cell("performance.md", heading, row)
+    def rate(heading: str, row: str, column: int = 1) -> float:
+        return cell("performance.md", heading, row, column)
 
-    lists, encoder, peer = "Reranking lists", "With an encoder", "The Charniak-Johnson reranker"
+    def encoder(name: str, parses: bool, side: int = 1) -> Point:
+        given = "words" if parses else "both lists"
+        accuracy = f1("With an encoder", f"`{name}`", 1 if parses else 3)
+        speed = rate("Each model", f"`{name}`, {given}", 3)
+        return Point(name, "all trees", True, parses, accuracy, speed, side)
+
+    lists, peer = "Without an encoder", "The Charniak-Johnson reranker"
+    berkeley = f1(lists, "The parser's own choice", 2), rate("Beside other parsers", BERKELEY)
+    benepar = f1("Neural parsers", "benepar alone"), rate("Inside another program", "benepar alone")
+    default = f1(lists, "`default`", 3), rate("Each model", "`default`, both lists", 3)
     return [
-        Point("Charniak-Johnson", False, False, f1(lists, peer), rate("The encoder", "The peer")),
-        Point(
-            "Berkeley parser",
-            False,
-            True,
-            f1(lists, "The parser's own choice", 2),
-            rate("Parsing", "The Berkeley parser"),
-        ),
-        Point(
-            "benepar (MiniLM)",
-            False,
-            True,
-            f1("benepar", "benepar alone"),
-            rate("benepar", "benepar alone"),
-        ),
-        Point(
-            "benepar, reranked",
-            True,
-            True,
-            f1("benepar", "With hoforest"),
-            rate("benepar", "With hoforest"),
-        ),
-        Point(
-            "parse, small",
-            True,
-            True,
-            f1(encoder, "The `small` network alone"),
-            rate("The encoder", "`small`, parsing"),
-        ),
-        Point(
-            "parse, tiny",
-            True,
-            True,
-            f1(encoder, "The `tiny` network alone"),
-            rate("The encoder", "`tiny`, parsing"),
-            -1,
-        ),
-        Point(
-            "two lists, tiny",
-            True,
-            False,
-            f1(encoder, "Order 3, with `tiny`"),
-            rate("The encoder", "`tiny`, both lists"),
-        ),
-        Point(
-            "one list",
-            True,
-            False,
-            f1(lists, "`default`"),
-            rate("The encoder", "`default`, Charniak lists"),
-            -1,
-        ),
-        Point(
-            "two lists",
-            True,
-            False,
-            f1(lists, "`default`", 3),
-            rate("The encoder", "`default`, both lists"),
-            -1,
-        ),
-        Point(
-            "two lists, no model",
-            True,
-            False,
-            f1(lists, "No model", 3),
-            rate("Reranking", "Both lists, with no model"),
-            -1,
-        ),
-        Point(
-            "two lists, small encoder",
-            True,
-            False,
-            f1(encoder, "Order 3"),
-            rate("The encoder", "`small`, both lists"),
-        ),
-        Point(
-            "two lists, MiniLM",
-            True,
-            False,
-            f1(encoder, "Order 3, with MiniLM"),
-            rate("A pretrained encoder", "MiniLM"),
-        ),
+        Point(BERKELEY, "half the trees", False, True, *berkeley),
+        Point(peer, RERANKER, False, False, f1(lists, peer), rate("Each model", peer)),
+        Point("benepar", "half the trees, on MiniLM", False, True, *benepar),
+        Point("default", RERANKER, True, False, *default, -1),
+        encoder("tiny", True),
+        encoder("tiny", False),
+        encoder("small", True, -1),
+        encoder("small", False, -1),
     ]
 
 
@@ -131,15 +69,16 @@ def draw(path: Path) -> None:
     from matplotlib.figure import Figure
 
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 10})
-    figure = Figure((7.6, 3.9), layout="constrained")
+    figure = Figure((7.6, 4.6), layout="constrained")
     axes = figure.subplots()
-    for name, is_ours, parses, f1, rate, side in points():
+    for name, learnt_from, is_ours, parses, f1, rate, side in points():
         colour = OURS if is_ours else THEIRS
         axes.plot(rate, f1, "s" if parses else "o", color=colour)
-        place = {"ha": "left" if side > 0 else "right", "va": "center", "color": colour}
-        axes.annotate(name, (rate, f1), (7 * side, 0), textcoords="offset points", **place)
+        place = {"ha": "left" if side > 0 else "right", "textcoords": "offset points"}
+        axes.annotate(name, (rate, f1), (7 * side, 1), color=colour, **place)
+        axes.annotate(f"from {learnt_from}", (rate, f1), (7 * side, -8), fontsize=7.5, **place)
     for label, marker, colour in [
-        ("hoforest, given parsers' lists", "o", OURS),
+        ("hoforest, given two parsers' lists", "o", OURS),
         ("hoforest, given words", "s", OURS),
         ("a peer, given a parser's lists", "o", THEIRS),
         ("a peer, given words", "s", THEIRS),
@@ -147,10 +86,10 @@ def draw(path: Path) -> None:
         axes.plot([], [], marker, color=colour, label=label)
     axes.set(xscale="log", xlabel="Sentences a second on one thread", ylabel="English test F1")
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.margins(0.08)
+    axes.margins(0.12, 0.08)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.56, 0), frameon=True, fontsize=9)
+    axes.legend(loc="lower right", frameon=True, fontsize=9)
     about = {"Date": None, "Creator": None, "Description": described(points())}
     figure.savefig(path, metadata=about)
 

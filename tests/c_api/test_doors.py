@@ -23,7 +23,7 @@ TAGS = ["DT", None, "(", "NEW", ")", None, "IN", "$(", "."]
 
 
 def table():
-    text = (ROOT / "docs/c.md").read_text("utf-8").partition("## The three doors")[2]
+    text = (ROOT / "docs/c.md").read_text("utf-8").partition("## What each interface can do")[2]
     rows = re.findall(r"(?m)^\| (.*) \|$", text.partition("\n## ")[0])[1:]
     return {name: cells for name, *cells in (row.split(" | ") for row in rows)}
 

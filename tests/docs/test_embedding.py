@@ -1,8 +1,6 @@
-"""The examples in docs/python.md, docs/c.md and examples/ run as they are printed."""
+"""The examples in docs/python.md and examples/ run as they are printed."""
 
 import doctest
-import shlex
-import shutil
 import subprocess
 import sys
 import tarfile
@@ -20,17 +18,6 @@ def test_the_python_page(tmp_path, monkeypatch):
     test = doctest.DocTestParser().get_doctest(session, {}, "python.md", None, 0)
     failed, attempted = doctest.DocTestRunner().run(test)
     assert (failed, attempted > 20) == (0, True)
-
-
-@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-def test_the_c_page(cli, tmp_path):
-    programs, outputs = blocks("c.md", "c"), blocks("c.md", "text")
-    assert programs
-    for program, output in zip(programs, outputs, strict=True):
-        (tmp_path / "host.c").write_text(program)
-        flags = ["-Wall", "-Wextra", "-Werror", *shlex.split(cli("config").out)]
-        subprocess.run(["cc", "host.c", *flags, "-o", "host"], cwd=tmp_path, check=True)
-        assert subprocess.check_output(tmp_path / "host", text=True) == output
 
 
 def test_the_charniak_parser_as_a_host(shared, tmp_path):

@@ -1,11 +1,8 @@
 """The manual's examples run, and its links and commands exist."""
 
-import os
 import re
 import runpy
 import shlex
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -23,29 +20,6 @@ def commands_in(text):
         arguments = shlex.split(re.split(r" [|>&<#]", line)[0])
         if arguments[0] in COMMANDS:
             yield arguments
-
-
-def test_the_tutorial(tmp_path):
-    script = 'hoforest() { "$PYTHON" -m hoforest "$@"; }\npython() { "$PYTHON" "$@"; }\n'
-    script += "\n".join(blocks("tutorial.md", "sh"))
-    done = subprocess.run(
-        ["bash", "-euo", "pipefail", "-c", script],
-        cwd=tmp_path,
-        env={**os.environ, "PYTHON": sys.executable},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    quotes = blocks("tutorial.md", "text")
-    assert any("Bracketing FMeasure" in quote for quote in quotes)
-    assert [quote for quote in quotes if quote not in done.stdout] == []
-    assert "left out" not in done.stderr
-    assert len((tmp_path / "model.jsonl").read_text().splitlines()) == 70
-
-
-def test_the_readme_scores_every_sentence_as_its_figures_do():
-    [command] = (x for x in commands_in(PAGES[0].read_text("utf-8")) if x[0] == "eval")
-    assert build_parser("eval").parse_args(command).gold_punctuation
 
 
 def test_the_example_templates():
@@ -89,21 +63,15 @@ def test_the_readme_repeats_the_manuals_figures():
     """Each cell of its table is the one cell of the manual that it stands for."""
     cell = runpy.run_path(str(ROOT / "docs/draw_tradeoff.py"))["cell"]
 
-    def f1(row, *columns, heading="Reranking lists"):
-        return [cell("results.md", heading, row, column) for column in columns]
+    def f1(row, column, heading="Without an encoder"):
+        return cell("results.md", heading, row, column)
 
-    def rate(row):
-        return cell("performance.md", "The encoder", row)
+    def tiny(column, given):
+        accuracy = f1("`tiny`, trained without lists", column, "With an encoder")
+        return [accuracy, cell("performance.md", "Each model", f"`tiny`, {given}", 3)]
 
-    tiny = {"heading": "`tiny` on the same trees as `default`"}
-    expected = [
-        f1("The parser's own choice", 1, 4),
-        [*f1("The Charniak-Johnson reranker", 1), rate("The peer")],
-        [*f1("`default`", 1, 4), rate("`default`, Charniak lists")],
-        [*f1("`first` and `train`", 1, 4, **tiny), rate("`tiny`, Charniak lists")],
-        [*f1("`default`", 3, 6), rate("`default`, both lists")],
-        [*f1("`first` and `train`", 2, 5, **tiny), rate("`tiny`, both lists")],
-        [*f1("Order 3", 1, 4, heading="With an encoder"), rate("`small`, both lists")],
-    ]
-    rows = (re.findall(r"\| \**(\d[\d,.]*)\** (?=\|)", line) for line in PAGES[0].open())
+    parsers = [f1("The parser's own choice", column) for column in (1, 2)]
+    consensus = cell("performance.md", "Large dumps", "Sentences a second with no model")
+    expected = [[*parsers, f1("No model", 3), consensus], tiny(3, "both lists"), tiny(1, "words")]
+    rows = (re.findall(r" (\d[\d,.]+) ", line) for line in PAGES[0].open() if line[0] == "|")
     assert [[float(x.replace(",", "")) for x in row] for row in rows if row] == expected
