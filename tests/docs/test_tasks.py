@@ -14,8 +14,9 @@ from hoforest import Model, Tree
 
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
 # `pip` stands in for the real one, and checks that it was given the clone and one of its extras.
+# Like the installed command, `hoforest` must not import from the working folder, hence -P.
 PROGRAMS = r"""
-hoforest() { "$PYTHON" -m hoforest "$@"; }
+hoforest() { "$PYTHON" -P -m hoforest "$@"; }
 python() { "$PYTHON" "$@"; }
 pip() {
     [[ $1 == install && $2 =~ ^(.+)\[(.+)\]$ && -f ${BASH_REMATCH[1]}/pyproject.toml ]]
