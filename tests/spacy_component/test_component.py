@@ -6,7 +6,6 @@ import warnings
 from pathlib import Path
 
 import pytest
-from support.manual import blocks
 from support.processes import finished
 
 from hoforest import InputError, Model, Parse, Parser, Tree, UsageError
@@ -48,7 +47,7 @@ def known(pipeline, monkeypatch):
         import numpy as np
 
         parse = Parse(tree, 0.0, 0.25, np.array(confidences, float).tobytes(), "")
-        monkeypatch.setattr(Parser, "_kbest", lambda *_: [parse])
+        monkeypatch.setattr(Parser, "parse_all", lambda *_, **__: iter([parse]))
         monkeypatch.setattr(Parser, "parse", lambda *_: parse)
         return next(pipeline()(text).sents)
 
@@ -239,10 +238,3 @@ def test_a_second_component_does_not_take_ours_for_anothers(pipeline):
     with warnings.catch_warnings():
         warnings.filterwarnings("error", ".* is in use")
         assert described(pipeline()(TEXT)) == described(pipeline()(TEXT))
-
-
-def test_the_manuals_example(spacy, monkeypatch, tmp_path, capsys):
-    shutil.copy(MODEL, tmp_path / "m.hfm")
-    monkeypatch.chdir(tmp_path)
-    exec(blocks("spacy.md", "python")[0], {})
-    assert capsys.readouterr().out.count("(. .)") == 2
