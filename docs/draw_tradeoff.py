@@ -8,6 +8,7 @@ HERE = Path(__file__).parent
 OURS, THEIRS = "#1a7f5a", "#6e7781"
 BERKELEY = "The Berkeley parser"
 RERANKER = "half the trees, after parsers from the rest"
+TAUGHT = "all trees and RoBERTa"
 
 
 class Point(NamedTuple):
@@ -18,6 +19,7 @@ class Point(NamedTuple):
     f1: float
     rate: float
     side: int = 1  # of the name: 1 is to the right of the point
+    lift: int = 0  # of the name, in points
 
 
 def cell(page: str, heading: str, row: str, column: int = 1) -> float:
@@ -43,6 +45,11 @@ def points() -> list[Point]:
         speed = rate("Each model", f"`{name}`, {given}", 3)
         return Point(name, "all trees", True, parses, accuracy, speed, side)
 
+    def taught(parses: bool, lift: int = 0) -> Point:
+        accuracy = f1("With an encoder", "`tiny`, [taught](#teaching)", 1 if parses else 3)
+        speed = rate("Each model", f"`tiny`, taught, {'words' if parses else 'both lists'}", 3)
+        return Point("taught tiny", TAUGHT, True, parses, accuracy, speed, lift=lift)
+
     lists, peer = "Without an encoder", "The Charniak-Johnson reranker"
     berkeley = f1(lists, "The parser's own choice", 2), rate("Beside other parsers", BERKELEY)
     benepar = f1("Neural parsers", "benepar alone"), rate("Inside another program", "benepar alone")
@@ -54,6 +61,8 @@ def points() -> list[Point]:
         Point("default", RERANKER, True, False, *default, -1),
         encoder("tiny", True),
         encoder("tiny", False),
+        taught(True, -3),
+        taught(False, 10),
         encoder("small", True, -1),
         encoder("small", False, -1),
     ]
@@ -71,12 +80,13 @@ def draw(path: Path) -> None:
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 10})
     figure = Figure((7.6, 4.6), layout="constrained")
     axes = figure.subplots()
-    for name, learnt_from, is_ours, parses, f1, rate, side in points():
+    for name, learnt_from, is_ours, parses, f1, rate, side, lift in points():
         colour = OURS if is_ours else THEIRS
         axes.plot(rate, f1, "s" if parses else "o", color=colour)
         place = {"ha": "left" if side > 0 else "right", "textcoords": "offset points"}
-        axes.annotate(name, (rate, f1), (7 * side, 1), color=colour, **place)
-        axes.annotate(f"from {learnt_from}", (rate, f1), (7 * side, -8), fontsize=7.5, **place)
+        axes.annotate(name, (rate, f1), (7 * side, lift + 1), color=colour, **place)
+        below = 7 * side, lift - 8
+        axes.annotate(f"from {learnt_from}", (rate, f1), below, fontsize=7.5, **place)
     for label, marker, colour in [
         ("hoforest, given two parsers' lists", "o", OURS),
         ("hoforest, given words", "s", OURS),
@@ -89,7 +99,7 @@ def draw(path: Path) -> None:
     axes.margins(0.12, 0.08)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="lower right", frameon=True, fontsize=9)
+    axes.legend(loc="center right", bbox_to_anchor=(1, 0.38), frameon=True, fontsize=9)
     about = {"Date": None, "Creator": None, "Description": described(points())}
     figure.savefig(path, metadata=about)
 
