@@ -88,6 +88,7 @@ def test_calling_it_from_spacy(follow):
     pytest.importorskip("spacy")
     printed = follow("spacy.md").splitlines()
     assert "(NN rain)" in printed[0]
+    assert "".join(line for line in printed if line.startswith("(S")).count("(. .)") == 2
     assert json.loads(printed[-1])["offsets"][0] == [15, 17]
 
 
