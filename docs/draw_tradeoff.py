@@ -8,7 +8,6 @@ HERE = Path(__file__).parent
 OURS, THEIRS = "#1a7f5a", "#6e7781"
 BERKELEY = "The Berkeley parser"
 RERANKER = "half the trees, after parsers from the rest"
-TAUGHT = "all trees and RoBERTa"
 
 
 class Point(NamedTuple):
@@ -39,16 +38,14 @@ def points() -> list[Point]:
     def rate(heading: str, row: str, column: int = 1) -> float:
         return cell("performance.md", heading, row, column)
 
-    def encoder(name: str, parses: bool, side: int = 1) -> Point:
+    def encoder(size: str, parses: bool, side: int = 1, lift: int = 0, teacher: str = "") -> Point:
+        name, row, learnt_from = size, f"`{size}`", "all trees"
+        if teacher:
+            name, row, learnt_from = f"taught {size}", f"{row}, taught", f"all trees and {teacher}"
         given = "words" if parses else "both lists"
-        accuracy = f1("With an encoder", f"`{name}`", 1 if parses else 3)
-        speed = rate("Each model", f"`{name}`, {given}", 3)
-        return Point(name, "all trees", True, parses, accuracy, speed, side)
-
-    def taught(parses: bool, lift: int = 0) -> Point:
-        accuracy = f1("With an encoder", "`tiny`, [taught](#teaching)", 1 if parses else 3)
-        speed = rate("Each model", f"`tiny`, taught, {'words' if parses else 'both lists'}", 3)
-        return Point("taught tiny", TAUGHT, True, parses, accuracy, speed, lift=lift)
+        accuracy = f1("With an encoder", row, 1 if parses else 3)
+        speed = rate("Each model", f"{row}, {given}", 3)
+        return Point(name, learnt_from, True, parses, accuracy, speed, side, lift)
 
     lists, peer = "Without an encoder", "The Charniak-Johnson reranker"
     berkeley = f1(lists, "The parser's own choice", 2), rate("Beside other parsers", BERKELEY)
@@ -61,8 +58,8 @@ def points() -> list[Point]:
         Point("default", RERANKER, True, False, *default, -1),
         encoder("tiny", True),
         encoder("tiny", False),
-        taught(True, -3),
-        taught(False, 10),
+        encoder("tiny", True, lift=-3, teacher="RoBERTa"),
+        encoder("tiny", False, lift=10, teacher="RoBERTa"),
         encoder("small", True, -1),
         encoder("small", False, -1),
     ]

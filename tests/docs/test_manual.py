@@ -73,7 +73,7 @@ def test_the_readme_repeats_the_manuals_figures():
     parsers = [f1("The parser's own choice", column) for column in (1, 2)]
     consensus = cell("performance.md", "Large dumps", "Sentences a second with no model")
     expected = [[*parsers, f1("No model", 3), consensus], tiny(3, "both lists"), tiny(1, "words")]
-    taught = f1("`tiny`, [taught](#teaching)", 3, "With an encoder")
+    taught = f1("`tiny`, taught", 3, "With an encoder")
     expected.append([taught, cell("performance.md", "Each model", "`tiny`, taught, both lists", 3)])
     rows = (re.findall(r" (\d[\d,.]+) ", line) for line in PAGES[0].open() if line[0] == "|")
     assert [[float(x.replace(",", "")) for x in row] for row in rows if row] == expected
